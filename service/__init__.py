@@ -1,0 +1,1 @@
+"""Tourflow's REST service, workers, command line and client."""

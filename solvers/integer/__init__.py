@@ -1,0 +1,1 @@
+"""Integer programs, linear and quadratic: their type, their check and their methods."""

@@ -1,0 +1,5 @@
+"""The declarations of the integer methods."""
+
+from solvers.method import Method
+
+METHODS: tuple[Method, ...] = ()

@@ -1,0 +1,1 @@
+"""The five published neural and annealing methods, each as its paper has it."""

@@ -1,0 +1,1 @@
+"""The transportation problem: its type, its check and its methods."""

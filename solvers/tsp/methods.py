@@ -1,0 +1,5 @@
+"""The declarations of the tsp methods."""
+
+from solvers.method import Method
+
+METHODS: tuple[Method, ...] = ()
