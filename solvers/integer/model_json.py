@@ -1,9 +1,17 @@
-"""An integer program's JSON form, read into columns and written from them."""
+"""An integer program's JSON form, read into columns and written from them.
+
+Each field is checked for all items at once, at the speed of C. Only when that fails does a loop
+over the items find the one to name.
+"""
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain, repeat
+from operator import contains
+from types import NoneType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,101 +19,143 @@ import numpy as np
 from solvers import values
 from solvers.errors import InvalidInput, near_miss, pointer_to, shown
 from solvers.integer.variable_type import TYPE_BY_NAME, VariableType
-from solvers.values import LARGEST_MAGNITUDE
+from solvers.values import LARGEST_MAGNITUDE, Floats, Indices
 
 if TYPE_CHECKING:
     from solvers.integer.problem import IntegerProblem
+
+Place = Callable[[int], str]  # the JSON pointer of the k-th item; called only on the way to an error
 
 
 class Columns:
     """Finds variables by name."""
 
     def __init__(self, names: list[str]) -> None:
-        self._index = {name: j for j, name in enumerate(names)}
+        self._index = dict(zip(names, range(len(names)), strict=True))
 
-    def index(self, name: Any, pointer: str) -> int:
-        if not isinstance(name, str) or name not in self._index:
-            raise InvalidInput(f"No variable is named {shown(name)}.{near_miss(name, self._index)}", pointer)
-        return self._index[name]
+    def __len__(self) -> int:
+        return len(self._index)
 
-    def terms(self, terms: Any, pointer: str) -> tuple[list[int], list[float]]:
-        """The columns and coefficients of an object that maps names to numbers."""
-        if not isinstance(terms, Mapping):
-            raise InvalidInput(f"Expected an object of variable names and numbers, found {shown(terms)}.", pointer)
-        numbers = list(terms.values())
-        plain = set(map(type, numbers)) <= {int, float} and max(map(abs, numbers), default=0) <= LARGEST_MAGNITUDE
-        if not plain or math.isnan(sum(numbers)):
-            numbers = [values.number(value, pointer_to(pointer, name)) for name, value in terms.items()]
+    def indices(self, names: list[Any], place: Place) -> Indices:
         try:
-            return list(map(self._index.__getitem__, terms)), numbers
-        except KeyError:
-            return [self.index(name, pointer_to(pointer, name)) for name in terms], numbers
+            return np.fromiter(map(self._index.__getitem__, names), np.int64, len(names))
+        except (KeyError, TypeError):
+            k = next(k for k, name in enumerate(names) if not isinstance(name, str) or name not in self._index)
+            detail = f"No variable is named {shown(names[k])}.{near_miss(names[k], self._index)}"
+            raise InvalidInput(detail, place(k)) from None
+
+    def terms(self, objects: list[Any], place: Place) -> tuple[Indices, Indices, Floats]:
+        """The entries (which object, column, number) of objects that map names to numbers."""
+        if not set(map(type, objects)) <= {dict}:
+            for i, each in enumerate(objects):
+                if not isinstance(each, Mapping):
+                    detail = f"Expected an object of variable names and numbers, found {shown(each)}."
+                    raise InvalidInput(detail, place(i))
+            objects = list(map(dict, objects))
+        owner = np.repeat(np.arange(len(objects)), np.fromiter(map(len, objects), np.int64, len(objects)))
+        names = list(chain.from_iterable(objects))
+
+        def place_of_term(k: int) -> str:
+            return pointer_to(place(owner[k]), names[k])
+
+        numbers = _numbers(list(chain.from_iterable(map(dict.values, objects))), place_of_term)
+        return owner, self.indices(names, place_of_term), numbers
 
 
 def read_model(variables: Any, objective: Any, constraints: Any) -> dict[str, Any]:
     """The arguments of `IntegerProblem.from_arrays`."""
     fields = _variables(variables)
-    columns = Columns(fields["names"])
-    fields |= _objective({} if objective is None else objective, columns, len(fields["names"]))
+    names = fields["names"]
+    columns = Columns(names)
+    if len(columns) < len(names):
+        first_use: dict[str, int] = {}
+        j = next(j for j, name in enumerate(names) if first_use.setdefault(name, j) != j)
+        detail = f"{shown(names[j])} is already the name of variable {first_use[names[j]]}."
+        raise InvalidInput(detail, f"/variables/{j}/name")
+    fields |= _objective({} if objective is None else objective, columns)
     return fields | _constraints([] if constraints is None else constraints, columns)
 
 
-def _name(value: Any, pointer: str) -> str:
-    if not isinstance(value, str) or not value:
-        raise InvalidInput(f"A name is a string of one character or more; found {shown(value)}.", pointer)
-    return value
+def _records(items: Any, pointer: str, required: tuple[str, ...], optional: tuple[str, ...]) -> Sequence[Any]:
+    items = values.listed(items, pointer)
+    sound = (
+        set(map(type, items)) <= {dict}
+        and set(chain.from_iterable(items)) <= {*required, *optional}
+        and all(all(map(contains, items, repeat(key))) for key in required)
+    )
+    if not sound:
+        for i, item in enumerate(items):
+            values.record(item, f"{pointer}/{i}", required, optional)
+    return items
+
+
+def _numbers(items: list[Any], place: Place, null: float | None = None) -> Floats:
+    kinds = set(map(type, items))
+    nulls = items.count(None) if null is not None and NoneType in kinds and kinds <= {int, float, NoneType} else 0
+    if nulls or kinds <= {int, float}:
+        with contextlib.suppress(OverflowError):
+            array = np.array(items, dtype=np.float64)  # None becomes NaN
+            odd = ~(np.abs(array) <= LARGEST_MAGNITUDE)
+            if odd.sum() == nulls:
+                array[odd] = null
+                return array
+    return np.array([values.number(item, place(k), null) for k, item in enumerate(items)], dtype=np.float64)
+
+
+def _names(names: list[Any], pointer: str) -> list[str]:
+    if not (set(map(type, names)) <= {str} and all(names)):
+        for i, name in enumerate(names):
+            if not isinstance(name, str) or not name:
+                detail = f"A name is a string of one character or more; found {shown(name)}."
+                raise InvalidInput(detail, f"{pointer}/{i}/name")
+    return names
 
 
 def _variables(variables: Any) -> dict[str, Any]:
-    first_use: dict[str, int] = {}
-    types, lower, upper = [], [], []
-    for j, variable in enumerate(values.listed(variables, "/variables")):
-        pointer = f"/variables/{j}"
-        values.record(variable, pointer, ("name", "type"), ("lower", "upper"))
-        name = _name(variable["name"], pointer + "/name")
-        if first_use.setdefault(name, j) != j:
-            raise InvalidInput(f"{shown(name)} is already the name of variable {first_use[name]}.", pointer + "/name")
-        types.append(TYPE_BY_NAME[values.choice(variable["type"], pointer + "/type", TYPE_BY_NAME)])
-        lower.append(values.number(variable.get("lower", 0), pointer + "/lower", -math.inf))
-        upper.append(values.number(variable.get("upper"), pointer + "/upper", math.inf))
-    if not types:
+    variables = _records(variables, "/variables", ("name", "type"), ("lower", "upper"))
+    if not variables:
         raise InvalidInput("variables needs at least one entry.", "/variables")
-    return {"names": list(first_use), "types": types, "lower": lower, "upper": upper}
+    types = [each["type"] for each in variables]
+    if not (set(map(type, types)) <= {str} and set(types) <= TYPE_BY_NAME.keys()):
+        for j, name in enumerate(types):
+            values.choice(name, f"/variables/{j}/type", TYPE_BY_NAME)
+    return {
+        "names": _names([each["name"] for each in variables], "/variables"),
+        "types": np.fromiter(map(TYPE_BY_NAME.__getitem__, types), np.int8, len(types)),
+        "lower": _numbers([each.get("lower", 0) for each in variables], "/variables/{}/lower".format, -math.inf),
+        "upper": _numbers([each.get("upper") for each in variables], "/variables/{}/upper".format, math.inf),
+    }
 
 
-def _objective(objective: Any, columns: Columns, count: int) -> dict[str, Any]:
+def _objective(objective: Any, columns: Columns) -> dict[str, Any]:
     values.record(objective, "/objective", optional=("linear", "quadratic", "constant"))
-    linear = np.zeros(count)
-    at, numbers = columns.terms(objective.get("linear", {}), "/objective/linear")
+    linear = np.zeros(len(columns))
+    _, at, numbers = columns.terms([objective.get("linear", {})], lambda _: "/objective/linear")
     linear[at] = numbers
-    first, second, value = [], [], []
-    for k, term in enumerate(values.listed(objective.get("quadratic", []), "/objective/quadratic")):
-        pointer = f"/objective/quadratic/{k}"
-        if len(values.listed(term, pointer)) != 3:
-            raise InvalidInput('A quadratic term is two names and a number, such as ["x", "y", 2].', pointer)
-        first.append(columns.index(term[0], pointer + "/0"))
-        second.append(columns.index(term[1], pointer + "/1"))
-        value.append(values.number(term[2], pointer + "/2"))
+    terms = values.listed(objective.get("quadratic", []), "/objective/quadratic")
+    if not (set(map(type, terms)) <= {list, tuple} and set(map(len, terms)) <= {3}):
+        for k, term in enumerate(terms):
+            if len(values.listed(term, pointer := f"/objective/quadratic/{k}")) != 3:
+                raise InvalidInput('A quadratic term is two names and a number, such as ["x", "y", 2].', pointer)
+    flat = list(chain.from_iterable(terms))
+    pairs = (
+        columns.indices(flat[0::3], "/objective/quadratic/{}/0".format),
+        columns.indices(flat[1::3], "/objective/quadratic/{}/1".format),
+        _numbers(flat[2::3], "/objective/quadratic/{}/2".format),
+    )
     constant = values.number(objective.get("constant", 0), "/objective/constant")
-    return {"linear": linear, "pairs": (first, second, value), "constant": constant}
+    return {"linear": linear, "pairs": pairs, "constant": constant}
 
 
 def _constraints(constraints: Any, columns: Columns) -> dict[str, Any]:
-    names, lower, upper, lengths = [], [], [], []
-    column: list[int] = []
-    value: list[float] = []
-    for i, row in enumerate(values.listed(constraints, "/constraints")):
-        pointer = f"/constraints/{i}"
-        values.record(row, pointer, ("terms",), ("name", "lower", "upper"))
-        names.append(_name(row.get("name", f"constraint {i}"), pointer + "/name"))
-        lower.append(values.number(row.get("lower"), pointer + "/lower", -math.inf))
-        upper.append(values.number(row.get("upper"), pointer + "/upper", math.inf))
-        at, numbers = columns.terms(row["terms"], pointer + "/terms")
-        lengths.append(len(at))
-        column += at
-        value += numbers
-    rows = np.repeat(np.arange(len(names)), np.array(lengths, dtype=np.int64))
-    return {"row_names": names, "row_lower": lower, "row_upper": upper, "entries": (rows, column, value)}
+    rows = _records(constraints, "/constraints", ("terms",), ("name", "lower", "upper"))
+    names = [row["name"] if "name" in row else f"constraint {i}" for i, row in enumerate(rows)]
+    return {
+        "row_names": _names(names, "/constraints"),
+        "row_lower": _numbers([row.get("lower") for row in rows], "/constraints/{}/lower".format, -math.inf),
+        "row_upper": _numbers([row.get("upper") for row in rows], "/constraints/{}/upper".format, math.inf),
+        "entries": columns.terms([row["terms"] for row in rows], "/constraints/{}/terms".format),
+    }
 
 
 def _bounds(lower: float, upper: float) -> dict[str, float | None]:

@@ -12,6 +12,7 @@ from solvers import values
 from solvers.errors import InvalidInput, pointer_to, shown
 from solvers.integer.check import check_values
 from solvers.integer.model_json import Columns, read_model, write_model
+from solvers.integer.scaling import INFINITE_BOUND, row_scales
 from solvers.integer.variable_type import VariableType
 from solvers.limits import Limits
 from solvers.problem import SENSES, Problem, Verdict, require_name_lengths
@@ -71,7 +72,7 @@ class IntegerProblem(Problem[Floats]):
         """Build from columns whose numbers and indices the caller has validated.
 
         `pairs` is (first, second, value) and `entries` is (row, column, value), in any order.
-        Repeats add up.
+        Repeats add up. Raises `InvalidInput` for a number that no engine can honour.
         """
         types = np.array(types, dtype=np.int8)
         lower, upper = np.array(lower, dtype=np.float64), np.array(upper, dtype=np.float64)
@@ -80,7 +81,7 @@ class IntegerProblem(Problem[Floats]):
         first, second = np.asarray(pairs[0], dtype=np.int64), np.asarray(pairs[1], dtype=np.int64)
         first, second, pair_value = _merged(np.minimum(first, second), np.maximum(first, second), pairs[2], len(names))
         row, column, row_value = _merged(*entries, len(names))
-        return cls(
+        problem = cls(
             sense=values.choice(sense, "/sense", SENSES),
             names=names,
             types=types,
@@ -98,6 +99,10 @@ class IntegerProblem(Problem[Floats]):
             row_column=column,
             row_value=row_value,
         )
+        _open_huge_bounds(problem.names, problem.lower, problem.upper, "/variables", problem.warnings)
+        _open_huge_bounds(problem.row_names, problem.row_lower, problem.row_upper, "/constraints", problem.warnings)
+        _require_scalable_rows(problem)
+        return problem
 
     @property
     def n(self) -> int:
@@ -136,7 +141,7 @@ class IntegerProblem(Problem[Floats]):
     def read_solution(self, solution: Any, pointer: str) -> Floats:
         given = values.record(solution, pointer, ["values"])["values"]
         pointer += "/values"
-        columns, numbers = Columns(self.names).terms(given, pointer)
+        _, columns, numbers = Columns(self.names).terms([given], lambda _: pointer)
         answer = np.full(self.n, np.nan)
         answer[columns] = numbers
         if len(columns) < self.n:
@@ -149,6 +154,34 @@ class IntegerProblem(Problem[Floats]):
 
     def check(self, answer: Floats) -> Verdict:
         return check_values(self, answer)
+
+
+def _open_huge_bounds(names: list[str], lower: Floats, upper: Floats, pointer: str, warnings: list[str]) -> None:
+    """Follow the custom by which a huge bound means none, in place and with a warning."""
+    for side, bounds, outward in (("lower", lower, -1), ("upper", upper, 1)):
+        for i in np.flatnonzero(outward * bounds <= -INFINITE_BOUND)[:1]:
+            detail = (
+                f"The {side} bound of {shown(names[i])} is {bounds[i]:g}; sizes must stay below {INFINITE_BOUND:g}."
+            )
+            raise InvalidInput(detail, f"{pointer}/{i}/{side}")
+        huge = np.flatnonzero(np.isfinite(bounds) & (outward * bounds >= INFINITE_BOUND))
+        if len(huge):
+            bounds[huge] = outward * np.inf
+            which = shown(names[huge[0]]) + (f" and {len(huge) - 1:,} more" if len(huge) > 1 else "")
+            warnings.append(f"The {side} bound of {which} has size {INFINITE_BOUND:g} or more, and counts as infinite.")
+
+
+def _require_scalable_rows(problem: IntegerProblem) -> None:
+    scales = row_scales(problem.row_start, problem.row_value, problem.row_lower, problem.row_upper)
+    for i in np.flatnonzero(np.isnan(scales))[:1]:
+        entries = slice(problem.row_start[i], problem.row_start[i + 1])
+        least = entries.start + np.abs(problem.row_value[entries]).argmin()
+        detail = (
+            f"In {shown(problem.row_names[i])}, the coefficient {problem.row_value[least]:g} of "
+            f"{shown(problem.names[problem.row_column[least]])} is too small beside the row's other numbers "
+            "to be honoured. Remove it, or change the variable's unit."
+        )
+        raise InvalidInput(detail, f"/constraints/{i}")
 
 
 def _merged(major: Any, minor: Any, value: Any, width: int) -> tuple[Indices, Indices, Floats]:

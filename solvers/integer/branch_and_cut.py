@@ -1,0 +1,112 @@
+"""The exact method: HiGHS for a linear objective and SCIP for a quadratic one, held to our check."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.integer import highs_engine, scip_engine
+from solvers.integer.conflict import explain_conflict, plain_contradiction
+from solvers.integer.highs_engine import Highs
+from solvers.integer.problem import IntegerProblem
+from solvers.integer.reporter import Ending, Reporter
+from solvers.integer.runaway import explain_runaway, runaway_direction
+from solvers.integer.standard_form import StandardForm
+from solvers.result import Status
+from solvers.run import Outcome, Run
+from solvers.values import Floats
+
+
+def warm() -> None:
+    """There is nothing to compile, and importing this module has loaded both engines."""
+
+
+def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
+    return prove(Reporter(problem, run))
+
+
+def prove(reporter: Reporter) -> Outcome:
+    """Search to a verdict or to the end of the budget, starting from the run's best answer."""
+    if contradiction := plain_contradiction(reporter):
+        return _infeasible(reporter, contradiction)
+    try:
+        ending = _search(reporter.form, reporter, tight=False)
+        if ending.failure or (ending.status is Status.OPTIMAL and not reporter.closes(ending.bound)):
+            reporter.run.details["tightened"] = True
+            ending = _search_without_leaks(reporter)
+        if ending.failure:
+            reporter.run.warnings.append(f"Nothing was proven, for numerical reasons. {ending.failure}")
+        if ending.status is Status.UNBOUNDED:
+            return _infeasible_or_unbounded(reporter)
+        if ending.status is Status.INFEASIBLE:
+            return _infeasible(reporter)
+        return Outcome(ending.status)
+    finally:
+        highs_engine.release_threads()
+
+
+def _search(form: StandardForm, reporter: Reporter, *, tight: bool) -> Ending:
+    engine = scip_engine if form.quadratic else highs_engine
+    reporter.run.details["engine"] = "SCIP" if form.quadratic else "HiGHS"
+    # The bound of a part of the model says nothing about the whole.
+    tighten = reporter.tighten if form is reporter.form else lambda bound: None
+    ending = Ending(None)
+    if not reporter.run.budget.exhausted():
+        ending = engine.search(form, reporter, tighten, tight=tight)
+    if ending.values is not None:
+        highs_engine.offer(reporter, ending.values)
+    if ending.status in (None, Status.OPTIMAL):
+        tighten(ending.bound)
+    if ending.status is None:
+        reporter.run.budget.exhausted()  # notes which limit the engine ran into
+    return ending
+
+
+def _search_without_leaks(reporter: Reporter) -> Ending:
+    """Search at a tight tolerance, and branch here on any variable that is still only nearly whole."""
+    parts = [reporter.form]
+    while parts:
+        part = parts.pop()
+        ending = _search(part, reporter, tight=True)
+        if ending.status in (None, Status.UNBOUNDED):
+            return ending
+        if ending.values is None or ending.status is Status.INFEASIBLE or reporter.closes(ending.bound):
+            continue
+        reach = np.abs(part.gradient(ending.values)) + np.bincount(part.row_column, np.abs(part.row_value), part.n)
+        leak = np.abs(ending.values - np.rint(ending.values)) * reach * (part.whole & (part.lower < part.upper))
+        if not leak.any():
+            return Ending(None, failure="The engine's optimum does not survive the check.")
+        parts += _split(part, int(leak.argmax()), float(np.rint(ending.values[leak.argmax()])))
+    return Ending(Status.INFEASIBLE if reporter.best() is None else Status.OPTIMAL)
+
+
+def _split(form: StandardForm, j: int, value: float) -> list[StandardForm]:
+    """The parts in which variable j is below, above and exactly at a value."""
+    parts = []
+    for low, high in ((form.lower[j], value - 1), (value + 1, form.upper[j]), (value, value)):
+        if low <= high:
+            parts.append(replace(form, lower=form.lower.copy(), upper=form.upper.copy()))
+            parts[-1].lower[j], parts[-1].upper[j] = low, high
+    return parts
+
+
+def _infeasible(reporter: Reporter, explanation: str | None = None) -> Outcome:
+    if reporter.best() is not None:
+        reporter.run.warnings.append("The answer holds within the check's tolerance, but no point holds exactly.")
+        return Outcome()
+    return Outcome(Status.INFEASIBLE, explanation or explain_conflict(reporter))
+
+
+def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
+    form, point = reporter.form, reporter.best()
+    if point is None:
+        ending = Highs(form.with_cost(np.zeros(form.n)), reporter.run).solve()
+        if ending.status is Status.INFEASIBLE:
+            return _infeasible(reporter)
+        point = ending.values
+    if point is not None and (direction := runaway_direction(reporter, point)) is not None:
+        return Outcome(Status.UNBOUNDED, explain_runaway(reporter, direction))
+    if not reporter.run.budget.exhausted():
+        reporter.run.warnings.append("The objective seems to have no bound, but that could not be proven.")
+    return Outcome()

@@ -1,0 +1,134 @@
+"""HiGHS on a standard form: the search itself, and the small side solves that others need."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from solvers.integer.reporter import Ending, Reporter
+from solvers.integer.standard_form import StandardForm
+from solvers.result import Status
+from solvers.run import Run
+from solvers.values import Floats
+
+LARGEST_INT = 2**31 - 1
+TIGHT_TOLERANCE = 1e-9  # for integrality and rows, when HiGHS's own 1e-6 lets a big M leak
+
+_MODEL = highspy.HighsModelStatus
+_VERDICTS = {
+    _MODEL.kOptimal: Status.OPTIMAL,
+    _MODEL.kInfeasible: Status.INFEASIBLE,
+    _MODEL.kUnbounded: Status.UNBOUNDED,
+    _MODEL.kUnboundedOrInfeasible: Status.UNBOUNDED,
+}
+_LIMITS = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit, _MODEL.kIterationLimit)
+
+
+class Highs:
+    """One loaded model. It stops when the run's budget does."""
+
+    def __init__(self, form: StandardForm, run: Run[Floats], **options: Any) -> None:
+        self.form, self._run = form, run
+        self.native = highspy.Highs()
+        self.set(output_flag=False, threads=run.threads, random_seed=run.seed % LARGEST_INT)
+        self.set(mip_rel_gap=0.0, mip_abs_gap=0.0, **options)
+        columns = (form.cost, form.lower, form.upper)
+        rows = (form.row_lower, form.row_upper, form.row_start, form.row_column, form.row_value)
+        layout = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0)
+        status = self.native.passModel(form.n, form.m, len(form.row_value), *layout, *columns, *rows, form.whole)
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the model.")
+        if form.quadratic:
+            # HiGHS minimises x'Hx / 2 and takes the lower triangle by columns.
+            start = np.searchsorted(form.pair_first, np.arange(form.n + 1))
+            value = form.pair_value * np.where(form.pair_first == form.pair_second, 2, 1)
+            triangular = int(highspy.HessianFormat.kTriangular)
+            self.native.passHessian(form.n, len(value), triangular, start, form.pair_second, value)
+        self._mixed = bool(form.whole.any())
+        polls = (self.native.cbSimplexInterrupt, self.native.cbIpmInterrupt)
+        for poll in (self.native.cbMipInterrupt,) if self._mixed else polls:
+            poll.subscribe(lambda event: event.interrupt(run.budget.exhausted()))
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.native.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refused the option {name} = {value}.")
+
+    def solve(self, seconds: float = math.inf) -> Ending:
+        # An LP's time limit counts from the first solve of the model, a MIP's from this one.
+        used = 0.0 if self._mixed else self.native.getRunTime()
+        self.set(time_limit=used + max(0.0, min(seconds, self._run.budget.seconds_left)))
+        self.native.run()
+        model_status, info = self.native.getModelStatus(), self.native.getInfo()
+        status = _VERDICTS.get(model_status)
+        found = info.primal_solution_status == int(highspy.kSolutionStatusFeasible) or status is Status.OPTIMAL
+        values = np.array(self.native.getSolution().col_value) if found else None
+        if status is None and model_status not in _LIMITS:
+            return Ending(None, values, failure=f"HiGHS ended with: {self.native.modelStatusToString(model_status)}.")
+        if status is Status.OPTIMAL:
+            return Ending(status, values, info.objective_function_value)
+        searched = self._mixed and status is None and info.valid and info.mip_node_count > 0
+        return Ending(status, values, info.mip_dual_bound if searched else -math.inf)
+
+
+def search(form: StandardForm, reporter: Reporter, tighten: Callable[[float], None], *, tight: bool) -> Ending:
+    """Run branch and cut on `form`, offering each incumbent and charging each node."""
+    run = reporter.run
+    highs = Highs(form, run, mip_max_nodes=min(run.budget.iterations_left, LARGEST_INT))
+    if run.threads > 1:
+        highs.set(parallel="on")
+    if tight:
+        highs.set(mip_feasibility_tolerance=TIGHT_TOLERANCE, primal_feasibility_tolerance=TIGHT_TOLERANCE)
+    start = reporter.best()
+    if start is not None and form.whole.any() and (form.lower <= start).all() and (start <= form.upper).all():
+        highs.native.setSolution(form.n, np.arange(form.n), start)
+    nodes, bound = 0, -math.inf
+
+    def count(total: int) -> None:
+        nonlocal nodes
+        run.budget.charge(max(0, total - nodes))
+        nodes = max(nodes, total)
+
+    def on_poll(event: Any) -> None:
+        nonlocal bound
+        count(event.data_out.mip_node_count)
+        if event.data_out.mip_dual_bound > bound:
+            bound = event.data_out.mip_dual_bound
+            tighten(bound)
+
+    highs.native.cbMipInterrupt.subscribe(on_poll)
+    highs.native.cbMipImprovingSolution.subscribe(lambda event: offer(reporter, np.array(event.data_out.mip_solution)))
+    run.end_setup()
+    ending = highs.solve()
+    count(highs.native.getInfo().mip_node_count)
+    return ending
+
+
+def offer(reporter: Reporter, values: Floats) -> None:
+    """Offer an engine's point. If rounding breaks a row, let the continuous variables make up for it."""
+    if not reporter.offer(values) and (mended := completed(reporter, values)) is not None:
+        reporter.offer(mended)
+
+
+def completed(reporter: Reporter, values: Floats) -> Floats | None:
+    """The best point that has these values, rounded, for its whole variables and for those in products."""
+    form = reporter.form
+    held = form.whole.copy()
+    held[form.pair_first] = held[form.pair_second] = True
+    if held.all():
+        return None
+    x = np.clip(np.where(form.whole, np.rint(values), values), form.lower, form.upper)
+    lower, upper = np.where(held, x, form.lower), np.where(held, x, form.upper)
+    rest = replace(form.with_cost(form.cost), lower=lower, upper=upper, whole=np.zeros(form.n, bool))
+    ending = Highs(rest, reporter.run).solve()
+    return ending.values if ending.status is Status.OPTIMAL else None
+
+
+def release_threads() -> None:
+    """End HiGHS's worker threads: they would not survive a fork, and they fix the next solve's count."""
+    highspy.Highs.resetGlobalScheduler(True)

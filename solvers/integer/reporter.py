@@ -1,0 +1,72 @@
+"""The gate between an engine and its run: only rounded, checked answers pass."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.integer.problem import IntegerProblem
+from solvers.integer.standard_form import StandardForm, standard_form
+from solvers.result import OPTIMAL_GAP, Status
+from solvers.run import Run
+from solvers.values import Floats
+
+PRUNING_TOLERANCE = 2e-6  # absolute, in the scaled objective; the engines prune within half of this
+BOUND_NOISE = 1e-6  # relative; how far a bound may have drifted above the whole number that it stands for
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How one call of an exact engine ended, in the terms of the standard form."""
+
+    status: Status | None  # None if it stopped short. UNBOUNDED stands for "infeasible or unbounded"
+    values: Floats | None = None  # as the engine has them: not rounded, and not checked
+    bound: float = -math.inf
+    failure: str | None = None  # set when no limit stopped it
+
+
+class Reporter:
+    """Takes points and bounds of the standard form, and reports them in the problem's own terms."""
+
+    def __init__(self, problem: IntegerProblem, run: Run[Floats]) -> None:
+        self.problem, self.run = problem, run
+        self.form: StandardForm = standard_form(problem)
+        self._whole_valued = self.form.whole_valued
+
+    def best(self) -> Floats | None:
+        answer = self.run.standing.answer
+        return None if answer is None else self.form.extended(answer)
+
+    def offer(self, values: Floats, *, replace: bool = False) -> bool:
+        """Round a point and offer it. False if it then fails the check."""
+        form, n = self.form, self.problem.n
+        x = np.clip(np.where(form.whole, np.rint(values), values), form.lower, form.upper) + 0.0
+        x[form.switched[x[n:] == 0]] = 0
+        verdict = self.problem.check(x[:n])
+        if not verdict.feasible or verdict.objective is None:
+            return False
+        self.run.offer(x[:n], verdict.objective, replace=replace)
+        return True
+
+    def tighten(self, bound: float) -> None:
+        if not math.isfinite(bound):
+            return
+        bound = self.form.offset + self.form.factor * self._rounded_up(bound)
+        # The check is more tolerant than the engines, so a caller's own answer can pass their bound.
+        objective, sign = self.run.standing.objective, self.problem.sign
+        self.run.tighten(bound if objective is None else sign * min(sign * bound, sign * objective))
+
+    def closes(self, bound: float) -> bool:
+        """True if nothing at or above this bound improves on the best answer."""
+        best = self.best()
+        if best is None or not math.isfinite(bound):
+            return False
+        value = self.form.value(best)
+        return value - self._rounded_up(bound) <= OPTIMAL_GAP * abs(value) + PRUNING_TOLERANCE
+
+    def _rounded_up(self, bound: float) -> float:
+        if not self._whole_valued:
+            return bound
+        return math.ceil(bound - min(0.5, BOUND_NOISE * max(1, abs(bound))))

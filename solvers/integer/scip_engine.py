@@ -1,0 +1,132 @@
+"""SCIP on a standard form with a quadratic objective, convex or not."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from solvers.integer import highs_engine
+from solvers.integer.reporter import Ending, Reporter
+from solvers.integer.scaling import INFINITE_BOUND
+from solvers.integer.standard_form import StandardForm
+from solvers.result import Status
+from solvers.run import Run
+from solvers.values import Floats
+
+TIGHT_TOLERANCE = 1e-8  # SCIP's LP solver goes no lower than a hundredth of this
+
+_VERDICTS = {
+    "optimal": Status.OPTIMAL,
+    "infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "inforunbd": Status.UNBOUNDED,
+}
+_POLLS = SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPSOLVED | SCIP_EVENTTYPE.PRESOLVEROUND
+
+
+class _Listener(pyscipopt.Eventhdlr):
+    def __init__(self, events: int, callback: Callable[[], None]) -> None:
+        self._events, self._callback = events, callback
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(self._events, self)
+
+    def eventexec(self, event: Any) -> None:
+        self._callback()
+
+
+class Scip:
+    """One loaded model. SCIP takes only linear objectives, so a last variable stands above the products."""
+
+    def __init__(self, form: StandardForm, run: Run[Floats]) -> None:
+        self._form, self._run = form, run
+        self.native = model = pyscipopt.Model()
+        model.hideOutput()
+        model.setParam("misc/catchctrlc", False)
+        model.setParam("randomization/randomseedshift", run.seed % 2**30)
+        columns = zip(form.whole.tolist(), form.lower.tolist(), form.upper.tolist(), form.cost.tolist(), strict=True)
+        self._variables = x = [
+            model.addVar(vtype=_type(whole, lower, upper), lb=_finite(lower), ub=_finite(upper), obj=cost)
+            for whole, lower, upper, cost in columns
+        ]
+        terms = [Term(each) for each in x]
+        for i in np.flatnonzero(np.isfinite(form.row_lower) | np.isfinite(form.row_upper)):
+            entries = slice(form.row_start[i], form.row_start[i + 1])
+            row = zip(form.row_column[entries].tolist(), form.row_value[entries].tolist(), strict=True)
+            total = Expr({terms[j]: value for j, value in row})
+            model.addCons(ExprCons(total, _finite(form.row_lower[i]), _finite(form.row_upper[i])))
+        self._products = model.addVar(lb=None, obj=1.0)
+        pairs = zip(form.pair_first.tolist(), form.pair_second.tolist(), form.pair_value.tolist(), strict=True)
+        excess = {Term(x[i], x[j]): value for i, j, value in pairs} | {Term(self._products): -1.0}
+        model.addCons(ExprCons(Expr(excess), None, 0.0))
+        self._listeners = 0
+
+    def listen(self, events: int, callback: Callable[[], None]) -> None:
+        self._listeners += 1
+        self.native.includeEventhdlr(_Listener(events, callback), f"listener {self._listeners}", "")
+
+    def start_from(self, values: Floats) -> None:
+        solution = self.native.createSol()
+        for variable, value in zip(self._variables, values.tolist(), strict=True):
+            self.native.setSolVal(solution, variable, value)
+        self.native.setSolVal(solution, self._products, self._form.value(values) - self._form.cost @ values)
+        self.native.addSol(solution)
+
+    def values(self) -> Floats:
+        solution = self.native.getBestSol()
+        return np.array([self.native.getSolVal(solution, variable) for variable in self._variables])
+
+    def bound(self) -> float:
+        bound = self.native.getDualbound()
+        return bound if abs(bound) < INFINITE_BOUND else -math.inf
+
+    def solve(self, seconds: float = math.inf) -> Ending:
+        budget = self._run.budget
+        self.listen(_POLLS, lambda: self.native.interruptSolve() if budget.exhausted() else None)
+        self.native.setParam("limits/time", min(seconds, budget.seconds_left, INFINITE_BOUND))
+        try:
+            self.native.optimizeNogil()
+        except Exception as error:  # pyscipopt raises nothing more specific
+            return Ending(None, failure=f"SCIP ended with: {error}")
+        status = _VERDICTS.get(self.native.getStatus())
+        return Ending(status, self.values() if self.native.getNSols() else None, self.bound())
+
+
+def search(form: StandardForm, reporter: Reporter, tighten: Callable[[float], None], *, tight: bool) -> Ending:
+    """Run spatial branch and cut on `form`, offering each incumbent and charging each node."""
+    run = reporter.run
+    scip = Scip(form, run)
+    scip.native.setParam("limits/totalnodes", run.budget.iterations_left)
+    if tight:
+        scip.native.setParam("numerics/feastol", TIGHT_TOLERANCE)
+    if (start := reporter.best()) is not None:
+        scip.start_from(start)
+    nodes = 0
+
+    def on_poll() -> None:
+        nonlocal nodes
+        solved = max(nodes, scip.native.getNTotalNodes() - 1)  # the count includes the node in hand
+        run.budget.charge(solved - nodes)
+        nodes = solved
+        tighten(scip.bound())
+
+    scip.listen(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT, on_poll)
+    scip.listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: highs_engine.offer(reporter, scip.values()))
+    run.end_setup()
+    ending = scip.solve()
+    run.budget.charge(max(0, scip.native.getNTotalNodes() - nodes))
+    return ending
+
+
+def _type(whole: bool, lower: float, upper: float) -> str:
+    return "C" if not whole else "B" if (lower, upper) == (0, 1) else "I"
+
+
+def _finite(bound: float) -> float | None:
+    return float(bound) if math.isfinite(bound) else None

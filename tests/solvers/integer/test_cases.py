@@ -1,0 +1,27 @@
+import json
+
+import pytest
+
+from solvers import solve
+from solvers.errors import InvalidInput
+from solvers.integer.problem import IntegerProblem
+from tests.shared_data import SHARED
+
+PATH = SHARED / "cases" / "integer.json"
+CASES = json.loads(PATH.read_text()) if PATH.is_file() else []
+
+
+@pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_small_awkward_models(case, method):
+    expect = case["expect"]
+    if "http" in expect:
+        with pytest.raises(InvalidInput) as refusal:
+            IntegerProblem.create(**case["body"])
+        text = str(refusal.value)
+    else:
+        result = solve(IntegerProblem.create(**case["body"]), method=method)
+        assert result.status in expect["status"]
+        assert result.objective == expect.get("objective")
+        text = result.explanation
+    assert all(word in text for word in expect.get("mentions", ()))
