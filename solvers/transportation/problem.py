@@ -150,6 +150,11 @@ class TransportationProblem(Problem[Plan]):
     def check(self, answer: Plan) -> Verdict:
         return check_plan(self, answer)
 
+    def verify_proof(self, answer: Plan | None, certificate: Any) -> None:
+        from solvers.transportation.proof import verify  # imports numba, which the API must not
+
+        verify(self, answer, certificate)
+
 
 def _amounts(value: Any, pointer: str) -> Floats:
     amounts = values.number_array(value, pointer, 1)
