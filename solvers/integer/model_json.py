@@ -149,7 +149,7 @@ def _objective(objective: Any, columns: Columns) -> dict[str, Any]:
 
 def _constraints(constraints: Any, columns: Columns) -> dict[str, Any]:
     rows = _records(constraints, "/constraints", ("terms",), ("name", "lower", "upper"))
-    names = [row["name"] if "name" in row else f"constraint {i}" for i, row in enumerate(rows)]
+    names = [row.get("name", f"constraint {i}") for i, row in enumerate(rows)]
     return {
         "row_names": _names(names, "/constraints"),
         "row_lower": _numbers([row.get("lower") for row in rows], "/constraints/{}/lower".format, -math.inf),
