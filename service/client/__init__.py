@@ -1,0 +1,24 @@
+"""A client for a Tourflow service. It imports neither numpy nor any solver.
+
+from service.client import Client
+
+job = Client().solve("tsp", {"coordinates": points}, time_limit=1)
+print(job.result.objective, job.result.solution["tour"])
+"""
+
+from service.client.client import Client
+from service.client.errors import ApiError, ClientError, JobFailed, Unreachable
+from service.client.records import Event, Job, JobOptions, Progress, Result
+
+__all__ = [
+    "ApiError",
+    "Client",
+    "ClientError",
+    "Event",
+    "Job",
+    "JobFailed",
+    "JobOptions",
+    "Progress",
+    "Result",
+    "Unreachable",
+]
