@@ -1,0 +1,265 @@
+"""TSPLIB instances and tours, after G. Reinelt, "TSPLIB 95"."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.errors import InvalidInput, near_miss, shown
+from solvers.formats.hints import Reading
+from solvers.formats.numbers import NumberRun, count, first_repeat
+from solvers.formats.tours import tsp_problem
+from solvers.metrics import ROUNDED
+from solvers.tsp.problem import TspProblem
+from solvers.values import LARGEST_EXACT, Floats, Indices
+
+KEYWORDS = (
+    "NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT",
+    "EDGE_DATA_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE",
+)  # fmt: skip
+SECTIONS = (
+    "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "FIXED_EDGES_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION",
+)  # fmt: skip
+# Each triangular layout: whether its numbers fill the upper triangle row by row, and whether it has the diagonal.
+# The matrix is symmetric, so one triangle by columns is the other by rows.
+TRIANGLES = {
+    "UPPER_ROW": (True, False), "LOWER_COL": (True, False),
+    "UPPER_DIAG_ROW": (True, True), "LOWER_DIAG_COL": (True, True),
+    "LOWER_ROW": (False, False), "UPPER_COL": (False, False),
+    "LOWER_DIAG_ROW": (False, True), "UPPER_DIAG_COL": (False, True),
+}  # fmt: skip
+WEIGHT_TYPES = ("EXPLICIT", *(metric.upper() for metric in ROUNDED))
+MOST_HEADER_LINES = 10_000
+
+_KEYWORD_LINE = re.compile(r"\n[^\S\n]*+([A-Za-z#]\w*+)[^\S\n]*+:?+")
+_GROUPED = re.compile(r"(?<!\S)-?[1-9]\d{0,2},\d{3}(?!\S)")
+
+
+class Entry(NamedTuple):
+    """A keyword's value, or a section's text."""
+
+    text: str
+    line: int
+
+
+def read_tsplib(text: str, reading: Reading) -> TspProblem:
+    entries = _entries(text, reading)
+    kind = _word(entries, "TYPE") or ("TOUR" if "TOUR_SECTION" in entries else "TSP")
+    _require_tsp(kind, entries)
+    n = _dimension(entries, reading)
+    weights = _weight_type(entries, reading)
+    fields: dict[str, Any]
+    ids = np.arange(1.0, n + 1) if weights == "EXPLICIT" and n * n <= reading.limits.cells else np.empty(0)
+    if weights == "EXPLICIT":
+        fields = {"matrix": _matrix(entries, n, kind, reading)}
+    else:
+        if "EDGE_WEIGHT_SECTION" in entries:
+            detail = f"EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT, but the type is {weights}."
+            raise InvalidInput(detail, line=entries["EDGE_WEIGHT_SECTION"].line)
+        ids, points = _nodes(entries, n, ROUNDED.get(weights.lower(), 2), reading)
+        fields = {"coordinates": points, "metric": _metric(weights.lower(), reading)}
+        if not (ids == np.arange(1, n + 1)).all():
+            fields["names"] = [str(int(each)) for each in ids]
+    if "FIXED_EDGES_SECTION" in entries:
+        fields["fixed_edges"] = _fixed_edges(entries["FIXED_EDGES_SECTION"], ids, kind, reading)
+    if "TOUR_SECTION" in entries:
+        reading.warn("The TOUR_SECTION was passed over. To start from a tour, send it as the initial solution.")
+    return tsp_problem(reading, **fields)
+
+
+def read_tour(text: str, n: int, reading: Reading) -> list[int]:
+    """The cities of a .tour file, as indices."""
+    entries = _entries(text, reading)
+    section = _required(entries, "TOUR_SECTION")
+    if "DIMENSION" in entries and (declared := _dimension(entries, reading)) != n:
+        raise InvalidInput(f"This tour is for {declared} cities; the instance has {n}.", line=entries["DIMENSION"].line)
+    run = NumberRun(section.text, section.line, 2 * n + 2)
+    ends = np.flatnonzero(run.values == -1)
+    length = int(ends[0]) if len(ends) else len(run)
+    if (run.values[length:] != -1).any():
+        raise run.fault(length + 1, "The file holds more than one tour; send one.")
+    return numbered_cities(run, np.arange(length), n)
+
+
+def numbered_cities(run: NumberRun, positions: Indices, n: int) -> list[int]:
+    """Cities numbered from 1, or from 0 if one is 0, as indices."""
+    if len(run) > 2 * n + 2:
+        raise run.fault(2 * n + 2, f"The tour lists far more than the instance's {n} cities.")
+    first = 0 if (run.values[positions] == 0).any() else 1
+    return (run.whole(positions, first, n - 1 + first, "a city's number") - first).tolist()
+
+
+def _entries(text: str, reading: Reading) -> dict[str, Entry]:
+    """Split the file at each line that starts with a letter."""
+    text = "\n" + text
+    entries: dict[str, Entry] = {}
+    match, line, counted = _KEYWORD_LINE.search(text), 0, 0
+    _require_blank(text[: match.start() if match else None], 0)
+    for _ in range(MOST_HEADER_LINES):
+        if match is None:
+            return entries
+        line, counted = line + text.count("\n", counted, match.end()), match.end()
+        following = _KEYWORD_LINE.search(text, match.end())
+        key, body = match[1].upper(), text[match.end() : following.start() if following else None]
+        if key == "EOF":
+            if following or body.strip():
+                reading.warn(f"The text after EOF on line {line} was passed over.")
+            return entries
+        if key.endswith("_SECTION"):
+            entry = Entry(body, line)
+        else:
+            value, _, rest = body.partition("\n")
+            entry = Entry(value.strip(), line)
+            if key not in KEYWORDS and not key.startswith("#"):
+                _pass_over(match[1], line, entries, reading)
+            _require_blank(rest, line + 1)
+        if key in entries and key in (*KEYWORDS, *SECTIONS) and key != "COMMENT":
+            raise InvalidInput(f"{key} is already given on line {entries[key].line}.", line=line)
+        entries[key], match = entry, following
+    raise InvalidInput(f"The file has more than {MOST_HEADER_LINES:,} lines of keywords.", line=line)
+
+
+def _pass_over(word: str, line: int, entries: dict[str, Entry], reading: Reading) -> None:
+    """Accept another tool's own keyword in the header, but not a slip for one of TSPLIB's."""
+    slip = near_miss(word, (*KEYWORDS, *SECTIONS))
+    if slip or any(key.endswith("_SECTION") for key in entries):
+        raise InvalidInput(f"Expected a number or a TSPLIB keyword, found {shown(word)}.{slip}", line=line)
+    if len(reading.warnings) < 10:
+        reading.warn(f"Line {line} was passed over: {shown(word)} is not a TSPLIB keyword.")
+
+
+def _require_blank(text: str, line: int) -> None:
+    stray = re.search(r"\S.{0,60}", text)
+    if stray:
+        detail = f"Expected a keyword or a section such as NODE_COORD_SECTION, found {shown(stray[0])}."
+        raise InvalidInput(detail, line=line + text.count("\n", 0, stray.start()))
+
+
+def _word(entries: dict[str, Entry], key: str) -> str:
+    """The first word of a value: some files add a remark after it."""
+    return "".join(entries[key].text.split(maxsplit=1)[:1]).upper() if key in entries else ""
+
+
+def _required(entries: dict[str, Entry], key: str) -> Entry:
+    if key not in entries:
+        raise InvalidInput(f"This TSPLIB file has no {key}.")
+    return entries[key]
+
+
+def _require_tsp(kind: str, entries: dict[str, Entry]) -> None:
+    line = entries["TYPE"].line if "TYPE" in entries else None
+    if kind == "TOUR":
+        raise InvalidInput("This is a tour, not an instance. Send it as the solution beside its instance.", line=line)
+    if kind not in ("TSP", "ATSP"):
+        raise InvalidInput(f"Tourflow reads TSPLIB files of TYPE TSP and ATSP; this one is {shown(kind)}.", line=line)
+    for key, entry in entries.items():
+        if key.endswith("_SECTION") and key not in SECTIONS:
+            known = key in ("DEMAND_SECTION", "DEPOT_SECTION", "EDGE_DATA_SECTION")
+            detail = f"Tourflow cannot honour {shown(key)}.{'' if known else near_miss(key, SECTIONS)}"
+            raise InvalidInput(detail, line=entry.line)
+
+
+def _dimension(entries: dict[str, Entry], reading: Reading) -> int:
+    entry = _required(entries, "DIMENSION")
+    n = count(entry.text, "DIMENSION", entry.line)
+    if n == 0:
+        raise InvalidInput("DIMENSION must be at least 1.", line=entry.line)
+    reading.limits.require("cities", n, line=entry.line)
+    return n
+
+
+def _weight_type(entries: dict[str, Entry], reading: Reading) -> str:
+    weights = _word(entries, "EDGE_WEIGHT_TYPE")
+    if not weights:
+        weights = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in entries else (reading.hint("metric") or "").upper()
+        if not weights:
+            raise InvalidInput("The file has no EDGE_WEIGHT_TYPE. Add one, or set metric.", parameter="metric")
+    elif weights not in WEIGHT_TYPES:
+        detail = f"EDGE_WEIGHT_TYPE {shown(weights)} is not one of {', '.join(WEIGHT_TYPES)}."
+        raise InvalidInput(detail + near_miss(weights, WEIGHT_TYPES), line=entries["EDGE_WEIGHT_TYPE"].line)
+    return weights
+
+
+def _metric(stated: str, reading: Reading) -> str:
+    metric = reading.hint("metric") or stated
+    if metric != stated:
+        reading.warn(f"The metric is {metric}, as asked, in place of the file's {stated.upper()}.")
+    return metric
+
+
+def _numbers(section: Entry, expected: int, reading: Reading) -> NumberRun:
+    """A section's numbers. Commas are decimal marks if each stands between digits and there is no point."""
+    text, decimal = section.text.replace(";", " "), reading.hint("decimal")
+    if "," in text:
+        if decimal is None and "." not in text and not re.search(r",(?!\d++(?:[eE][-+]?\d++)?(?!\S))", text):
+            decimal = "comma"
+            if "," not in _GROUPED.sub("", text):
+                detail = "Commas here could mark decimals or thousands. Set decimal to comma, or remove them."
+                raise InvalidInput(detail, parameter="decimal", line=section.line)
+        text = text.replace(",", "." if decimal == "comma" else " ")
+    return NumberRun(text, section.line, expected)
+
+
+def _nodes(entries: dict[str, Entry], n: int, axes: int, reading: Reading) -> tuple[Floats, Floats]:
+    """The nodes' numbers in rising order, and their coordinates."""
+    width = axes + 1
+    run = _numbers(_required(entries, "NODE_COORD_SECTION"), n * width, reading)
+    if len(run) > n * width:
+        run.require_rows_of(width, f"a node's number and {axes} coordinates")
+        raise run.fault(n * width, f"DIMENSION is {n}, but NODE_COORD_SECTION has more nodes.")
+    run.require_rows_of(width, f"a node's number and {axes} coordinates")
+    if len(run) < n * width:
+        raise run.fault(len(run), f"DIMENSION is {n}, but NODE_COORD_SECTION ends after {len(run) // width} nodes.")
+    ids = run.whole(np.arange(n) * width, 0, LARGEST_EXACT, "a node's number")
+    if repeat := first_repeat(ids):
+        raise run.fault(repeat[1] * width, f"Node {ids[repeat[1]]} is listed twice.")
+    rows = run.values.reshape(n, width)[np.argsort(ids)]
+    return rows[:, 0], rows[:, 1:]
+
+
+def _matrix(entries: dict[str, Entry], n: int, kind: str, reading: Reading) -> Floats:
+    reading.limits.require("cells", n * n, line=entries["DIMENSION"].line)
+    section, line = _required(entries, "EDGE_WEIGHT_SECTION"), _required(entries, "EDGE_WEIGHT_FORMAT").line
+    layout, layouts = _word(entries, "EDGE_WEIGHT_FORMAT"), ("FULL_MATRIX", *TRIANGLES)
+    if layout not in layouts:
+        detail = f"EDGE_WEIGHT_FORMAT {shown(layout)} is not one of {', '.join(layouts)}.{near_miss(layout, layouts)}"
+        raise InvalidInput(detail, line=line)
+    if kind == "ATSP" and layout != "FULL_MATRIX":
+        raise InvalidInput(f"An ATSP needs a FULL_MATRIX; {layout} gives only one direction.", line=line)
+    upper, diagonal = TRIANGLES.get(layout, (True, True))
+    expected = n * n if layout == "FULL_MATRIX" else n * (n - 1) // 2 + n * diagonal
+    run = _numbers(section, expected, reading)
+    if len(run) != expected:
+        found = "more" if len(run) > expected else f"{len(run):,}"
+        detail = f"{layout} with DIMENSION {n} needs {expected:,} numbers, but EDGE_WEIGHT_SECTION has {found}."
+        raise run.fault(expected, detail)
+    if layout == "FULL_MATRIX":
+        matrix = run.values.reshape(n, n)
+        if kind == "TSP" and not np.array_equal(matrix, matrix.T):
+            reading.warn("TYPE is TSP, but the matrix is not symmetric. It was read as an ATSP, from row to column.")
+    else:
+        matrix = np.zeros((n, n))
+        matrix[~np.tri(n, k=-diagonal, dtype=bool) if upper else np.tri(n, k=diagonal - 1, dtype=bool)] = run.values
+        matrix = matrix + matrix.T
+    np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
+def _fixed_edges(section: Entry, ids: Floats, kind: str, reading: Reading) -> list[list[int]]:
+    most = 4 * len(ids) + 1  # every edge of a tour, in both directions
+    run = NumberRun(section.text, section.line, most)
+    ends = run.values[:-1] if len(run) and run.values[-1] == -1 else run.values
+    if len(run) > most:
+        raise run.fault(most, "There are more fixed edges than a tour has.")
+    cities = np.minimum(np.searchsorted(ids, ends), len(ids) - 1)
+    if (unknown := ids[cities] != ends).any():
+        raise run.fault(int(unknown.argmax()), f"No node has the number {ends[unknown.argmax()]:.15g}.")
+    if len(ends) % 2:
+        raise run.fault(len(ends) - 1, "A fixed edge is a pair of nodes; this node has no partner.")
+    if (loops := cities[::2] == cities[1::2]).any():
+        raise run.fault(2 * int(loops.argmax()), "A fixed edge joins two different nodes.")
+    if kind == "ATSP" and len(ends):
+        reading.warn("A fixed edge makes two cities adjacent; the tour may take it in either direction.")
+    return cities.reshape(-1, 2).tolist()

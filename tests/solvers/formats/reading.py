@@ -1,0 +1,43 @@
+"""Short ways to read a file's text, to see it refused, and to solve a model with none of Tourflow's engines."""
+
+import highspy
+import numpy as np
+import pytest
+
+from solvers.errors import InvalidInput
+from solvers.formats import Upload, read_instance
+from solvers.limits import Limits
+
+
+def read(content, kind=None, limits=None, **hints):
+    """Read text, bytes, or a dict of file names and contents."""
+    files = content if isinstance(content, dict) else {"": content}
+    uploads = [Upload(data.encode() if isinstance(data, str) else data, name) for name, data in files.items()]
+    return read_instance(uploads, kind, hints, limits or Limits())
+
+
+def refusal(content, kind=None, limits=None, error=InvalidInput, **hints):
+    """The fault for which the content is refused."""
+    with pytest.raises(error) as raised:
+        read(content, kind, limits, **hints)
+    return raised.value.faults[0]
+
+
+def verdict(problem):
+    """An integer program's optimum by HiGHS, or "infeasible" or "unbounded"."""
+    highs, n = highspy.Highs(), problem.n
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.addVars(n, problem.lower, problem.upper)
+    highs.changeColsCost(n, np.arange(n), problem.sign * problem.linear)
+    highs.changeColsIntegrality(n, np.arange(n), (problem.whole + 2 * problem.semi).astype(np.uint8))
+    rows = problem.row_lower, problem.row_upper, len(problem.row_value), problem.row_start[:-1]
+    highs.addRows(len(problem.row_names), *rows, problem.row_column, problem.row_value)
+    if len(problem.pair_value):
+        hessian = problem.sign * problem.pair_value * np.where(problem.pair_first == problem.pair_second, 2, 1)
+        starts = np.searchsorted(problem.pair_first, np.arange(n))
+        highs.passHessian(n, len(hessian), highspy.HessianFormat.kTriangular, starts, problem.pair_second, hessian)
+    highs.run()
+    status = highs.modelStatusToString(highs.getModelStatus()).lower()
+    return problem.sign * highs.getObjectiveValue() + problem.constant if status == "optimal" else status
