@@ -1,0 +1,1 @@
+"""Proofs of optimality and infeasibility: dynamic programming, and branch-and-cut."""

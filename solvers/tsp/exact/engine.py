@@ -1,0 +1,16 @@
+"""The engine of the method `exact`."""
+
+from __future__ import annotations
+
+from solvers.run import Outcome, Run
+from solvers.tsp.exact import proof
+from solvers.tsp.problem import TspProblem
+from solvers.values import Indices
+
+
+def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
+    return proof.prove(problem, run)
+
+
+def warm() -> None:
+    proof.warm()

@@ -1,0 +1,86 @@
+"""Proving a tour optimal, or that there is none: what `exact` and `auto` call."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from solvers import budget
+from solvers.options import Options
+from solvers.result import Status
+from solvers.run import Outcome, Run
+from solvers.tsp.exact import dynamic
+from solvers.tsp.exact.circuit import Circuit
+from solvers.tsp.exact.declaration import MOST_CITIES
+from solvers.tsp.exact.infeasibility import obvious_reason
+from solvers.tsp.exact.tree import Tree
+from solvers.tsp.problem import TspProblem
+from solvers.values import Indices
+
+
+def obvious_infeasibility(problem: TspProblem) -> Outcome | None:
+    """A proof that no tour exists, if one can be had without a search. Cheap at any size."""
+    reason = obvious_reason(problem)
+    return None if reason is None else Outcome(Status.INFEASIBLE, reason)
+
+
+def is_tiny(problem: TspProblem) -> bool:
+    """Whether `prove` takes about a millisecond, and gains nothing from a tour to start with."""
+    return problem.n + (not problem.closed) <= dynamic.MOST_STOPS
+
+
+def worth_trying(problem: TspProblem, seconds: float) -> bool:
+    """Whether a proof has a fair chance to finish within `seconds`."""
+    return is_tiny(problem) or (problem.n <= MOST_CITIES and seconds >= (problem.n / 250) ** 3)
+
+
+def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> Outcome:
+    """Search until the run's best tour is proven optimal, `seconds` have passed, or the budget ends.
+
+    Better tours and bounds are reported to the run, and tours that others offer to it are put to use.
+    If the budget is reproducible, `seconds` is measured by counting work and not by the clock.
+    """
+    if outcome := obvious_infeasibility(problem):
+        return outcome
+    if is_tiny(problem):
+        _solve_tiny(problem, run)
+        return _verdict(problem, run)
+    began = budget.clock()
+    tree = Tree(Circuit(problem), run)
+    run.end_setup()
+    for _ in tree.search():
+        spent = tree.work_seconds if run.budget.reproducible else budget.clock() - began
+        if run.budget.exhausted() or spent >= seconds:
+            break
+    return _verdict(problem, run) if tree.complete else Outcome()
+
+
+def warm() -> None:
+    points = np.random.default_rng(0).random((40, 2))
+    for count in (4, len(points)):
+        problem = TspProblem.create(coordinates=points[:count])
+        prove(problem, Run(problem, Options()))
+
+
+def _solve_tiny(problem: TspProblem, run: Run[Indices]) -> None:
+    run.end_setup()
+    if problem.n == 1:
+        run.offer(np.zeros(1, np.int64), 0.0)
+        return
+    circuit = Circuit(problem)
+    if (cycle := dynamic.shortest_cycle(circuit)) is not None:
+        run.offer(circuit.tour_of(cycle), circuit.length(cycle))
+
+
+def _verdict(problem: TspProblem, run: Run[Indices]) -> Outcome:
+    """The outcome of a search that has left nothing out."""
+    if (objective := run.standing.objective) is not None:
+        run.tighten(objective)
+        return Outcome(Status.OPTIMAL)
+    route = "closed tour" if problem.closed else "path"
+    ends = (("from", problem.start), ("to", problem.end))
+    route += "".join(f" {word} {problem.describe(city)}" for word, city in ends if city is not None)
+    fixed = " and keeps the fixed edges" if len(problem.fixed_edges) else ""
+    detail = f"A complete search shows that no {route} visits every city once, avoids the forbidden arcs{fixed}."
+    return Outcome(Status.INFEASIBLE, detail if fixed else detail.replace("once, avoids", "once and avoids"))
