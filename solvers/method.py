@@ -44,15 +44,11 @@ class Method:
         return cast(Engine, importlib.import_module(self.engines[kind]))
 
     def to_json(self) -> dict[str, Any]:
-        parameters = [
-            {"name": each.name, "default": None, **each.json_schema(), "problems": [*(each.problems or self.engines)]}
-            for each in self.parameters
-        ]
         return {
             "name": self.name,
             "summary": self.summary,
             "problems": list(self.engines),
-            "parameters": parameters,
+            "parameters": [each.to_json(self.engines) for each in self.parameters],
             "honours": sorted(self.honours | {"time_limit", "seed", "runs"}),
             "size_limit": self.size_limit,
             "iteration": self.iteration,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -55,6 +56,11 @@ class Parameter:
             "enum": list(self.choices) or None,
         }
         return {key: value for key, value in schema.items() if value is not None}
+
+    def to_json(self, kinds: Iterable[str]) -> dict[str, Any]:
+        """Its entry in a list of parameters; `kinds` are the problem types that it could apply to."""
+        problems = [kind for kind in kinds if self.applies_to(kind)]
+        return {"name": self.name, "default": None, **self.json_schema(), "problems": problems}
 
     def _in_range(self, value: float) -> bool:
         largest = 2**62 if self.type == "integer" else 1e300

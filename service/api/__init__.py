@@ -1,0 +1,1 @@
+"""The HTTP API. It runs no solver and never imports numba."""

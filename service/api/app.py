@@ -1,0 +1,51 @@
+"""The Flask application."""
+
+from __future__ import annotations
+
+import threading
+import time
+
+from flask import Flask, Response, g, request
+
+from service import web
+from service.api import access, description, errors, job_routes, status_routes, submit_routes
+from service.api.context import Context
+from service.jobs.connection import connect
+from service.jobs.store import JobStore
+from service.logs import log
+from service.settings import Settings
+
+
+def create_app(settings: Settings) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    store = JobStore(connect(settings.redis_url))
+    app.extensions["tourflow"] = Context(settings, store, threading.Semaphore(settings.max_waiting))
+    api = description.create_api(app)
+    for routes in (submit_routes, job_routes, status_routes):
+        api.register_blueprint(routes.blueprint)
+    app.register_blueprint(web.blueprint)
+    errors.register(app)
+    app.before_request(_start_clock)
+    app.before_request(access.admit)
+    app.after_request(_finish)
+    return app
+
+
+def _start_clock() -> None:
+    g.began = time.monotonic()
+
+
+def _finish(response: Response) -> Response:
+    response.headers.setdefault("X-Content-Type-Options", "nosniff")
+    response.headers.setdefault("Cache-Control", "no-store")
+    # The route stands for the path, and the query is left out: either might hold a misplaced key.
+    log(
+        "request",
+        method=request.method,
+        route=request.url_rule.rule if request.url_rule else None,
+        status=response.status_code,
+        seconds=round(time.monotonic() - g.began, 4),
+        client=request.remote_addr,
+        **({"job": g.job} if "job" in g else {}),
+    )
+    return response

@@ -1,0 +1,80 @@
+"""`/openapi.json`, built from the schemas, and `/docs`, which browses it with nothing from other hosts."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+from typing import Any
+
+from flask import Blueprint, Flask, Response, send_from_directory
+from flask_smorest import Api
+
+from service import __version__
+from service.api.context import json_response
+from service.api.schemas.requests import CHECKS, SUBMISSIONS
+
+_SWAGGER_UI = str(files("flask_swagger_ui") / "dist")
+_POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Tourflow API</title>
+<link rel="icon" href="data:,">
+<link rel="stylesheet" href="docs/swagger-ui.css">
+<div id="browser"></div>
+<script src="docs/swagger-ui-bundle.js"></script>
+<script src="docs/start.js"></script>
+</html>
+"""
+_START = 'SwaggerUIBundle({url: "openapi.json", dom_id: "#browser", validatorUrl: null, tryItOutEnabled: true});'
+_INTRODUCTION = (
+    "Post a travelling-salesman, transportation or integer problem, and get a checked answer with a proven gap. "
+    "Set `wait` to have the answer in the same call. Clients must tolerate new response fields."
+)
+
+
+def _declared_schema(converter: Any, field: Any, ret: dict[str, Any]) -> dict[str, Any]:
+    schema = dict(field.metadata.get("json_schema", {}))
+    if schema and field.allow_none and "type" in schema:
+        schema["type"] = [*([schema["type"]] if isinstance(schema["type"], str) else schema["type"]), "null"]
+        if "enum" in schema:
+            schema["enum"] = [*schema["enum"], None]
+    return schema
+
+
+def create_api(app: Flask) -> Api:
+    """The object on which documented blueprints are registered."""
+    app.config.update(API_TITLE="Tourflow", API_VERSION=__version__, OPENAPI_VERSION="3.1.0")
+    app.config["API_SPEC_OPTIONS"] = {"info": {"description": _INTRODUCTION}, "security": [{}, {"key": []}]}
+    api = Api(app)
+    api.DEFAULT_ERROR_RESPONSE_NAME = None
+    api.ma_plugin.converter.add_attribute_function(_declared_schema)
+    key = {"type": "http", "scheme": "bearer", "description": "Needed when the service has `TOURFLOW_API_KEYS`."}
+    api.spec.components.security_scheme("key", key)
+    for schemas in (*SUBMISSIONS.values(), *CHECKS.values()):
+        for schema in schemas:
+            api.spec.components.schema(schema.__name__, schema=schema)
+    app.register_blueprint(_routes(api))
+    return api
+
+
+def _routes(api: Api) -> Blueprint:
+    blueprint = Blueprint("description", __name__)
+
+    @blueprint.get("/openapi.json")
+    def specification() -> Response:
+        return json_response(api.spec.to_dict())
+
+    @blueprint.get("/docs")
+    def browser() -> Response:
+        return Response(_PAGE, mimetype="text/html", headers={"Content-Security-Policy": _POLICY})
+
+    @blueprint.get("/docs/start.js")
+    def start() -> Response:
+        return Response(_START, mimetype="text/javascript")
+
+    @blueprint.get("/docs/<any('swagger-ui.css', 'swagger-ui-bundle.js'):name>")
+    def asset(name: str) -> Response:
+        return send_from_directory(_SWAGGER_UI, name)
+
+    return blueprint

@@ -1,0 +1,149 @@
+"""`/v1/jobs`: reading, following, stopping and forgetting jobs."""
+
+from __future__ import annotations
+
+from flask import Response, g, request
+from flask_smorest import Blueprint
+from werkzeug.exceptions import Conflict
+
+from service import downloads
+from service.api.context import context, json_response, own_instance, own_job, query
+from service.api.documenting import KEYED_ERRORS, answer, document, in_header
+from service.api.schemas.requests import INSTANCES
+from service.api.schemas.responses import JobListSchema, JobSchema
+from service.api.waiting import WAIT, event_stream, wait_for_end
+from service.jobs.records import STATES
+from service.query import read_query, typed
+from solvers.options import Parameter
+
+CANCEL_WAIT_SECONDS = 2.0
+_FORMATS = tuple(dict.fromkeys(name for names in downloads.FORMATS.values() for name in names))
+_JOB_ERRORS = (*KEYED_ERRORS, 404)
+_LISTING = (
+    Parameter("limit", "integer", 50, "Jobs on a page.", 1, 1000),
+    Parameter("cursor", "integer", None, "`next` from the page before.", 0),
+    Parameter("state", "string", None, "Only jobs in this state.", choices=STATES),
+    Parameter("label", "string", None, "Only jobs with exactly this label."),
+)
+_READING = (WAIT, Parameter("solution", "boolean", True, "Whether to include solutions, which can be large."))
+_FORMAT = Parameter(
+    "format", "string", "csv", "`tour` and `geojson` are for tours, `sol` for integer programs.", choices=_FORMATS
+)
+_LAST_EVENT = Parameter("Last-Event-ID", "integer", 0, "Resume after this event.", 0)
+_ID = [
+    {
+        "name": "job_id",
+        "in": "path",
+        "required": True,
+        "description": "The `id` from a submission.",
+        "schema": {"type": "string"},
+    }
+]
+
+blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Follow a job and fetch its answer.")
+
+
+@blueprint.route("")
+@document(blueprint, "list_jobs", {200: answer("A page of jobs.", JobListSchema)}, KEYED_ERRORS, _LISTING)
+def list_jobs() -> Response:
+    """List jobs, newest first, without solutions and traces"""
+    records, cursor = context().store.page(g.owner, **read_query(query(), _LISTING))
+    return json_response({"jobs": [each.to_json() for each in records], "next": cursor and str(cursor)})
+
+
+@blueprint.route("/<job_id>", parameters=_ID)
+@document(blueprint, "get_job", {200: answer("The job.", JobSchema)}, _JOB_ERRORS, _READING)
+def get_job(job_id: str) -> Response:
+    """Get a job; while it runs, its result is the best so far"""
+    asked = read_query(query(), _READING)
+    if asked["wait"] and not own_job(job_id, bulky=False).ended:
+        wait_for_end(job_id, asked["wait"])
+    return json_response(own_job(job_id, bulky=asked["solution"]).to_json())
+
+
+@blueprint.route("/<job_id>", methods=["DELETE"], parameters=_ID)
+@document(blueprint, "delete_job", {204: {"description": "The job is gone."}}, _JOB_ERRORS)
+def delete_job(job_id: str) -> Response:
+    """Stop a job and forget it"""
+    read_query(query(), ())
+    context().store.delete(own_job(job_id, bulky=False).id)
+    return Response(status=204)
+
+
+@blueprint.route("/<job_id>/cancel", methods=["POST"], parameters=_ID)
+@document(
+    blueprint,
+    "cancel_job",
+    {200: answer("The job. One that had ended is unchanged.", JobSchema)},
+    _JOB_ERRORS,
+    _READING,
+)
+def cancel_job(job_id: str) -> Response:
+    """Stop a job and keep its best answer"""
+    asked = read_query(query(), _READING)
+    context().store.cancel(own_job(job_id, bulky=False).id)
+    wait_for_end(job_id, CANCEL_WAIT_SECONDS if asked["wait"] is None else asked["wait"])
+    return json_response(own_job(job_id, bulky=asked["solution"]).to_json())
+
+
+@blueprint.route("/<job_id>/events", parameters=_ID)
+@document(
+    blueprint,
+    "follow_job",
+    {
+        200: answer(
+            "`state` events, and `improvement` events that hold the job's `progress`. The stream ends with the job.",
+            {"type": "string"},
+            "text/event-stream",
+            example='id: 2\nevent: state\ndata: {"state":"running","attempts":1}\n\n',
+        ),
+        204: {"description": "The job has ended, and the client has had every event."},
+    },
+    _JOB_ERRORS,
+    parameters=[in_header(_LAST_EVENT.name, _LAST_EVENT.description, {"type": "integer", "minimum": 0})],
+)
+def follow_job(job_id: str) -> Response:
+    """Follow a job as server-sent events"""
+    read_query(query(), ())
+    after = typed(_LAST_EVENT, request.headers.get(_LAST_EVENT.name) or "0")
+    return event_stream(own_job(job_id, bulky=False).id, after)
+
+
+@blueprint.route("/<job_id>/instance", parameters=_ID)
+@document(blueprint, "get_instance", {200: answer("The instance.", {"anyOf": list(INSTANCES.values())})}, _JOB_ERRORS)
+def get_instance(job_id: str) -> Response:
+    """Get a job's instance, as JSON that can be posted again"""
+    read_query(query(), ())
+    return json_response(own_instance(job_id).to_json())
+
+
+@blueprint.route("/<job_id>/solution", parameters=_ID)
+@document(
+    blueprint,
+    "download_solution",
+    {
+        200: {
+            "description": "The best solution so far.",
+            "content": {
+                "text/csv": {"schema": {"type": "string"}},
+                "text/plain": {"schema": {"type": "string"}},
+                "application/geo+json": {"schema": {"type": "object"}},
+            },
+        }
+    },
+    (*_JOB_ERRORS, 409),
+    [_FORMAT],
+)
+def download_solution(job_id: str) -> Response:
+    """Download a job's solution as a file"""
+    asked, record = read_query(query(), [_FORMAT]), own_job(job_id)
+    result = record.result()
+    if result is None or result["solution"] is None:
+        raise Conflict(f"The job has no solution: it is {result['status'] if result else record.state}.")
+    download = downloads.render(own_instance(job_id), result, asked["format"])
+    name = f"{record.kind}-{record.id[:8]}.{download.suffix.lstrip('.')}"
+    return Response(
+        download.data,
+        content_type=download.media_type,
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
+    )

@@ -1,0 +1,169 @@
+"""`POST /v1/{type}` and `POST /v1/{type}/check`."""
+
+from __future__ import annotations
+
+import hashlib
+from contextlib import nullcontext, suppress
+from typing import Any
+
+from flask import Response, g, request
+from flask_smorest import Blueprint
+from redis import RedisError
+from werkzeug.exceptions import NotFound
+
+from service.api import bodies
+from service.api.context import context, json_response, own_instance, own_job, query
+from service.api.documenting import KEYED_ERRORS, answer, document, in_header, in_query
+from service.api.examples import EXAMPLE_INSTANCES, EXAMPLE_SOLUTIONS
+from service.api.schemas.requests import CHECKS, SUBMISSIONS
+from service.api.schemas.responses import CheckReportSchema, JobSchema
+from service.api.waiting import WAIT, wait_for_end
+from service.intake import Submission, read_submission
+from service.query import typed
+from solvers.errors import InvalidInput
+from solvers.formats import HINTS, Upload
+from solvers.options import SCALAR_OPTIONS
+from solvers.registry import PROBLEMS
+from solvers.values import plain
+
+LARGE_BODY_BYTES = 4 * 2**20  # parsing takes about seven times a body, so larger ones take turns
+LONGEST_IDEMPOTENCY_KEY = 255
+_GZIP_MAGIC = b"\x1f\x8b"
+_FILE = {"type": "string", "format": "binary"}
+_TITLES = {
+    "tsp": "a travelling-salesman problem",
+    "transportation": "a transportation problem",
+    "integer": "an integer program",
+}
+
+blueprint = Blueprint("submit", __name__, url_prefix="/v1", description="Post an instance, as JSON or as a file.")
+
+
+def _read(kind: str | None, given: dict[str, str], *, checking: bool) -> tuple[Submission, list[Upload]]:
+    shared = context()
+    uploads = bodies.split_body(bodies.read_body(shared.settings.limits), given)
+    large = any(len(each.data) > LARGE_BODY_BYTES or each.data.startswith(_GZIP_MAGIC) for each in uploads)
+    own = {name: text for name, text in given.items() if checking or name != WAIT.name}
+    with shared.large_parse if large else nullcontext():
+        submission = read_submission(
+            kind, uploads, own, shared.settings.limits, checking=checking, find_instance=own_instance
+        )
+    return submission, uploads
+
+
+def _idempotency(kind: str, uploads: list[Upload], given: dict[str, str]) -> tuple[str, str] | None:
+    """The caller's key, and a digest of what was asked. Multipart boundaries and `wait` do not count."""
+    key = request.headers.get("Idempotency-Key")
+    if key is None:
+        return None
+    if not 0 < len(key) <= LONGEST_IDEMPOTENCY_KEY:
+        raise InvalidInput(f"A key has 1 to {LONGEST_IDEMPOTENCY_KEY} characters.", parameter="Idempotency-Key")
+    asked = sorted(item for item in given.items() if item[0] != WAIT.name)
+    contents = [(each.field, hashlib.sha256(each.data).hexdigest()) for each in uploads]
+    return key, hashlib.sha256(ascii([kind, asked, contents]).encode()).hexdigest()
+
+
+def _submit(kind: str) -> Response:
+    shared, given = context(), query()
+    submission, uploads = _read(kind, given, checking=False)
+    wait = typed(WAIT, given[WAIT.name]) if WAIT.name in given else None
+    idempotency = _idempotency(kind, uploads, given)
+    record = shared.store.submit(submission.problem, submission.options, g.owner, shared.settings, idempotency)
+    del submission, uploads  # not held while waiting
+    g.job = record.id
+    if wait is not None:
+        with suppress(RedisError, NotFound):  # the job is accepted, and the caller must learn its id
+            wait_for_end(record.id, wait)
+            record = own_job(record.id)
+    status = 200 if wait is not None and record.ended else 202
+    return json_response(record.to_json(), status, {"Location": f"{request.script_root}/v1/jobs/{record.id}"})
+
+
+def _check(kind: str | None) -> Response:
+    submission, _ = _read(kind, query(), checking=True)
+    problem = submission.problem
+    report: dict[str, Any] = {
+        "valid": True,
+        "type": problem.kind,
+        "sizes": problem.sizes(),
+        "warnings": problem.warnings,
+    }
+    if submission.solution is not None:
+        verdict = problem.check(problem.read_solution(submission.solution, "/solution"))
+        objective = None if verdict.objective is None else plain(verdict.objective)
+        report |= {"feasible": verdict.feasible, "objective": objective, "violations": verdict.violations}
+    return json_response(report)
+
+
+def _body(schemas: list[Any], example: dict[str, Any], *more_files: str) -> dict[str, Any]:
+    names = [{"$ref": f"#/components/schemas/{schema.__name__}"} for schema in schemas]
+    form = dict.fromkeys(("file", "initial_solution", *more_files), _FILE)
+    form["options"] = {"type": "string", "description": "The options, as JSON."}
+    return {
+        "required": True,
+        "description": "JSON, or a file: raw or multipart, gzipped or plain. The content decides, not the Content-Type.",
+        "content": {
+            "application/json": {"schema": {"anyOf": names}, "example": example},
+            "application/octet-stream": {"schema": _FILE},
+            "multipart/form-data": {"schema": {"type": "object", "properties": form, "required": ["file"]}},
+        },
+    }
+
+
+def _query_parameters(kind: str | None) -> list[dict[str, Any]]:
+    methods_own = {
+        "name": "parameters",
+        "in": "query",
+        "description": "The method's own parameters as JSON, or one at a time as `parameters.NAME=VALUE`.",
+        "schema": {"type": "string"},
+    }
+    hints = [each for each in HINTS if kind is None or each.applies_to(kind)]
+    return [*map(in_query, SCALAR_OPTIONS), methods_own, *map(in_query, hints)]
+
+
+def _add_submit_route(kind: str) -> None:
+    location: dict[str, Any] = {
+        "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}}
+    }
+    key = {"type": "string", "minLength": 1, "maxLength": LONGEST_IDEMPOTENCY_KEY}
+
+    @blueprint.route(f"/{kind}", methods=["POST"], endpoint=f"submit_{kind}")
+    @document(
+        blueprint,
+        f"submit_{kind}",
+        {
+            200: answer("The job, which ended within `wait`.", JobSchema, **location),
+            202: answer("The job.", JobSchema, **location),
+        },
+        (*KEYED_ERRORS, 400, 404, 409, 413, 429),
+        [WAIT],
+        [*_query_parameters(kind), in_header("Idempotency-Key", "A repeat with this key returns the same job.", key)],
+        summary=f"Solve {_TITLES[kind]}",
+        requestBody=_body([*SUBMISSIONS[kind]], {**EXAMPLE_INSTANCES[kind], "options": {"time_limit": 1}}),
+    )
+    def submit() -> Response:
+        return _submit(kind)
+
+
+def _add_check_route(kind: str | None) -> None:
+    shown = kind or "tsp"
+    schemas = [schema for each in PROBLEMS if kind in (None, each) for schema in CHECKS[each]]
+
+    @blueprint.route(f"/{kind}/check" if kind else "/check", methods=["POST"], endpoint=f"check_{kind or 'any'}")
+    @document(
+        blueprint,
+        f"check_{kind or 'any'}",
+        {200: answer("The instance is valid. With a solution, the verdict on it.", CheckReportSchema)},
+        (*KEYED_ERRORS, 400, 404, 413),
+        parameters=_query_parameters(kind),
+        summary=f"Validate {_TITLES[kind] if kind else 'an instance of any type'}, and score a solution",
+        requestBody=_body(schemas, {**EXAMPLE_INSTANCES[shown], "solution": EXAMPLE_SOLUTIONS[shown]}, "solution"),
+    )
+    def check() -> Response:
+        return _check(kind)
+
+
+for _kind in PROBLEMS:
+    _add_submit_route(_kind)
+    _add_check_route(_kind)
+_add_check_route(None)

@@ -1,0 +1,158 @@
+"""From uploaded bytes and query parameters to a validated problem and its options.
+
+The API and `tourflow solve` both come through here, so they accept exactly the same input.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from service.api.schemas.requests import CHECKS, INSTANCES, OPTIONS, SUBMISSIONS
+from service.query import json_value, require_known, typed
+from solvers import formats, values
+from solvers.errors import InvalidInput, Unreadable
+from solvers.formats import HINTS, Upload
+from solvers.limits import Limits
+from solvers.options import SCALAR_OPTIONS, Options
+from solvers.problem import Problem
+from solvers.registry import METHODS, PROBLEMS, initial_answer, resolve
+
+PARAMETER_PREFIX = "parameters."
+JSON_OPTIONS = ("parameters", "initial_solution")  # in a query, these hold JSON
+SIDE_FIELDS = ("options", "initial_solution", "solution")  # multipart fields that are not the instance
+_TELLING_FIELDS = {
+    "tsp": ("coordinates", "lat_lon", "matrix"),
+    "transportation": ("supply", "demand"),
+    "integer": ("variables",),
+}
+
+InstanceFinder = Callable[[str], Problem[Any]]
+
+
+@dataclass(frozen=True)
+class Submission:
+    problem: Problem[Any]
+    options: Options  # resolved
+    solution: dict[str, Any] | None = None  # to be scored
+
+
+def read_submission(
+    kind: str | None,
+    uploads: Sequence[Upload],
+    query: Mapping[str, str],
+    limits: Limits,
+    *,
+    checking: bool = False,
+    find_instance: InstanceFinder | None = None,
+) -> Submission:
+    """Validate a request. Without a `kind`, the content decides. Raises `InvalidInput`.
+
+    Only when `checking` may it bring a `solution`. `find_instance` resolves `instance_from`.
+    """
+    hints = {each.name: typed(each, query[each.name]) for each in HINTS if each.name in query}
+    option_names = [*(each.name for each in SCALAR_OPTIONS), *JSON_OPTIONS]
+    require_known(
+        (name for name in query if not name.startswith(PARAMETER_PREFIX)),
+        [*option_names, *(each.name for each in HINTS)],
+    )
+    side = _side_uploads(uploads, checking)
+    files = [
+        replace(each, data=formats.unzipped(each.data, limits)) for each in uploads if each.field not in SIDE_FIELDS
+    ]
+    if not any(each.data.strip() for each in files):
+        raise Unreadable("The body is empty. Send an instance as JSON, or a file: curl --data-binary @FILE.")
+
+    body: dict[str, Any]
+    document = formats.json_document(files[0].data, limits) if len(files) == 1 else None
+    if document is None or formats.is_geojson(document):
+        problem, body = formats.read_instance(files, kind, hints, limits), {}
+    else:
+        for name in hints:
+            raise InvalidInput(f"{name} applies to files. With a JSON instance, say it in the body.", parameter=name)
+        problem, body = _from_json(kind, document, checking, find_instance)
+    problem.require_within(limits)
+
+    given = dict(body.get("options") or {})
+    if "options" in side:
+        document = formats.json_document(side["options"].data, limits)
+        _add(given, OPTIONS[problem.kind]().read(document, "/options"))  # type: ignore[attr-defined]
+    if "initial_solution" in side:
+        _add(given, {"initial_solution": _solution_in(side["initial_solution"], problem, limits)})
+    if "solution" in side:
+        _add(body, {"solution": _solution_in(side["solution"], problem, limits)}, "")
+    return Submission(problem, _resolved(problem, given, query, limits), body.get("solution"))
+
+
+def _side_uploads(uploads: Sequence[Upload], checking: bool) -> dict[str, Upload]:
+    side: dict[str, Upload] = {}
+    for each in uploads:
+        if each.field in SIDE_FIELDS:
+            _add(side, {each.field: each}, "")
+    if "solution" in side and not checking:
+        raise InvalidInput("To start from a solution, call it initial_solution; to score it, use /check.", "/solution")
+    return side
+
+
+def _from_json(
+    kind: str | None, document: Any, checking: bool, find_instance: InstanceFinder | None
+) -> tuple[Problem[Any], dict[str, Any]]:
+    """The problem, and what else the body holds."""
+    if not isinstance(document, dict):
+        values.record(document, "")
+    schemas = CHECKS if checking else SUBMISSIONS
+    if "instance_from" in document:
+        if find_instance is None or not isinstance(document["instance_from"], str):
+            raise InvalidInput("instance_from is the id of a job on a running service.", "/instance_from")
+        problem = find_instance(document["instance_from"])
+        if kind not in (None, problem.kind):
+            raise InvalidInput(f"That job is a {problem.kind} problem: post to /v1/{problem.kind}.", "/instance_from")
+        return problem, schemas[problem.kind][1]().read(document)
+    told = [each for each, names in _TELLING_FIELDS.items() if any(name in document for name in names)]
+    if kind is None and not told:
+        raise InvalidInput(
+            "This JSON is no instance: it has none of coordinates, lat_lon, matrix, supply and variables.", ""
+        )
+    if kind is not None and told and kind not in told:
+        names = [name for name in _TELLING_FIELDS[told[0]] if name in document]
+        raise InvalidInput(f"{names[0]} belongs to a {told[0]} problem: post it to /v1/{told[0]}.", f"/{names[0]}")
+    kind = kind or told[0]
+    body = schemas[kind][0]().read(document)
+    instance = {name: body.pop(name) for name in INSTANCES[kind]._declared_fields if name in body}
+    return PROBLEMS[kind].create(**instance), body
+
+
+def _solution_in(upload: Upload, problem: Problem[Any], limits: Limits) -> dict[str, Any]:
+    return formats.read_solution_file(upload, problem, limits)
+
+
+def _add(known: dict[str, Any], more: Mapping[str, Any], pointer: str = "/options") -> None:
+    for name, value in more.items():
+        if name in known:
+            raise InvalidInput(
+                f"{name} is given twice. Give it in the body or in the query, not both.", f"{pointer}/{name}"
+            )
+        known[name] = value
+
+
+def _resolved(problem: Problem[Any], given: dict[str, Any], query: Mapping[str, str], limits: Limits) -> Options:
+    """Merge the query's options with the body's, and check them against the method."""
+    _add(given, {each.name: typed(each, query[each.name]) for each in SCALAR_OPTIONS if each.name in query})
+    _add(given, {name: json_value(query[name], name) for name in JSON_OPTIONS if name in query})
+    method = METHODS.get(given.get("method", "auto"))
+    declared = {each.name: each for each in method.parameters if each.applies_to(problem.kind)} if method else {}
+    for key, text in query.items():
+        if key.startswith(PARAMETER_PREFIX) and isinstance(given.setdefault("parameters", {}), dict):
+            name = key.removeprefix(PARAMETER_PREFIX)
+            value = typed(declared[name], text, key) if name in declared else text
+            _add(given["parameters"], {name: value}, "/options/parameters")
+    try:
+        options = resolve(problem, Options(**given), limits)
+        initial_answer(problem, options)
+    except InvalidInput as error:
+        name = (error.faults[0].pointer or "").removeprefix("/options/").replace("/", ".")
+        if name in query:
+            raise InvalidInput.of([replace(error.faults[0], parameter=name)]) from None
+        raise
+    return options

@@ -1,0 +1,1 @@
+"""Job records in Redis, the RQ queues, and the workers."""

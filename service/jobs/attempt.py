@@ -1,0 +1,195 @@
+"""One attempt at one job: load it, solve it, and store progress and the result."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, replace
+from enum import IntEnum
+from typing import Any, TypeVar
+
+from redis import RedisError
+
+from service.jobs.records import JobRecord, UnknownFormat, dumps, pack_result
+from service.jobs.store import Attempt, JobStore
+from service.logs import log
+from service.settings import Settings
+from solvers import METHODS, CheckFailed, InvalidInput, Options, Result, Status, StopReason, solve
+from solvers.problem import Problem
+from solvers.result import Convergence
+from solvers.search import Progress, Search
+from solvers.trace import thinned
+
+FIRST_REPORT_SECONDS = 0.08  # a job that ends sooner writes only its result
+REPORT_SECONDS = 0.2
+QUIET_REPORT_SECONDS = 0.5  # between reports that bring nothing new
+SNAPSHOT_SHARE = 0.04  # of the job's time, at most, goes to checking and storing answers so far
+RETRY_SECONDS = 0.2
+_FAILURE_TITLES: dict[type[Exception], str] = {
+    CheckFailed: "The answer failed its check",
+    InvalidInput: "The worker cannot take this job",
+    UnknownFormat: "The worker cannot take this job",
+    MemoryError: "Out of memory",
+}
+
+Value = TypeVar("Value")
+
+
+class Order(IntEnum):
+    """What the worker wants of the attempt."""
+
+    GO = 0
+    CANCEL = 1
+    DRAIN = 2  # store the best answer and give the job back
+
+
+def persistently(action: Callable[[], Value]) -> Value:
+    """Repeat an action until Redis takes it. The worker ends this process if it must stop sooner."""
+    while True:
+        try:
+            return action()
+        except RedisError:
+            time.sleep(RETRY_SECONDS)
+
+
+def failure_fields(title: str, detail: str) -> dict[str, bytes]:
+    return {"error": dumps({"title": title, "detail": detail})}
+
+
+def result_fields(result: Result) -> dict[str, Any]:
+    return {**pack_result(result), "method": result.method, "status": result.status.value}
+
+
+class AttemptRunner:
+    def __init__(self, store: JobStore, settings: Settings, attempt: Attempt, order: Callable[[], Order]) -> None:
+        self._store, self._settings, self._attempt, self._order = store, settings, attempt, order
+        self.single_threaded = True
+        self._began = time.monotonic()
+        self._cancel = threading.Event()
+        self._spent_before = 0.0
+        self._sign = 1
+        self._earlier: Result | None = None  # the best that earlier attempts stored
+        self._resumed = False
+        self._announced: tuple[float | None, float | None] = (None, None)
+        self._stored: tuple[float | None, float | None] = (None, None)
+        self._reported_at = self._began - REPORT_SECONDS + FIRST_REPORT_SECONDS
+        self._snapshot_due = 0.0
+        self._snapshot_seconds = 0.0
+
+    def run(self, on_solved: Callable[[], None]) -> bool:
+        """Take the job to a final state, or back to the queue. True if it completed."""
+        facts: dict[str, Any] = {"job": self._attempt.job_id}
+        figures = self._announced
+        try:
+            result = self._solve(facts)
+            if result is None:
+                return False
+            state = self._state_after(result)
+            result = self._with_earlier(replace(result, stop_reason=None) if state == "queued" else result)
+            figures = result.objective, result.bound
+            progress = Progress(self._spent(), result.convergence.iterations, *figures, result.gap)
+            fields = {**result_fields(result), "progress": dumps(asdict(progress))}
+            facts |= {"method": result.method, "status": result.status, "stop_reason": result.stop_reason}
+        except Exception as error:
+            title = next((text for kind, text in _FAILURE_TITLES.items() if isinstance(error, kind)), None)
+            detail = str(error) if title else "The solver raised an error; the worker's log has it."
+            state, fields = "failed", failure_fields(title or "Internal error", detail)
+            log("job_error", logging.ERROR, error=error, **facts)
+        on_solved()
+        fields["spent"] = self._spent()
+        improved = figures != self._announced
+        kept = persistently(lambda: self._store.report(self._attempt, state, fields, improved=improved))
+        log("job", state=state if kept else "superseded", seconds=fields["spent"], **facts)
+        return state == "completed"
+
+    def _solve(self, facts: dict[str, Any]) -> Result | None:
+        record = persistently(lambda: self._store.claim(self._attempt, self._settings.lease_seconds))
+        problem = persistently(lambda: self._store.instance(self._attempt.job_id))
+        if record is None or problem is None:
+            return None
+        facts |= {"type": problem.kind, "attempt": record.attempts, **problem.sizes()}
+        options = self._options_for(record, problem)
+        self.single_threaded = options.threads == 1
+        return solve(
+            problem,
+            options,
+            cancel=self._cancel,
+            watch=self._watch,
+            spent=self._spent(),
+            ceiling=self._settings.limits.time_limit,
+            known_bound=self._earlier.bound if self._earlier and self._resumed else None,
+        )
+
+    def _options_for(self, record: JobRecord, problem: Problem[Any]) -> Options:
+        """Go on from the stored answer, except where the seed alone must decide the result."""
+        options = record.options()
+        self._spent_before, self._sign = record.spent, problem.sign
+        stored = record.result()
+        if stored is None:
+            return options
+        self._earlier = Result(**{**stored, "convergence": Convergence(**stored["convergence"])})
+        self._earlier.status = Status(self._earlier.status)
+        method = METHODS[options.method]
+        afresh = method.published or options.iteration_limit is not None or options.runs > 1
+        self._resumed = not afresh and "initial_solution" in method.honours
+        if self._resumed and self._earlier.solution is not None:
+            return replace(options, initial_solution=self._earlier.solution)
+        return options
+
+    def _spent(self) -> float:
+        return round(self._spent_before + time.monotonic() - self._began, 6)
+
+    def _state_after(self, result: Result) -> str:
+        if result.stop_reason is not StopReason.CANCELLED:
+            return "completed"
+        return "queued" if self._order() is Order.DRAIN else "cancelled"
+
+    def _with_earlier(self, result: Result) -> Result:
+        """Join this attempt's record to the earlier ones', and never fall back behind their answer."""
+        earlier = self._earlier
+        if earlier is None:
+            return result
+        if self._resumed:
+            before, now = earlier.convergence, result.convergence
+            later = [{**point, "iteration": point["iteration"] + before.iterations} for point in now.trace]
+            joined = replace(now, iterations=before.iterations + now.iterations, trace=thinned(before.trace + later))
+            setup = earlier.timing["setup"]
+            return replace(
+                result, convergence=joined, timing={"setup": setup, "solve": round(self._spent() - setup, 6)}
+            )
+        cut_short = result.stop_reason in (None, StopReason.TIME_LIMIT, StopReason.CANCELLED)
+        if cut_short and self._rank(earlier) < self._rank(result):
+            return replace(earlier, stop_reason=result.stop_reason, timing=result.timing)
+        return result
+
+    def _rank(self, result: Result) -> float:
+        return math.inf if result.objective is None else self._sign * result.objective
+
+    def _watch(self, search: Search) -> None:
+        if self._order() is not Order.GO:
+            self._cancel.set()
+            return
+        now = time.monotonic()
+        if now - self._reported_at < REPORT_SECONDS:
+            return
+        progress = search.progress()
+        figures = progress.objective, progress.bound
+        improved = figures != self._announced
+        in_time = search.seconds - progress.seconds > 2 * self._snapshot_seconds
+        snapshot = progress.objective is not None and figures != self._stored and now >= self._snapshot_due and in_time
+        if not (improved or snapshot or now - self._reported_at >= QUIET_REPORT_SECONDS):
+            return
+        fields: dict[str, Any] = {"progress": dumps(asdict(progress)), "spent": self._spent()}
+        if snapshot:
+            fields |= result_fields(self._with_earlier(replace(search.result(), stop_reason=None)))
+        with suppress(RedisError):  # the search goes on, and the next report makes up for this one
+            self._store.report(self._attempt, "running", fields, improved=improved)
+            self._announced, self._stored = figures, figures if snapshot else self._stored
+        self._reported_at = time.monotonic()
+        if snapshot:
+            self._snapshot_seconds = self._reported_at - now
+            self._snapshot_due = now + min(self._snapshot_seconds / SNAPSHOT_SHARE, 10 + 2 * self._snapshot_seconds)

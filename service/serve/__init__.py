@@ -1,0 +1,1 @@
+"""`tourflow serve`: Redis, the API and the workers under one supervisor."""

@@ -1,0 +1,104 @@
+"""Every setting of the service. Each is a `TOURFLOW_*` environment variable, and most are flags too."""
+
+from __future__ import annotations
+
+import ipaddress
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields
+from typing import Any
+
+import platformdirs
+
+from solvers.limits import Limits
+
+_TRUTH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+
+
+class StartupError(Exception):
+    """A role cannot start. The message tells the operator what to do."""
+
+
+def _setting(default: Any, help: str, *roles: str, least: float = 1, most: float = math.inf) -> Any:
+    """`roles` are the commands, beside `serve`, that take it as a flag."""
+    return field(default=default, repr=False, metadata={"help": help, "roles": roles, "range": (least, most)})
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    host: str = _setting("127.0.0.1", "Address to listen on.", "api")
+    port: int = _setting(8000, "Port to listen on; 0 picks a free one.", "api", least=0, most=65_535)
+    workers: int = _setting(min(_cores(), 8), "Workers that take any job, one at a time each.", "worker", least=0)
+    short_workers: int = _setting(0, "Further workers, kept for time limits of 2 s or less.", "worker", least=0)
+    data_dir: str = _setting(platformdirs.user_data_dir("tourflow"), "Where `serve` keeps its own Redis's files.")
+    redis_url: str = _setting("", "redis://, rediss:// or unix:// URL; `serve` starts its own.", "api", "worker")
+    allow_volatile_redis: bool = _setting(False, "Accept a Redis that may lose or evict jobs.", "api", "worker")
+    allow_unauthenticated: bool = _setting(False, "Listen beyond loopback without API keys.", "api")
+    allowed_hosts: tuple[str, ...] = _setting((), "Host names to answer to without API keys, by commas.", "api")
+    api_processes: int = _setting(2, "Processes that answer HTTP.", "api")
+    max_waiting: int = _setting(256, "Waiting and streaming clients that each API process holds.", "api")
+    max_queued: int = _setting(10_000, "Queued jobs in all.", "api")
+    max_queued_per_key: int = _setting(1_000, "Queued jobs of one API key.", "api")
+    max_stored_bytes: int = _setting(4 * 2**30, "Bytes of instances and results in Redis.", "api")
+    keep_seconds: int = _setting(7 * 86_400, "How long a job is kept after it ends.", "api")
+    max_attempts: int = _setting(5, "Crashed attempts after which a job fails.", "api", least=2)
+    job_memory_bytes: int = _setting(8 * 2**30, "Memory that one job may add to its process.", "worker")
+    lease_seconds: float = _setting(10.0, "Silence after which a worker's job is given to another.", "worker")
+    # Never a flag: any user of the machine can read a command line.
+    api_keys: tuple[str, ...] = field(default=(), repr=False)
+    limits: Limits = field(default_factory=Limits)
+
+    @classmethod
+    def load(cls, environment: Mapping[str, str] = os.environ) -> Settings:
+        """Read the settings. An empty variable counts as unset."""
+        limits = _read(fields(Limits), environment, "TOURFLOW_MAX_")
+        own = _read(tuple(each for each in fields(cls) if each.name != "limits"), environment, "TOURFLOW_")
+        if environment.get("TOURFLOW_API_KEYS") and not own.get("api_keys"):
+            raise StartupError("TOURFLOW_API_KEYS is set but holds no key.")
+        return cls(limits=Limits(**limits), **own)
+
+    def require_safe_exposure(self) -> None:
+        if not (is_loopback(self.host) or self.api_keys or self.allow_unauthenticated):
+            raise StartupError(
+                f"Listening on {self.host} would let anyone who can reach it run jobs. Set TOURFLOW_API_KEYS, "
+                "or TOURFLOW_ALLOW_UNAUTHENTICATED=1 if something else guards the port."
+            )
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def _read(declared: tuple[Field[Any], ...], environment: Mapping[str, str], prefix: str) -> dict[str, Any]:
+    texts = {each: environment.get(prefix + each.name.upper(), "").strip() for each in declared}
+    return {each.name: _parsed(each, text, prefix + each.name.upper()) for each, text in texts.items() if text}
+
+
+def _parsed(setting: Field[Any], text: str, variable: str) -> Any:
+    kind: type = type(setting.default)
+    if kind is str:
+        return text
+    if kind is tuple:
+        return tuple(part.strip() for part in text.split(",") if part.strip())
+    if kind is bool:
+        if text.lower() not in _TRUTH:
+            raise StartupError(f"{variable} must be true or false; found {text!r}.")
+        return _TRUTH[text.lower()]
+    least, most = setting.metadata.get("range", (1, math.inf))
+    try:
+        value = int(text) if kind is int else float(text)
+    except ValueError:
+        value = math.nan
+    if not (least <= value <= most and value < math.inf):
+        wanted = "a whole number" if kind is int else "a number"
+        span = f"of {least} or more" if most == math.inf else f"from {least} to {most}"
+        raise StartupError(f"{variable} must be {wanted} {span}; found {text!r}.")
+    return value

@@ -1,0 +1,219 @@
+"""Real Tourflow processes for tests and benchmarks, on loopback."""
+
+import contextlib
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import requests
+
+from service.jobs.connection import connect
+from service.serve.redis_server import find_server
+
+ROOT = Path(__file__).resolve().parents[2]
+TOURFLOW = [sys.executable, "-m", "service"]
+START_SECONDS = 380  # a cold start compiles
+
+
+def until(condition, seconds=60, what="the condition"):
+    """Poll until `condition()` is true, and return its value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"{what} did not come within {seconds} s"
+        time.sleep(0.02)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def environment(**settings):
+    """This process's environment, with only the given Tourflow settings and its cache folder."""
+    kept = {key: value for key, value in os.environ.items() if not key.startswith("TOURFLOW_") or "CACHE" in key}
+    return kept | {f"TOURFLOW_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def children(*parents):
+    found = []
+    for parent in parents:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            found += filter(alive, parent.children())
+    return found
+
+
+class Process:
+    """A command with its output in a file. Leaving the `with` block stops it."""
+
+    def __init__(self, command, log, env=None, cwd=ROOT):
+        self.log = Path(log)
+        self.log.parent.mkdir(parents=True, exist_ok=True)
+        with self.log.open("wb") as output:
+            self.process = psutil.Popen(
+                command, stdout=output, stderr=output, stdin=subprocess.DEVNULL, env=env, cwd=cwd
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def output(self):
+        return self.log.read_text()
+
+    def events(self, name):
+        lines = (json.loads(line) for line in self.output().splitlines() if line.startswith("{") and line.endswith("}"))
+        return [line for line in lines if line["event"] == name]
+
+    def wait_for_output(self, pattern):
+        def found():
+            match = re.search(pattern, self.output())
+            assert match or self.process.poll() is None, self.output()
+            return match
+
+        try:
+            return until(found, START_SECONDS, pattern)
+        except BaseException:
+            self.stop()
+            raise
+
+    def stop(self):
+        if self.process.poll() is None:
+            self.process.terminate()
+        return self.process.wait(60)
+
+
+class Caller:
+    """Calls on the API at `url`."""
+
+    url = ""
+    key = None
+
+    def call(self, method, path, **arguments):
+        headers = {"Authorization": f"Bearer {self.key}"} if self.key else {}
+        with requests.Session() as session:
+            session.trust_env = False
+            headers |= arguments.pop("headers", {})
+            return session.request(method, self.url + path, headers=headers, timeout=90, **arguments)
+
+    def get(self, path, **arguments):
+        return self.call("GET", path, **arguments)
+
+    def post(self, path, **arguments):
+        return self.call("POST", path, **arguments)
+
+    def with_key(self, key):
+        caller = Caller()
+        caller.url, caller.key = self.url, key
+        return caller
+
+    def submit(self, kind, body, **options):
+        """Post a job and return its id."""
+        response = self.post(f"/v1/{kind}", json={**body, "options": options})
+        assert response.status_code == 202, response.text
+        return response.json()["id"]
+
+    def job(self, job_id, **query):
+        response = self.get(f"/v1/jobs/{job_id}", params=query)
+        assert response.status_code == 200, response.text
+        return response.json()
+
+    def job_when(self, job_id, holds, seconds=90):
+        """The job, once `holds(job)`. Outages on the way are waited out."""
+
+        def look():
+            with contextlib.suppress(requests.ConnectionError):
+                response = self.get(f"/v1/jobs/{job_id}")
+                assert response.status_code in (200, 503), response.text
+                return response.ok and holds(response.json()) and response.json()
+
+        return until(look, seconds, "the job's state")
+
+    def ended(self, job_id):
+        return self.job_when(job_id, lambda job: job["finished_at"])
+
+    def solve(self, kind, body, **options):
+        return self.ended(self.submit(kind, body, **options))
+
+
+class Service(Process, Caller):
+    """`tourflow serve`, ready, with its data and log in `folder`. Keywords are settings."""
+
+    def __init__(self, folder, command=TOURFLOW, cwd=ROOT, **settings):
+        self.data_dir = Path(folder) / "data"
+        env = environment(**{"port": 0, "workers": 2, "api_processes": 1, "data_dir": self.data_dir, **settings})
+        super().__init__([*command, "serve"], Path(folder) / "serve.log", env, cwd)
+        self.url = self.wait_for_output(r"is ready at (\S+)\n")[1]
+
+    def role(self, name):
+        """The supervisor's children that are `redis`, `api` or `worker`."""
+        found = []
+        for child in children(self.process):
+            with contextlib.suppress(psutil.Error, IndexError):
+                if name == (child.cmdline()[-1] if child.cmdline()[-1] in ("api", "worker") else "redis"):
+                    found.append(child)
+        return found
+
+    def workers(self):
+        return children(*self.role("worker"))
+
+    def horses(self):
+        return children(*self.workers())
+
+    def redis(self):
+        sockets = [each.laddr for each in self.role("redis")[0].net_connections("unix") if each.laddr]
+        return connect(f"unix://{sockets[0]}")
+
+
+class Api(Process, Caller):
+    """`tourflow api` alone."""
+
+    def __init__(self, folder, **settings):
+        super().__init__(
+            [*TOURFLOW, "api"], Path(folder) / "api.log", environment(**{"port": 0, "api_processes": 1, **settings})
+        )
+        self.url = self.wait_for_output(r'"url": "(\S+)"')[1]
+
+
+class Workers(Process):
+    """`tourflow worker` alone."""
+
+    def __init__(self, folder, **settings):
+        super().__init__([*TOURFLOW, "worker"], Path(folder) / "worker.log", environment(**{"workers": 1, **settings}))
+        self.wait_for_output("kernels_loaded")
+
+
+class RedisServer(Process):
+    """A Redis on a loopback TCP port. `options` are further arguments, and override ours."""
+
+    def __init__(self, folder, *options, port=None):
+        self.port = port or free_port()
+        self.url = f"redis://127.0.0.1:{self.port}"
+        own = [
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            str(self.port),
+            "--dir",
+            str(folder),
+            "--appendonly",
+            "yes",
+            "--save",
+            "",
+        ]
+        super().__init__([find_server(), *own, *options], Path(folder) / "redis.log")
+        self.wait_for_output("Ready to accept connections")
