@@ -114,7 +114,7 @@ def _query_parameters(kind: str | None) -> list[dict[str, Any]]:
     methods_own = {
         "name": "parameters",
         "in": "query",
-        "description": "The method's own parameters as JSON, or one at a time as `parameters.NAME=VALUE`.",
+        "description": "The method's parameters as JSON, or one at a time as `parameters.NAME=VALUE`.",
         "schema": {"type": "string"},
     }
     hints = [each for each in HINTS if kind is None or each.applies_to(kind)]
