@@ -1,5 +1,16 @@
 """The declarations of the tsp methods."""
 
-from solvers.method import Method
+from solvers.method import DEFAULT_SECONDS, Method
+from solvers.tsp.exact.declaration import EXACT
 
-METHODS: tuple[Method, ...] = ()
+LIN_KERNIGHAN = Method(
+    name="lin-kernighan",
+    summary="Lin-Kernighan search with 5-opt steps, kicks and edge assembly crossover, with a Held-Karp bound.",
+    engines={"tsp": "solvers.tsp.lin_kernighan"},
+    iteration="One kick with its repair, or one crossover of two tours.",
+    size_limit="The service's limits.",
+    source='Lin and Kernighan, "An Effective Heuristic Algorithm for the Traveling-Salesman Problem"',
+    default_seconds=DEFAULT_SECONDS,
+)
+
+METHODS: tuple[Method, ...] = (LIN_KERNIGHAN, EXACT)

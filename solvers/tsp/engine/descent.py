@@ -1,0 +1,261 @@
+"""Lin-Kernighan search whose basic step is a sequential move of up to five edges, and local kicks.
+
+Every Or-opt move is among the steps of three edges. See Lin and Kernighan, "An Effective Heuristic
+Algorithm for the Traveling-Salesman Problem"; Helsgaun, "An Effective Implementation of the
+Lin-Kernighan Traveling Salesman Heuristic"; Applegate, Cook and Rohe, "Chained Lin-Kernighan for Large
+Traveling Salesman Problems".
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.jit import hot, inline, kernel
+from solvers.rng import RandomState, random_below
+from solvers.tsp.engine.candidates import Candidates
+from solvers.tsp.engine.packed import Int32s, Int64s, packed
+from solvers.tsp.engine.space import NEVER, REWARDED, Space
+from solvers.tsp.engine.tour import (
+    MOST_EDGES,
+    MOST_ENDS,
+    MOST_TRIALS,
+    Tour,
+    cut_of,
+    leaves_one_cycle,
+    new_tour,
+    settle,
+    try_move,
+    undo,
+    weighted_cost,
+)
+
+WORK_PER_MOVE = 30  # work counts edges looked at; making a move takes about as long as this many
+_NOTHING, _IMPROVED, _PROMISING = range(3)
+
+
+@packed
+class Descent:
+    tour: Tour
+    candidates: Candidates
+    random: RandomState
+    step_edges: int = 5  # the most that one step exchanges
+    most_steps: int = 10  # in one chain
+    walk: int = 12  # how far apart a kick's edges lie, in hops between candidates
+    work: int = 0
+    queue: Int32s  # a ring of the nodes from which an improvement may start
+    queued: Int32s
+    head: int = 0
+    waiting: int = 0
+    chain: int = 0
+    added_in: Int64s  # for each slot, the last chain that put an edge there
+    cursors: Int64s  # these three have an entry for each edge of the step being built
+    gains: Int64s
+    removed: Int64s
+    best_ends: Int32s
+
+
+def new_descent(space: Space, candidates: Candidates, random: RandomState) -> Descent:
+    return Descent(
+        tour=new_tour(space, candidates.weights),
+        candidates=candidates,
+        random=random,
+        queue=np.zeros(space.nodes, np.int32),
+        queued=np.zeros(space.nodes, np.int32),
+        added_in=np.zeros(2 * space.nodes, np.int64),
+        cursors=np.zeros(MOST_EDGES, np.int64),
+        gains=np.zeros(MOST_EDGES, np.int64),
+        removed=np.zeros(MOST_EDGES, np.int64),
+        best_ends=np.zeros(MOST_ENDS, np.int32),
+    )
+
+
+def wake(descent: Descent, nodes: Int64s) -> None:
+    """Make these distinct nodes the ones from which `descend` looks for improvements."""
+    descent.queued.fill(0)
+    descent.queued[nodes] = 1
+    descent.queue[: len(nodes)] = nodes
+    descent.head, descent.waiting = 0, len(nodes)
+
+
+@inline
+def _next_waiting(descent: Descent) -> int:
+    node = descent.queue[descent.head]
+    descent.head = descent.head + 1 if descent.head + 1 < descent.tour.space.nodes else 0
+    descent.waiting -= 1
+    descent.queued[node] = 0
+    return node
+
+
+@hot
+def _wake_ends(descent: Descent, first_move: int) -> None:
+    tour = descent.tour
+    for move in range(first_move, tour.trials):
+        for at in range(move * MOST_ENDS, move * MOST_ENDS + 2 * tour.sizes[move]):
+            node = tour.old_links[at]
+            if not descent.queued[node]:
+                tail = descent.head + descent.waiting
+                descent.queue[tail if tail < tour.space.nodes else tail - tour.space.nodes] = node
+                descent.queued[node] = 1
+                descent.waiting += 1
+
+
+@inline
+def _edge_key(a: int, b: int) -> int:
+    return min(a, b) << 32 | max(a, b)
+
+
+@hot
+def _step(descent: Descent, gain: int) -> int:
+    """Search the moves that begin by removing ends[0]-ends[1], with `gain` in hand once it is gone.
+
+    Tries the first one that shortens the tour, or else the full-sized one with the most in hand.
+    """
+    tour, near, near_cost = descent.tour, descent.candidates.nodes, descent.candidates.costs
+    ends, links, cursors, gains, removed = tour.ends, tour.links, descent.cursors, descent.gains, descent.removed
+    width, deepest, first, tip = descent.candidates.width, descent.step_edges - 1, ends[0], ends[1]
+    closing_floor = near_cost[first * width]
+    removed[0] = _edge_key(first, tip)
+    level, cursor, best, work = 1, 2 * tip * width, -NEVER, 0
+    tour.placed = 0
+    while True:
+        left = gain - near_cost[cursor >> 1]
+        if left <= 0:  # candidates are in order of cost, and the last costs NEVER
+            level -= 1
+            if level == 0:
+                break
+            cursor, gain, tip = cursors[level], gains[level], ends[2 * level - 1]
+            continue
+        c = near[cursor >> 1]
+        if (c == links[2 * tip]) | (c == links[2 * tip + 1]):
+            cursor += 2
+            continue
+        slot = 2 * c + (cursor & 1)
+        cursor += 1
+        work += 1
+        d, in_hand = links[slot], left + tour.lengths[slot]
+        key, useless = _edge_key(c, d), in_hand <= near_cost[d * width]
+        for i in range(MOST_EDGES - 1):
+            useless |= (removed[i] == key) & (i < level)
+        if useless:
+            continue
+        ends[2 * level], ends[2 * level + 1] = c, d
+        tour.placed = min(tour.placed, level)
+        closes = in_hand > closing_floor and d != first and in_hand > weighted_cost(tour, first, d)
+        if closes and leaves_one_cycle(tour, level + 1, 2 * level + 2):
+            try_move(tour, level + 1, 2 * level + 2)
+            descent.work += work + WORK_PER_MOVE
+            return _IMPROVED
+        if level < deepest:
+            cursors[level], gains[level], removed[level] = cursor, gain, key
+            level, cursor, gain, tip = level + 1, 2 * d * width, in_hand, d
+            continue
+        promising = in_hand > best and not closes and d != first and descent.added_in[slot] != descent.chain
+        if promising and leaves_one_cycle(tour, level + 1, 2 * level + 2):
+            best = in_hand
+            for i in range(MOST_ENDS):
+                descent.best_ends[i] = ends[i]
+    descent.work += work + 1
+    if best == -NEVER:
+        return _NOTHING
+    descent.gains[0] = best
+    return _PROMISING
+
+
+@hot
+def _chain(descent: Descent, slot: int) -> bool:
+    """Chain steps that begin with the edge in `slot`. True if the tour is then shorter; else it is as it was."""
+    tour, edges = descent.tour, descent.step_edges
+    before, gain = tour.trials, tour.lengths[slot]
+    tour.ends[0], tour.ends[1] = slot >> 1, tour.links[slot]
+    descent.chain += 1
+    for steps_left in range(min(descent.most_steps, MOST_TRIALS - before) - 1, -1, -1):
+        found = _step(descent, gain)
+        if found == _IMPROVED:
+            _wake_ends(descent, before)
+            return True
+        if found == _NOTHING or steps_left == 0:
+            break
+        for i in range(MOST_ENDS):
+            tour.ends[i] = descent.best_ends[i]
+        tour.placed = 0
+        leaves_one_cycle(tour, edges, 2 * edges)
+        try_move(tour, edges, 2 * edges)
+        descent.work += WORK_PER_MOVE
+        for i in range(1, 2 * edges - 1):
+            descent.added_in[tour.old_slots[(tour.trials - 1) * MOST_ENDS + i]] = descent.chain
+        tour.ends[1], gain = tour.ends[2 * edges - 1], descent.gains[0]
+    undo(tour, before)
+    return False
+
+
+@hot
+def _kick(descent: Descent, start: int) -> bool:
+    """Try a double bridge on four edges near `start`. It reverses nothing, so it suits one-way costs too."""
+    tour, candidates, picked = descent.tour, descent.candidates, descent.removed
+    node, count = start, 0
+    for _ in range(12):
+        slot = 2 * node + random_below(descent.random, 2)
+        if tour.lengths[slot] < REWARDED:
+            slot ^= 1
+        cut = cut_of(tour, node, tour.links[slot])
+        earlier, later = (tour.links[slot], node) if cut & 1 else (node, tour.links[slot])
+        fresh = tour.lengths[slot] >= REWARDED
+        for i in range(count):
+            fresh &= picked[i] != cut >> 1
+        if fresh:
+            picked[count], descent.best_ends[2 * count], descent.best_ends[2 * count + 1] = cut >> 1, earlier, later
+            count += 1
+            if count == 4:
+                break
+        node = start
+        for _hop in range(1 + random_below(descent.random, descent.walk)):
+            choice = random_below(descent.random, candidates.width + 1)
+            other = candidates.nodes[node * candidates.width + choice - 2] if choice >= 2 else -1
+            node = other if other >= 0 else tour.links[2 * node + (choice & 1)]
+    if count < 4:
+        return False
+    for i in range(4):
+        rank = 0
+        for j in range(4):
+            rank += picked[j] < picked[i]
+        at = 4 * (rank & 1) + (rank & 2)
+        tour.ends[at], tour.ends[at + 1] = descent.best_ends[2 * i], descent.best_ends[2 * i + 1]
+    tour.placed = 0
+    leaves_one_cycle(tour, 4, 4)
+    try_move(tour, 4, 4)
+    _wake_ends(descent, 0)
+    return True
+
+
+@kernel
+def descend(descent: Descent, work: int, kicks: int, low: int, high: int) -> int:
+    """Improve from the waiting nodes, then make up to `kicks` kicks near the nodes from `low` to `high`.
+
+    A kick and its repair are kept unless the tour is longer. Returns the kicks made, after about `work`.
+    """
+    tour, made = descent.tour, 0
+    until, change, fingerprint = descent.work + work, 0, 0
+    while tour.trials or descent.work < until:
+        kicked = tour.trials > 0
+        if descent.waiting:
+            node = _next_waiting(descent)
+            if kicked and tour.fingerprint == fingerprint:
+                continue  # the repair has only undone the kick
+            for side in range(2):
+                if _chain(descent, 2 * node + side):
+                    break
+            if not kicked and tour.trials:
+                settle(tour)
+        elif kicked:
+            if tour.change > change or tour.fingerprint == fingerprint:
+                undo(tour, 0)
+            else:
+                settle(tour)
+        elif made < kicks:
+            made += 1
+            descent.work += WORK_PER_MOVE
+            change, fingerprint = tour.change, tour.fingerprint
+            _kick(descent, low + random_below(descent.random, high - low))
+        else:
+            break
+    return made

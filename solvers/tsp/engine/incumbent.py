@@ -1,0 +1,41 @@
+"""The search's best tour and bound, and their way to the run."""
+
+from __future__ import annotations
+
+import math
+
+from solvers.result import OPTIMAL_GAP
+from solvers.run import Run
+from solvers.tsp.engine.encoding import Encoding
+from solvers.tsp.engine.pace import Pace
+from solvers.tsp.engine.packed import Int64s
+from solvers.tsp.engine.space import tour_cost
+from solvers.values import Indices
+
+
+class Incumbent:
+    """Keeps the cheapest tour of the space, even one that breaks constraints, and offers those that do not."""
+
+    def __init__(self, encoding: Encoding, run: Run[Indices], pace: Pace) -> None:
+        self.encoding, self.run, self.pace = encoding, run, pace
+        self.order: Int64s
+        self.cost: float = math.inf
+
+    def consider(self, order: Int64s) -> int:
+        """Keep and offer this tour if it is the best. Returns its cost in the space."""
+        cost = tour_cost(self.encoding.space, order)
+        if cost < self.cost:
+            self.order, self.cost = order, cost
+            tour = self.encoding.to_tour(order)
+            verdict = self.encoding.problem.check(tour)
+            if verdict.feasible and verdict.objective is not None:
+                self.run.offer(tour, verdict.objective)
+        return cost
+
+    def tighten(self, bound: int, rewarded: bool = True) -> None:
+        self.run.tighten(self.encoding.to_bound(bound, rewarded))
+
+    def finished(self) -> bool:
+        """True when the bound has met the tour, or the budget is spent."""
+        gap = self.run.budget.gap
+        return (gap is not None and gap <= OPTIMAL_GAP) or self.pace.exhausted()
