@@ -1,0 +1,1 @@
+"""Simulated annealing in overlapping groups of variables (Kobayashi and Matsuba)."""

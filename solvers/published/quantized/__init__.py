@@ -1,0 +1,1 @@
+"""Hopfield networks whose neurons hold whole numbers (Matsuda)."""

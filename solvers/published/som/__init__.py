@@ -1,0 +1,1 @@
+"""A self-organising map for the TSP, with adaptive gain decay (Nishimi and Kato)."""
