@@ -6,7 +6,8 @@ job = Client().solve("tsp", {"coordinates": points}, time_limit=1)
 print(job.result.objective, job.result.solution["tour"])
 """
 
-from service.client.client import Client
+from service.client.bodies import File
+from service.client.client import Client, Kind
 from service.client.errors import ApiError, ClientError, JobFailed, Unreachable
 from service.client.records import Event, Job, JobOptions, Progress, Result
 
@@ -15,9 +16,11 @@ __all__ = [
     "Client",
     "ClientError",
     "Event",
+    "File",
     "Job",
     "JobFailed",
     "JobOptions",
+    "Kind",
     "Progress",
     "Result",
     "Unreachable",

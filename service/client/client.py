@@ -7,6 +7,7 @@ import os
 import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
+from http import HTTPStatus
 from http.client import HTTPException, HTTPResponse
 from typing import Any, Literal, Unpack
 from urllib.parse import quote
@@ -63,7 +64,8 @@ class Client:
     ) -> Job:
         """`submit`, then `wait`."""
         query = {**(file_parameters or {}), "wait": self._longest_wait}
-        return self.wait(self._post(kind, _body(instance, {"options": options}), query, idempotency_key))
+        job = self._post(kind, _body(instance, {"options": options}), query, idempotency_key)
+        return _unless_failed(job if job.ended else self._ended(job))
 
     def submit(
         self,
@@ -89,31 +91,21 @@ class Client:
         body = self._within_limit(_body(instance, {"solution": solution or {}}))
         return self._connection.json("POST", f"/v1/{_segment(kind)}/check", query=file_parameters, body=body)
 
-    def job(self, job: Job | str, *, solution: bool = True) -> Job:
-        """The job as it stands now. While it runs, its result is the best so far."""
-        return Job.from_json(self._connection.json("GET", _path(job), query={"solution": solution}))
+    def job(self, job: Job | str, *, solution: bool = True, wait: float | None = None) -> Job:
+        """The job as it stands now, or within `wait` seconds as it ends. A running job has its best so far."""
+        return Job.from_json(self._connection.json("GET", _path(job), query={"solution": solution, "wait": wait}))
 
     def wait(self, job: Job | str, timeout: float | None = None) -> Job:
         """Return the job once it has ended. Raises `JobFailed`, or `TimeoutError` and leaves it running."""
-        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
-        now = job if isinstance(job, Job) else self.job(job)
-        while not now.ended:
-            asked = time.monotonic()
-            seconds = round(max(0.0, min(self._longest_wait, deadline - asked)), 3)
-            now = Job.from_json(self._connection.json("GET", _path(job), query={"wait": seconds}))
-            if not now.ended:
-                if time.monotonic() >= deadline:
-                    raise TimeoutError(f"Job {now.id} is still {now.state} after {timeout} s.")
-                time.sleep(max(0.0, asked + PAUSE_SECONDS - time.monotonic()))
-        if now.state == "failed":
-            raise JobFailed(now)
-        return now
+        return _unless_failed(self._ended(job, timeout))
 
     def events(self, job: Job | str) -> Iterator[Event]:
         """Yield state changes and improvements until the job ends, resuming if the stream breaks."""
         headers = {"Accept": "text/event-stream"}
         while True:
             with self._connection.send("GET", f"{_path(job)}/events", lambda open: open, headers=headers) as stream:
+                if stream.status == HTTPStatus.NO_CONTENT:
+                    return
                 for fields in _messages(stream):
                     if "id" in fields:
                         headers["Last-Event-ID"] = fields["id"]
@@ -125,12 +117,8 @@ class Client:
 
     def cancel(self, job: Job | str) -> Job:
         """Stop the job, and return it once it has ended, with its best answer."""
-        try:
-            return self.wait(Job.from_json(self._connection.json("POST", f"{_path(job)}/cancel")))
-        except ApiError as error:
-            if error.status != 409:  # it ended first
-                raise
-            return self.wait(self.job(job))
+        stopping = Job.from_json(self._connection.json("POST", f"{_path(job)}/cancel"))
+        return stopping if stopping.ended else self._ended(job)
 
     def delete(self, job: Job | str) -> None:
         """Stop the job and forget it. A job that is already gone is no error."""
@@ -162,6 +150,17 @@ class Client:
         """Each method with its problem types, parameters and size limit."""
         return self._connection.json("GET", "/v1/methods")["methods"]
 
+    def _ended(self, job: Job | str, timeout: float | None = None) -> Job:
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        while True:
+            asked = time.monotonic()
+            now = self.job(job, wait=round(max(0.0, min(self._longest_wait, deadline - asked)), 3))
+            if now.ended:
+                return now
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"Job {now.id} is still {now.state} after {timeout} s.")
+            time.sleep(max(0.0, min(asked + PAUSE_SECONDS, deadline) - time.monotonic()))
+
     def _post(self, kind: str, body: Body, query: Mapping[str, Any] | None, key: str | None) -> Job:
         request = {"query": query, "headers": {"Idempotency-Key": key or str(uuid.uuid4())}}
         path = f"/v1/{_segment(kind)}"
@@ -174,6 +173,12 @@ class Client:
             if len(body.data) > limit:
                 raise ApiError(413, f"The service takes {limit:,} bytes in a body, and this has {len(body.data):,}.")
         return body
+
+
+def _unless_failed(job: Job) -> Job:
+    if job.state == "failed":
+        raise JobFailed(job)
+    return job
 
 
 def _segment(text: str) -> str:

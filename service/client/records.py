@@ -83,6 +83,11 @@ class Job:
         return self.state in FINAL_STATES
 
     @property
+    def progress(self) -> Progress | None:
+        """Its figures, while it runs."""
+        return _record(Progress, self.json["progress"]) if self.json.get("progress") else None
+
+    @property
     def has_result(self) -> bool:
         return self.json.get("result") is not None
 

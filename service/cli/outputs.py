@@ -1,0 +1,78 @@
+"""The files that `tourflow solve` writes. They are checked before the search, so none of it is lost to a typo."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+import orjson
+
+from service import downloads
+from service.cli.plot import plot_svg
+from solvers.errors import InvalidInput
+from solvers.problem import Problem
+
+STANDARD_OUTPUT = Path("-")
+
+
+@dataclass(frozen=True)
+class Target:
+    path: Path
+    format: str  # a download format, "json" for the whole result, or "svg" for the plot
+    flag: str = "output"
+
+    @property
+    def is_standard_output(self) -> bool:
+        return self.path == STANDARD_OUTPUT
+
+
+def targets(paths: Sequence[Path], format: str | None, plot: Path | None, as_json: bool) -> list[Target]:
+    if format and not paths:
+        paths = [STANDARD_OUTPUT]
+    found = [Target(path, format or ("csv" if path == STANDARD_OUTPUT else path.suffix[1:].lower())) for path in paths]
+    if as_json:
+        found.insert(0, Target(STANDARD_OUTPUT, "json"))
+    if plot is not None:
+        if plot.suffix.lower() not in (".svg", ""):
+            raise InvalidInput(f"The plot is SVG: name it {plot.with_suffix('.svg')}.", parameter="plot")
+        found.append(Target(plot, "svg", "plot"))
+    return found
+
+
+def require_fitting(targets: Sequence[Target], problem: Problem[Any], inputs: Sequence[str]) -> None:
+    taken = {Path(name).resolve() for name in inputs}
+    for target in targets:
+        path = target.path.resolve()
+        if path in taken:
+            name = "Standard output" if target.is_standard_output else target.path
+            raise InvalidInput(f"{name} is already an input or another output.", parameter=target.flag)
+        taken.add(path)
+        if not (target.is_standard_output or path.exists() or os.access(path.parent, os.W_OK)):
+            raise InvalidInput(f"The folder {target.path.parent} is missing or read-only.", parameter=target.flag)
+        if target.format not in ("json", "svg"):
+            try:
+                downloads.require_format(problem, target.format)
+            except InvalidInput as error:
+                raise InvalidInput(error.faults[0].detail, parameter=target.flag) from None
+
+
+def write(targets: Sequence[Target], problem: Problem[Any], result: dict[str, Any], say: Callable[[str], None]) -> None:
+    for target in targets:
+        if target.format == "json":
+            data = orjson.dumps(result, option=orjson.OPT_APPEND_NEWLINE)
+        elif target.format == "svg":
+            data = plot_svg(problem, result)
+        elif result["solution"] is None:
+            say(f"There is no solution, so {target.path} was not written.")
+            continue
+        else:
+            data = downloads.render(problem, result, target.format).data
+        if target.is_standard_output:
+            click.echo(data, nl=False)
+        else:
+            target.path.write_bytes(data)
+            say(f"Wrote {target.path}")

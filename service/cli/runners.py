@@ -1,0 +1,82 @@
+"""The two ways in which `tourflow solve` gets a result: in this process, or from a service."""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
+
+import solvers
+from service.cli.progress import ProgressLine
+from service.client import Client, File, JobFailed, Kind, Progress
+from service.intake import Submission
+from solvers.formats import Upload
+from solvers.registry import warm
+from solvers.result import Result, Status, StopReason
+
+COMPILE_NOTICE_SECONDS = 4.0  # loading from the cache takes less
+POLL_SECONDS = 0.2
+
+
+@contextmanager
+def _cancel_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event; a second one interrupts as usual."""
+    cancel = threading.Event()
+
+    def handle(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        cancel.set()
+
+    before = signal.signal(signal.SIGINT, handle)
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def solve_here(submission: Submission, progress: ProgressLine) -> dict[str, Any]:
+    problem, options = submission.problem, submission.options
+    progress.waiting("Loading the solver")
+    notice = threading.Timer(
+        COMPILE_NOTICE_SECONDS, progress.say, ["Compiling the solver. This happens once, and can take a minute."]
+    )
+    notice.daemon = True
+    notice.start()
+    try:
+        warm(options.method, problem.kind)
+    finally:
+        notice.cancel()
+    with _cancel_on_interrupt() as cancel:
+        result = solvers.solve(
+            problem, options, cancel=cancel, watch=lambda search: progress.show(Progress(**vars(search.progress())))
+        )
+    return result.to_json()
+
+
+def solve_there(
+    client: Client, kind: str, uploads: Sequence[Upload], query: Mapping[str, str], progress: ProgressLine
+) -> dict[str, Any]:
+    progress.waiting("Sending")
+    files = [File(each.data, each.name, each.field) for each in uploads]
+    with _cancel_on_interrupt() as cancel:
+        job = client.submit(cast(Kind, kind), files, file_parameters=query)
+        progress.say(f"Job {client.url}/#/jobs/{job.id}")
+        while not job.ended and not cancel.is_set():
+            if job.progress is None:
+                progress.waiting("Waiting for a worker" if job.state == "queued" else "Starting")
+            else:
+                progress.show(job.progress)
+            asked = time.monotonic()
+            job = client.job(job, solution=False, wait=POLL_SECONDS)
+            if not job.ended:  # a busy service lets go at once
+                time.sleep(max(0.0, asked + POLL_SECONDS - time.monotonic()))
+        job = client.job(job) if job.ended else client.cancel(job)
+    if job.state == "failed":
+        raise JobFailed(job)
+    if job.has_result:
+        return job.json["result"]
+    method, seed = job.options["method"], job.options["seed"]
+    return Result(status=Status.NO_SOLUTION, stop_reason=StopReason.CANCELLED, method=method, seed=seed).to_json()

@@ -1,0 +1,107 @@
+// The HTTP API. Paths are relative, so that the page also works under a proxy's prefix.
+
+import { apiKey, askForKey } from "./key.js";
+
+const MOST_INSTANCE_BYTES = 60e6; // a larger instance is not fetched just to be drawn
+
+export class ApiError extends Error {
+  constructor(status, { detail, errors }) {
+    super(detail);
+    this.status = status; // 0 if no answer came
+    this.faults = errors?.length ? errors : [{ detail }];
+  }
+
+  /** Whether the same request may succeed in a moment. */
+  get passing() {
+    return [0, 429, 502, 503, 504].includes(this.status);
+  }
+}
+
+/** Run a step that needs the network, turning a lost connection into an ApiError. */
+async function reaching(step) {
+  try {
+    return await step();
+  } catch (error) {
+    if (error.name === "AbortError") throw error;
+    throw new ApiError(0, { detail: "The service does not answer. Is it running?" });
+  }
+}
+
+async function request(path, { query = {}, json, ...init } = {}) {
+  const search = String(new URLSearchParams(Object.entries(query).filter(([, value]) => value != null)));
+  if (json) Object.assign(init, { body: JSON.stringify(json), headers: { "Content-Type": "application/json" } });
+  for (;;) {
+    const key = apiKey();
+    const headers = { ...init.headers, ...(key && { Authorization: `Bearer ${key}` }) };
+    const response = await reaching(() => fetch(search ? `${path}?${search}` : path, { ...init, headers }));
+    if (response.ok) return response;
+    const problem = await response.json().catch(() => ({ detail: `The service answered ${response.status}.` }));
+    const reason = key ? "The service did not accept this key." : "This service needs a key. Its operator has one for you.";
+    if (response.status !== 401 || (key === apiKey() && !(await askForKey(reason)))) {
+      throw new ApiError(response.status, problem);
+    }
+  }
+}
+
+async function fetchJson(path, init) {
+  const response = await request(path, init);
+  return reaching(() => response.json());
+}
+
+const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
+
+let catalogue = null;
+
+/** The methods, file parameters and limits. Fetched once. */
+export function fetchCatalogue() {
+  catalogue ??= fetchJson("v1/methods").catch((error) => {
+    catalogue = null;
+    throw error;
+  });
+  return catalogue;
+}
+
+function form(files, options) {
+  const body = new FormData();
+  if (options && Object.keys(options).length) body.append("options", JSON.stringify(options));
+  for (const file of files) body.append("file", file);
+  return body;
+}
+
+/** Validate files. Without a kind, the service tells which problem type they hold. */
+export const checkFiles = (kind, files, query, signal) =>
+  fetchJson(kind ? `v1/${kind}/check` : "v1/check", { method: "POST", body: form(files), query, signal });
+
+export const submitFiles = (kind, files, query, options) =>
+  fetchJson(`v1/${kind}`, { method: "POST", body: form(files, options), query });
+
+export const submitAgain = (job, options) =>
+  fetchJson(`v1/${job.type}`, { method: "POST", json: { instance_from: job.id, options } });
+
+export const fetchJob = (id, query, signal) => fetchJson(jobPath(id), { query, signal });
+export const fetchJobs = (query, signal) => fetchJson("v1/jobs", { query, signal });
+export const cancelJob = (id) => request(`${jobPath(id)}/cancel`, { method: "POST" });
+export const deleteJob = (id) => request(jobPath(id), { method: "DELETE" });
+
+export async function fetchSolutionFile(id, format) {
+  const response = await request(`${jobPath(id)}/solution`, { query: { format } });
+  return reaching(() => response.blob());
+}
+
+/** A job's instance, or null if it is too large to draw. */
+export async function fetchInstance(id, signal) {
+  const response = await request(`${jobPath(id)}/instance`, { signal });
+  return reaching(async () => {
+    const reader = response.body.getReader();
+    const chunks = [];
+    const declared = Number(response.headers.get("Content-Length"));
+    for (let size = 0; Math.max(size, declared) <= MOST_INSTANCE_BYTES; ) {
+      const { done, value } = await reader.read();
+      if (done) return JSON.parse(await new Blob(chunks).text());
+      chunks.push(value);
+      size += value.length;
+    }
+    await reader.cancel();
+    return null;
+  });
+}

@@ -1,0 +1,40 @@
+// What is shown of each problem type's solution.
+//
+// `picture(instance, colour)` and `tables(instance)` return {node, update(solution)}, or null if there
+// is nothing to show. The instance is null when it was too large to fetch.
+
+import { el, fill } from "../dom.js";
+import { ended } from "../follow.js";
+import { flowsPicture, flowsTables } from "./flows.js";
+import { tourPicture, tourTables } from "./tour.js";
+import { valuesPicture, valuesTables } from "./values.js";
+
+export const ANSWERS = {
+  tsp: { heading: "Tour", objective: "Length", picture: tourPicture, tables: tourTables },
+  transportation: { heading: "Plan", objective: "Total", picture: flowsPicture, tables: flowsTables },
+  integer: { heading: "Variables", objective: "Objective", picture: valuesPicture, tables: valuesTables },
+};
+
+function absence(job) {
+  if (job.state === "queued") return "Waiting for a worker. After a first start, workers compile for a minute or two.";
+  if (!ended(job)) return "Looking for a first answer…";
+  return job.result?.status === "infeasible" ? "No answer can exist." : "The job ended without an answer.";
+}
+
+/** A job's picture once it has a solution, and until then the reason that it has none. */
+export function answerPanel(kind, instance, colour) {
+  const picture = ANSWERS[kind].picture(instance, colour);
+  const message = el("p", { class: "empty" });
+  const holder = el("div", {}, picture?.node);
+  let shown = null;
+  const update = (job) => {
+    const solution = job.result?.solution;
+    if (solution && solution !== shown) picture?.update(solution);
+    shown = solution;
+    holder.hidden = !solution && !picture?.showsInstance;
+    message.hidden = Boolean(solution && picture);
+    message.classList.toggle("brief", !holder.hidden && Boolean(picture));
+    fill(message, solution ? "This instance is too large to draw." : absence(job));
+  };
+  return { node: [message, holder], update };
+}

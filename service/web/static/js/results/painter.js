@@ -1,0 +1,77 @@
+// Painting places and the links between them, a slice at a time.
+
+const LINKS_A_SLICE = 12_000; // about what a slow machine strokes in a frame
+const LINKS_A_PATH = 250; // a long path costs more than the sum of its parts
+const MOST_DOTS = 4000;
+const MOST_LABELS = 120;
+const LABEL_HEIGHT = 13;
+const MOST_LABEL_LETTERS = 24;
+
+/**
+ * Paint a scene, yielding between slices.
+ *
+ * scene: {positions, links (pairs of places in one array), name(place), accented(place), label(place)}.
+ * camera: a place at (x, y) is drawn at (left + scale * x, top - scale * y).
+ */
+export function* paint(context, scene, camera, { width, height, ratio, colours }) {
+  const { positions, links } = scene;
+  const x = (place) => camera.left + camera.scale * positions[2 * place];
+  const y = (place) => camera.top - camera.scale * positions[2 * place + 1];
+  const visible = [];
+  for (let place = 0; 2 * place < positions.length && visible.length <= MOST_DOTS; place++) {
+    if (x(place) >= 0 && x(place) <= width && y(place) >= 0 && y(place) <= height) visible.push(place);
+  }
+  const crowd = visible.length / Math.min(1, (width * height) / 300e3); // as it would be in a full-size picture
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
+  context.strokeStyle = colours.line;
+  // A line of one device pixel or less takes the browser's fast path.
+  context.lineWidth = visible.length > MOST_DOTS ? 0.8 / ratio : crowd > 300 ? 1.1 : 2;
+  context.beginPath();
+  for (let k = 0, drawn = 0; k < links.length; k += 2) {
+    const [x0, y0, x1, y1] = [x(links[k]), y(links[k]), x(links[k + 1]), y(links[k + 1])];
+    if (Math.max(x0, x1) < 0 || Math.min(x0, x1) > width || Math.max(y0, y1) < 0 || Math.min(y0, y1) > height) continue;
+    context.moveTo(x0, y0);
+    context.lineTo(x1, y1);
+    if (++drawn % LINKS_A_PATH === 0) {
+      context.stroke();
+      context.beginPath();
+      if (drawn % LINKS_A_SLICE === 0) yield;
+    }
+  }
+  context.stroke();
+
+  const radius = crowd > 1000 ? 1.2 : crowd > 300 ? 2 : 3.5;
+  const dot = (place, size, colour) => {
+    context.fillStyle = colour;
+    context.beginPath();
+    context.arc(x(place), y(place), size, 0, 2 * Math.PI);
+    context.fill();
+  };
+  if (visible.length <= MOST_DOTS) {
+    for (const place of visible) dot(place, radius, scene.accented?.(place) ? colours.accent : colours.line);
+  }
+  if (scene.start != null) dot(scene.start, Math.max(4.5, radius + 2.5), colours.accent);
+  if (scene.labelled && crowd <= MOST_LABELS) {
+    const spots = visible.map((place) => ({ text: scene.name(place), x: x(place), y: y(place) }));
+    paintLabels(context, spots, width, colours);
+  }
+}
+
+/** Each name goes on the first side of its dot where it covers no other name or dot, or is left out. */
+function paintLabels(context, spots, width, colours) {
+  Object.assign(context, { font: `11.5px ${colours.font}`, textBaseline: "top", lineWidth: 3, lineJoin: "round" });
+  Object.assign(context, { strokeStyle: colours.ground, fillStyle: colours.text });
+  const taken = spots.map(({ x, y }) => [x - 3, y - 3, 6, 6]);
+  const overlap = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
+  for (const { text: whole, x, y } of spots) {
+    const text = whole.length > MOST_LABEL_LETTERS ? `${whole.slice(0, MOST_LABEL_LETTERS - 1)}…` : whole;
+    const length = context.measureText(text).width;
+    const box = [[x + 8, y - 6], [x - 8 - length, y - 6], [x - length / 2, y - 19], [x - length / 2, y + 7]]
+      .map((corner) => [...corner, length, LABEL_HEIGHT])
+      .find((each) => each[0] >= 0 && each[0] + length <= width && !taken.some((other) => overlap(each, other)));
+    if (!box) continue;
+    taken.push(box);
+    context.strokeText(text, box[0], box[1]);
+    context.fillText(text, box[0], box[1]);
+  }
+}

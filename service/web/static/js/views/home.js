@@ -1,0 +1,33 @@
+// The start view: what this is, an example of each problem type, and the latest jobs.
+
+import { button, card, el, fill } from "../dom.js";
+import { EXAMPLES } from "../form/examples.js";
+import { solveExample } from "../form/form.js";
+import { JobList } from "./list.js";
+
+const RECENT_JOBS = 5;
+
+const INTRODUCTIONS = {
+  tsp: ["Tours", "The shortest way round a list of stops, from their coordinates or a table of distances."],
+  transportation: ["Transportation", "Who ships how much to whom, at least cost, from supplies, demands and a cost for each lane."],
+  integer: ["Integer programs", "The best whole-number choices under your constraints: linear, quadratic or QUBO."],
+};
+
+function introduction([kind, [heading, text]]) {
+  const examples = EXAMPLES.filter((example) => example.kind === kind);
+  const start = (example, k) => button(example.name, () => solveExample(example), { class: k ? "link" : null });
+  return el("section", { class: "card example" },
+    el("img", { src: `static/examples/${kind}.svg`, alt: "" }),
+    el("div", {}, el("h2", {}, heading), el("p", { class: "muted" }, text), el("div", { class: "actions" }, examples.map(start))));
+}
+
+export async function showHome(view, signal) {
+  const list = new JobList(RECENT_JOBS, signal);
+  fill(view,
+    el("div", { class: "welcome" },
+      el("h1", {}, "Bring a problem. Watch it get solved."),
+      el("p", {}, "Drop a file or paste from a spreadsheet, or solve an example with one click. Every answer is checked, and says how far from the best it can be.")),
+    el("div", { class: "examples" }, Object.entries(INTRODUCTIONS).map(introduction)),
+    card("Recent jobs", el("a", { href: "#/jobs" }, "All jobs"), list.node));
+  await list.keepFresh();
+}
