@@ -32,6 +32,7 @@ def _cores() -> int:
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     host: str = _setting("127.0.0.1", "Address to listen on.", "api")
+    published_on: str = _setting("", "In a container: the outer address that the port is published on.", "api")
     port: int = _setting(8000, "Port to listen on; 0 picks a free one.", "api", least=0, most=65_535)
     workers: int = _setting(min(_cores(), 8), "Workers that take any job, one at a time each.", "worker", least=0)
     short_workers: int = _setting(0, "Further workers, kept for time limits of 2 s or less.", "worker", least=0)
@@ -62,10 +63,14 @@ class Settings:
             raise StartupError("TOURFLOW_API_KEYS is set but holds no key.")
         return cls(limits=Limits(**limits), **own)
 
+    @property
+    def exposed_on(self) -> str:
+        return self.published_on or self.host
+
     def require_safe_exposure(self) -> None:
-        if not (is_loopback(self.host) or self.api_keys or self.allow_unauthenticated):
+        if not (is_loopback(self.exposed_on) or self.api_keys or self.allow_unauthenticated):
             raise StartupError(
-                f"Listening on {self.host} would let anyone who can reach it run jobs. Set TOURFLOW_API_KEYS, "
+                f"Listening on {self.exposed_on} would let anyone who can reach it run jobs. Set TOURFLOW_API_KEYS, "
                 "or TOURFLOW_ALLOW_UNAUTHENTICATED=1 if something else guards the port."
             )
 

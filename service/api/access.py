@@ -64,4 +64,4 @@ def _is_own_host(host: str, settings: Settings) -> bool:
         ipaddress.ip_address(name)  # an address, unlike a name, cannot be rebound to us by someone's DNS
     except ValueError:
         return False
-    return not is_loopback(settings.host)
+    return not is_loopback(settings.exposed_on)

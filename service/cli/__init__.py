@@ -9,7 +9,7 @@ import click
 from service import __version__
 
 # Imported on use, so that each role loads only what it needs.
-_COMMANDS = {"serve": "roles", "api": "roles", "worker": "roles", "solve": "solve"}
+_COMMANDS = {"serve": "roles", "api": "roles", "worker": "roles", "solve": "solve", "health": "health"}
 
 
 class _Commands(click.Group):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 import fcntl
 import shutil
 import subprocess
@@ -10,11 +9,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from service.jobs.connection import OLDEST_VERSION
+from service.serve.conda import CHANNEL, install_package
 from service.settings import StartupError
 from solvers.kernel_cache import cache_root
 
 PACKAGE = "valkey-server"
-CHANNEL = "conda-forge"
 
 
 def server_command(program: str, folder: Path, socket: Path) -> list[str]:
@@ -46,7 +45,7 @@ def find_server(say: Callable[[str], None] = print) -> str:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not (prefix / "installed").exists():
                 say(f"No Redis server is on PATH. Installing {CHANNEL}'s {PACKAGE} into {prefix}, once.")
-                asyncio.run(_install(prefix))
+                install_package(PACKAGE, prefix)
                 (prefix / "installed").touch()
     except Exception as error:  # rattler raises many unrelated types
         raise StartupError(
@@ -61,14 +60,3 @@ def _is_recent(program: str) -> bool:
     banner = subprocess.run([program, "--version"], capture_output=True, text=True, check=False).stdout
     major = banner.partition("v=")[2].partition(".")[0]
     return major.isdigit() and int(major) >= OLDEST_VERSION
-
-
-async def _install(prefix: Path) -> None:
-    import rattler  # large, and needed only once
-
-    packages = cache_root() / "packages"
-    gateway = rattler.Gateway(cache_dir=packages / "index")
-    records = await rattler.solve(
-        [CHANNEL], [PACKAGE], gateway=gateway, virtual_packages=rattler.VirtualPackage.detect()
-    )
-    await rattler.install(records, target_prefix=prefix, cache_dir=packages, show_progress=False)

@@ -1,0 +1,66 @@
+# docker compose up --build                  the service, at http://127.0.0.1:8000
+# docker compose up -d --scale worker=4      more workers
+# Further TOURFLOW_* settings, API keys among them, go in a file `.env` beside this one.
+name: tourflow
+
+x-tourflow: &tourflow
+  build: .
+  init: true
+  restart: unless-stopped
+  stop_grace_period: 20s
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  env_file:
+    - path: .env
+      required: false
+  depends_on:
+    redis:
+      condition: service_healthy
+
+services:
+  api:
+    <<: *tourflow
+    command: [tourflow, api]
+    environment:
+      TOURFLOW_REDIS_URL: redis://redis:6379
+      TOURFLOW_HOST: 0.0.0.0
+      TOURFLOW_PORT: "8000"
+      # The API refuses to start without API keys if this is not a loopback address.
+      TOURFLOW_PUBLISHED_ON: ${TOURFLOW_PUBLISHED_ON:-127.0.0.1}
+    ports:
+      - ${TOURFLOW_PUBLISHED_ON:-127.0.0.1}:${TOURFLOW_PORT:-8000}:8000
+    healthcheck:
+      test: [CMD, tourflow, health, api]
+      interval: 10s
+      timeout: 8s
+      start_period: 30s
+
+  worker:
+    <<: *tourflow
+    command: [tourflow, worker]
+    environment:
+      TOURFLOW_REDIS_URL: redis://redis:6379
+      TOURFLOW_WORKERS: ${TOURFLOW_WORKERS:-2}
+    volumes:
+      - kernels:/var/cache/tourflow
+    healthcheck:
+      test: [CMD, tourflow, health, worker]
+      interval: 30s
+      timeout: 15s
+      start_period: 5m
+
+  redis:
+    image: valkey/valkey:9.0-alpine
+    command: [valkey-server, --appendonly, "yes", --maxmemory-policy, noeviction, --save, "", --dir, /data]
+    restart: unless-stopped
+    volumes:
+      - jobs:/data
+    healthcheck:
+      test: [CMD, valkey-cli, -e, ping]
+      interval: 3s
+      timeout: 3s
+      start_period: 60s
+
+volumes:
+  jobs:
+  kernels:

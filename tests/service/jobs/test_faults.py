@@ -1,0 +1,130 @@
+"""kill -9 of each process under a running job."""
+
+import pytest
+
+from service.jobs.store import Attempt, JobStore
+from tests.service.instances import FOUR_BY_FIVE, FOUR_BY_FIVE_COST, SQUARE, cities, has_answer, is_running, tour_length
+from tests.service.running import Service, alive, children, until
+
+
+@pytest.fixture(scope="module")
+def fragile(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("faults"), workers=1, lease_seconds=3, max_attempts=3) as running:
+        yield running
+
+
+VICTIMS = {
+    "solver": lambda service: service.horses(),
+    "worker": lambda service: service.workers(),
+    "worker pool": lambda service: service.role("worker"),
+    "api process": lambda service: children(*service.role("api")),
+    "api master": lambda service: service.role("api"),
+    "redis": lambda service: service.role("redis"),
+    "everything": lambda service: service.process.children(recursive=True),
+}
+
+
+def kill(processes):
+    assert processes
+    for each in processes:
+        if alive(each):
+            each.kill()
+    until(lambda: not any(map(alive, processes)))
+
+
+@pytest.mark.parametrize("victim", VICTIMS)
+def test_every_accepted_job_completes_once(fragile, victim):
+    body = cities()
+    running = fragile.submit("tsp", body, time_limit=2.5)
+    before = fragile.job_when(running, has_answer)["result"]
+    queued = [fragile.submit("transportation", FOUR_BY_FIVE) for _ in range(3)]
+    kill(VICTIMS[victim](fragile))
+
+    job = fragile.ended(running)
+    result = job["result"]
+    assert (job["state"], result["stop_reason"]) == ("completed", "time_limit")
+    assert result["objective"] == pytest.approx(tour_length(body, result["solution"]["tour"]))
+    assert result["objective"] <= before["objective"]
+    assert result["convergence"]["trace"][0] == before["convergence"]["trace"][0]
+    if victim in ("solver", "worker", "worker pool", "everything"):
+        assert job["attempts"] == 2
+    assert [fragile.ended(each)["result"]["objective"] for each in queued] == [FOUR_BY_FIVE_COST] * 3
+    assert fragile.get(f"/v1/jobs/{running}/events").text.count('"completed"') == 1
+    until(lambda: len(fragile.horses()) == 1 and len(children(*fragile.role("api"))) == 1, what="one of each process")
+
+
+def test_a_second_attempt_has_only_the_time_that_was_left(fragile):
+    job_id = fragile.submit("tsp", cities(), time_limit=4)
+    used = fragile.job_when(job_id, lambda job: job["progress"] and job["progress"]["seconds"] > 1.5)["progress"][
+        "seconds"
+    ]
+    kill(fragile.horses())
+    trace = fragile.ended(job_id)["result"]["convergence"]["trace"]
+    assert [point["seconds"] for point in trace] == sorted(point["seconds"] for point in trace)
+    assert trace[-1]["seconds"] >= used
+
+
+def test_with_an_iteration_limit_a_crash_does_not_change_the_answer(fragile):
+    body = cities()
+    iterations = max(100, fragile.solve("tsp", body, time_limit=2)["result"]["convergence"]["iterations"])
+    job_id = fragile.submit("tsp", body, iteration_limit=iterations, seed=5)
+    fragile.job_when(job_id, has_answer)
+    kill(fragile.horses())
+    crashed, calm = fragile.ended(job_id), fragile.solve("tsp", body, iteration_limit=iterations, seed=5)
+    assert (crashed["attempts"], calm["attempts"]) == (2, 1)
+    assert crashed["result"]["solution"] == calm["result"]["solution"]
+
+
+def test_a_job_that_keeps_crashing_fails_with_a_reason_and_harms_no_other(fragile):
+    job_id = fragile.submit("tsp", cities(), time_limit=300)
+    other = fragile.submit("tsp", SQUARE)
+    for attempt in (1, 2, 3):
+        fragile.job_when(job_id, lambda job, attempt=attempt: has_answer(job) and job["attempts"] == attempt)
+        kill(until(fragile.horses))
+    job = fragile.ended(job_id)
+    assert (job["state"], job["attempts"]) == ("failed", 3)
+    assert "3 attempts" in job["error"]["detail"]
+    assert "SIGKILL" in job["error"]["detail"]
+    assert job["result"]["solution"] is not None
+    assert fragile.ended(other)["attempts"] == 1
+
+
+def test_a_job_cancelled_while_its_worker_is_dead_ends_cancelled(fragile):
+    job_id = fragile.submit("tsp", cities(), time_limit=300)
+    fragile.job_when(job_id, has_answer)
+    kill(fragile.workers())
+    fragile.post(f"/v1/jobs/{job_id}/cancel?wait=0")
+    job = fragile.ended(job_id)
+    assert (job["state"], job["result"]["stop_reason"]) == ("cancelled", "cancelled")
+
+
+def test_a_ticket_that_a_dying_worker_took_is_issued_again(fragile):
+    blocker = fragile.submit("tsp", cities(), time_limit=300)
+    fragile.job_when(blocker, is_running)
+    job_id = fragile.submit("tsp", SQUARE)
+    assert fragile.redis().lpop("rq:queue:tourflow") == job_id.encode()
+    fragile.post(f"/v1/jobs/{blocker}/cancel")
+    assert fragile.ended(job_id)["state"] == "completed"
+
+
+def test_a_ticket_cannot_make_a_worker_call_a_function(fragile, tmp_path):
+    blocker = fragile.submit("tsp", cities(), time_limit=300)
+    fragile.job_when(blocker, is_running)
+    job_id = fragile.submit("tsp", SQUARE)
+    fragile.redis().hset(f"rq:job:{job_id}", "data", f'["os.mkdir", null, ["{tmp_path}/called"], {{}}]')
+    fragile.post(f"/v1/jobs/{blocker}/cancel")
+    assert fragile.ended(job_id)["state"] == "completed"
+    assert not (tmp_path / "called").exists()
+
+
+def test_a_late_write_from_an_earlier_attempt_is_refused(fragile):
+    job_id = fragile.submit("tsp", cities(), time_limit=300)
+    fragile.job_when(job_id, has_answer)
+    store = JobStore(fragile.redis())
+    earlier = Attempt(job_id, store.redis.hget(f"tourflow:job:{job_id}", "token").decode())
+    kill(fragile.horses())
+    fragile.job_when(job_id, lambda job: job["attempts"] == 2)
+    assert not store.report(earlier, "completed", {"solution": b'{"tour": []}'})
+    assert store.renew(earlier, 10) == "lost"
+    job = fragile.post(f"/v1/jobs/{job_id}/cancel?wait=60").json()
+    assert (job["state"], len(job["result"]["solution"]["tour"])) == ("cancelled", 3000)

@@ -1,0 +1,74 @@
+"""What is shipped: the wheel, and the compose file's own commands, run as local processes."""
+
+import contextlib
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+import yaml
+
+from service.serve.redis_server import find_server
+from tests.service.instances import FOUR_BY_FIVE, FOUR_BY_FIVE_COST
+from tests.service.running import ROOT, TOURFLOW, Caller, Process, environment, free_port, until
+
+
+@pytest.fixture(scope="module")
+def services():
+    with_defaults = re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", (ROOT / "docker-compose.yml").read_text())
+    return yaml.safe_load(with_defaults)["services"]
+
+
+def test_only_the_api_is_published_and_only_on_loopback(services):
+    assert {name: each["ports"] for name, each in services.items() if "ports" in each} == {
+        "api": ["127.0.0.1:8000:8000"]
+    }
+    assert all("healthcheck" in each and "container_name" not in each for each in services.values())
+
+
+def test_the_compose_commands_solve_a_job(services, tmp_path):
+    redis_port, api = free_port(), Caller()
+    api.url = f"http://127.0.0.1:{(api_port := free_port())}"
+    # What a container would give them: the programs, a network and a volume.
+    programs = {"tourflow": TOURFLOW, "valkey-server": [find_server()]}
+    local = {
+        "redis://redis:6379": f"redis://127.0.0.1:{redis_port}",
+        "0.0.0.0": "127.0.0.1",
+        "8000": str(api_port),
+        "/data": str(tmp_path),
+    }
+
+    def command(words):
+        return [*programs[words[0]], *(local.get(word, word) for word in words[1:])]
+
+    def variables(name):
+        return environment() | {
+            key: local.get(str(value), str(value)) for key, value in services[name]["environment"].items()
+        }
+
+    def healthy(name):
+        probe = command(services[name]["healthcheck"]["test"][1:])
+        return subprocess.run(probe, env=variables(name), cwd=ROOT, capture_output=True).returncode == 0
+
+    with contextlib.ExitStack() as stack:
+        redis = [*command(services["redis"]["command"]), "--bind", "127.0.0.1", "--port", str(redis_port)]
+        stack.enter_context(Process(redis, tmp_path / "redis.log")).wait_for_output("Ready to accept")
+        assert not healthy("api")
+        assert not healthy("worker")
+        for name, sign in (("api", "listening"), ("worker", "kernels_loaded")):
+            started = Process(command(services[name]["command"]), tmp_path / f"{name}.log", variables(name))
+            stack.enter_context(started).wait_for_output(sign)
+            until(lambda name=name: healthy(name), what=f"a healthy {name}")
+        assert api.solve("transportation", FOUR_BY_FIVE)["result"]["objective"] == FOUR_BY_FIVE_COST
+
+
+def test_the_wheel_holds_every_file_that_the_product_needs(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        shipped = {name for name in wheel.namelist() if ".dist-info/" not in name}
+        wheel.extractall(tmp_path / "site")
+    source = (path for package in ("service", "solvers") for path in (ROOT / package).rglob("*"))
+    assert shipped == {str(path.relative_to(ROOT)) for path in source if path.is_file() and path.suffix != ".pyc"}
+    program = "import service.api.app, service.cli as cli; assert 'site' in cli.__file__; cli.main(['--help'])"
+    assert "serve" in subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path / "site", text=True)
