@@ -101,7 +101,7 @@ def _body(schemas: list[Any], example: dict[str, Any], *more_files: str) -> dict
     form["options"] = {"type": "string", "description": "The options, as JSON."}
     return {
         "required": True,
-        "description": "JSON, or a file: raw or multipart, gzipped or plain. The content decides, not the Content-Type.",
+        "description": "JSON, or a file: raw or multipart, gzipped or plain. The content decides, not its type.",
         "content": {
             "application/json": {"schema": {"anyOf": names}, "example": example},
             "application/octet-stream": {"schema": _FILE},
