@@ -26,10 +26,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     if n <= TRIVIAL_CITIES or not distance.any():
         offer_input_order(problem, run)
         return Outcome()
-    if problem.points is None or problem.metric in _OTHER_UNITS:
-        distance = distance / distance.max()
-    else:
-        distance = distance / np.ptp(problem.points, axis=0).max()
+    distance = distance / _unit_of_length(problem, distance)
     pairs, energy = tour_energy(distance, run.parameters["A"], run.parameters["B"])
     owner = np.arange(n * n) % n * group_count(run, n, "positions") // n
     bits = Annealing(run, pairs, energy, owner, PAPER_DEFAULTS).anneal()
@@ -37,6 +34,14 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     run.details.update(repaired=inserted > 0, cities_inserted=inserted)
     offer_cycle(problem, run, cycle)
     return Outcome()
+
+
+def _unit_of_length(problem: TspProblem, distance: Floats) -> float:
+    """The paper's weights and temperatures suit cities in the unit square. A map of that size stays as it is."""
+    if problem.points is None or problem.metric in _OTHER_UNITS:
+        return float(distance.max())
+    extent = float(np.ptp(problem.points, axis=0).max())
+    return 1.0 if 0.5 <= extent <= 1 else extent
 
 
 def tour_energy(distance: Floats, one_city: float, one_position: float) -> tuple[Pairs, Energy]:

@@ -50,7 +50,7 @@ class _Network(Relaxation):
         self._mean_gain, self._mean_length = float(gains.mean()) or 1.0, float(lengths.mean())
 
     def begin(self) -> None:
-        restart(self._neurons, self._program, self._sums, True, self._random)
+        restart(self._neurons, self._program, self._sums, self._random)
 
     def advance(self, weight: float, first: int, sweeps: int) -> tuple[int, bool]:
         hottest = max(self._mean_gain, weight * self._mean_length / 4)
@@ -88,5 +88,5 @@ def warm() -> None:
     problem = IntegerProblem.create(variables=[{"name": "x", "type": "binary"}])
     program, random = program_of(problem, False), random_state(0)
     neurons, sums = new_neurons(program.lower, program.upper, False), new_sums(program)
-    restart(neurons, program, sums, True, random)
+    restart(neurons, program, sums, random)
     relax(neurons, program, sums, 1.0, SILENCE, random, 0, 0)

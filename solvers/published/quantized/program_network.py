@@ -88,8 +88,8 @@ def energy_changes(program: Program, sums: Sums, i: int, weight: float) -> tuple
 
 
 @kernel
-def restart(neurons: Neurons, program: Program, sums: Sums, uniform: bool, random: RandomState) -> None:
-    draw_start(neurons, uniform, random)
+def restart(neurons: Neurons, program: Program, sums: Sums, random: RandomState) -> None:
+    draw_start(neurons, True, random)
     sums.objective[0], sums.broken_rows[0], sums.best_objective[0] = 0.0, 0, np.inf
     for row in range(len(sums.activity)):
         sums.activity[row] = 0.0
