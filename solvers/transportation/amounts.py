@@ -7,13 +7,14 @@ import math
 import numpy as np
 
 from solvers.transportation.pivoting import UNLIMITED
+from solvers.transportation.routes import Routes
 from solvers.values import Floats, Indices
 
 TOTAL_BITS = 60  # the total demand stays below this power of two
 DECIMAL_TOTAL = 2.0**50  # decimals are counted exactly while their total stays below this many units
 MOST_DECIMALS = 12
 # Other fractions carry rounding errors. Supplies and capacities are raised by this share, so that
-# such an error never forces a speck of flow over a costly route, nor makes an instance infeasible.
+# such an error never forces a speck of flow over a costly route.
 MARGIN = 2.0**-50
 
 
@@ -24,35 +25,37 @@ class Amounts:
         self._given = supply, demand
         self.most = float(min(supply.sum(), demand.sum()))  # no plan ships more
         # An amount such as 1e18, written to mean "plenty", must not coarsen the unit.
-        self._plenty = float(np.ceil(4 * self.most)) if self.most >= 1 else 4 * self.most or 1.0
+        self._plenty = 2 * self.most or 1.0
         supply, demand = np.minimum(supply, self._plenty), np.minimum(demand, self._plenty)
-        limits = np.empty(0) if capacities is None else capacities[capacities < self._plenty]
-        total = max(float(demand.sum()), self._plenty)
-        decimals = _decimals([self._given[0], self._given[1], limits], self._plenty, total)
+        total = float(demand.sum())
+        decimals = _decimals([supply, demand, np.empty(0) if capacities is None else capacities], self._plenty, total)
         self.exact = decimals is not None
         self.whole = decimals == 0
         self._per_unit = 10.0 ** (decimals or 0)
-        self._exponent = 0 if self.exact else TOTAL_BITS - math.frexp(total)[1]
-        self.supply, self.demand = self.limit_in_units(supply), self._in_units(demand, 0.0)
+        self._exponent = 0 if self.exact else TOTAL_BITS - math.frexp(total or 1.0)[1]
+        self.supply, self.demand = self._in_units(supply, MARGIN), self._in_units(demand, 0.0)
 
-    def limit_in_units(self, limits: Floats) -> Indices:
-        """Supplies or capacities in units. Infinity becomes `UNLIMITED`."""
-        return np.where(limits == np.inf, UNLIMITED, self._in_units(np.minimum(limits, self._plenty), MARGIN))
+    def capacity_in_units(self, capacity: Floats) -> Indices:
+        units = np.full(len(capacity), UNLIMITED)
+        limited = np.flatnonzero(capacity < self._plenty)
+        units[limited] = self._in_units(capacity[limited], MARGIN)
+        return units
 
     def _in_units(self, amounts: Floats, margin: float) -> Indices:
         if self.exact:
             return np.rint(amounts * self._per_unit).astype(np.int64)
-        return np.ceil(np.ldexp(amounts, self._exponent) * (1 + margin)).astype(np.int64)
+        return np.maximum(np.ceil(np.ldexp(amounts, self._exponent) * (1 + margin)), amounts > 0).astype(np.int64)
 
-    def from_units(self, units: Indices) -> Floats:
-        return units / self._per_unit if self.exact else np.ldexp(units.astype(np.float64), -self._exponent)
+    def from_units(self, units: Indices | int) -> Floats:
+        counted = np.asarray(units, np.float64)
+        return counted / self._per_unit if self.exact else np.ldexp(counted, -self._exponent)
 
-    def of_flows(self, source: Indices, sink: Indices, units: Indices, capacity: Floats) -> Floats:
+    def of_flows(self, routes: Routes, units: Indices) -> Floats:
         """Flows in the caller's terms, without the specks that the margin leaves."""
         amount = self.from_units(units)
         if self.exact:
             return amount
-        most = np.minimum(np.minimum(self._given[0][source], self._given[1][sink]), capacity)
+        most = np.minimum(np.minimum(self._given[0][routes.source], self._given[1][routes.sink]), routes.capacity)
         speck = amount <= np.minimum(4 * MARGIN * self.most, most / 1024)
         return np.where(speck, 0.0, np.minimum(amount, most))
 
@@ -61,11 +64,9 @@ def _decimals(columns: list[Floats], plenty: float, total: float) -> int | None:
     """The fewest decimal places that write every amount below `plenty`, or None if they are too many."""
     places = 0
     for column in columns:
-        column = column[column < plenty]
+        column = column[(column != np.rint(column)) & (column < plenty)]
         while len(column := column[np.rint(column * 10.0**places) / 10.0**places != column]):
             places += 1
             if places > MOST_DECIMALS or total * 10.0**places > DECIMAL_TOTAL:
                 return None
-    if plenty * 10.0**places < 4 or total >= 2.0**TOTAL_BITS:
-        return None
-    return places
+    return places if total < 2.0**TOTAL_BITS else None

@@ -1,4 +1,4 @@
-"""A tree's prices and reduced costs in twice the precision of a float, and their rounding to integers.
+"""A tree's prices and reduced costs in twice the precision of a float, and their rounding for the pivots.
 
 A price is a sum of costs along a path. Carrying each sum's rounding error keeps a cost of 0.3 alive
 beside one of 1e15: T. J. Dekker, "A Floating-Point Technique for Extending the Available Precision".
@@ -6,6 +6,7 @@ beside one of 1e15: T. J. Dekker, "A Floating-Point Technique for Extending the 
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from numpy.typing import NDArray
 
 from solvers.jit import compiled, inline
 from solvers.transportation.pivoting import Arcs, Tree
-from solvers.values import Floats
+from solvers.values import Floats, Indices
 
-SHORTAGE_ARC = 0  # carries all unmet demand, at a cost above that of any path
+SHORTAGE_ARC = 0  # carries all unmet demand
+PATH_BITS = 59  # in the pivots' integer costs, no path of other arcs costs this power of two
+SHORTAGE_COST = 2**61
 
 
 class Prices(NamedTuple):
@@ -64,3 +67,18 @@ def price_tree(arcs: Arcs, tree: Tree, cost: Floats, prices: Prices, reduced: Fl
     for node in range(root):
         reduced[tree.arc[node]] = 0.0
     return gain, largest, relieves
+
+
+def round_costs(arcs: Arcs, tree: Tree, prices: Prices, reduced: Floats, reach: float) -> int:
+    """Give the pivots the reduced costs, cut off at `reach` and scaled by the power of two that is returned."""
+    exponent = PATH_BITS - len(tree.parent).bit_length() - math.frexp(reach)[1]
+    _scale(reduced, reach, 2.0 ** (exponent // 2), 2.0 ** (exponent - exponent // 2), arcs.cost)
+    arcs.cost[SHORTAGE_ARC] = SHORTAGE_COST
+    np.multiply(prices.short, SHORTAGE_COST, out=tree.potential)
+    return exponent
+
+
+@compiled(no_cfunc_wrapper=True, _nrt=False)
+def _scale(reduced: Floats, reach: float, factor: float, further: float, rounded: Indices) -> None:
+    for arc in range(len(reduced)):  # two factors, as their product may pass the largest float
+        rounded[arc] = np.rint(min(reach, max(-reach, reduced[arc])) * factor * further)

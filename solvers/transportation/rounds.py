@@ -1,0 +1,136 @@
+"""The rounds that solve one level: optimise the shortlist, price every route, list those that improve."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.transportation.amounts import Amounts
+from solvers.transportation.coarsening import Level
+from solvers.transportation.costs import Picks
+from solvers.transportation.routes import Flows, Routes, joined, taken
+from solvers.transportation.shortlist import LARGEST_TOLERANCE, TOLERANCE, Shortlist
+from solvers.values import Floats, Indices
+
+FIRST_PICKS = 7  # routes listed for each source and each sink at the start
+LATER_PICKS = 5  # and at most in each round
+NEAR_MISSES = 2.0  # a route is listed ahead of need if only this many a node, on the list, have less reduced cost
+PRICE_NOISE = 2.0**-51  # of the largest price: the rounding error of a reduced cost in plain floats
+BEARABLE_NOISE = 2.0**-33  # of a typical cost; beyond it, routes that look tied are listed and settled there
+MOST_TIES = 2_000_000  # but only until the list is this long
+
+
+class Priced(NamedTuple):
+    """Prices, with what a pass over every route showed about them. A place without an amount has -inf."""
+
+    u: Floats
+    v: Floats
+    listed: Routes
+    least: Floats  # for each source, no route that is not `listed` has a lower reduced cost
+
+
+class Rounds:
+    def __init__(self, level: Level, amounts: Amounts, spread: float = 1.0) -> None:
+        """`spread` is the number of routes over which capacities spread a typical flow."""
+        self.level, self.amounts = level, amounts
+        self._idle = np.where(level.supply > 0, 0.0, -np.inf), np.where(level.demand > 0, 0.0, -np.inf)
+        self._spread = spread
+        self.shortlist: Shortlist
+        self.priced: Priced
+
+    def start(self, u: Floats, v: Floats, known: Flows) -> None:
+        """List the routes that look best at the guessed prices, and those of a known plan."""
+        costs, supply, demand = self.level
+        u, v = u + self._idle[0], v + self._idle[1]
+        listed = costs.routes(known.source, known.sink)
+        usable = (
+            (listed.cost < np.inf) & (listed.capacity > 0) & (supply[listed.source] > 0) & (demand[listed.sink] > 0)
+        )
+        listed = taken(listed, usable)
+        picks = costs.pick(u, v, math.inf, self._counts(FIRST_PICKS, 2.0), listed)
+        self.priced = Priced(u, v, listed, picks.least)
+        order = np.argsort(np.append(listed.cost - u[listed.source] - v[listed.sink], picks.reduced))
+        routes = joined(listed, costs.routes(picks.source, picks.sink))
+        self.shortlist = Shortlist(supply, demand, routes, self.amounts.capacity_in_units(routes.capacity), order)
+
+    def _counts(self, base: int, per_spread: float) -> tuple[int, int]:
+        """Routes to pick for each source and for each sink. The more numerous side needs fewer."""
+        m, n = len(self.level.supply), len(self.level.demand)
+        extra = per_spread * (self._spread - 1) * max(m, n)
+        return math.ceil(base * min(1, 0.3 + n / m) + extra / m), math.ceil(base * min(1, 0.3 + m / n) + extra / n)
+
+    def ship_all(self, *, find_cause: bool = False) -> Indices:
+        """Grow the list until it ships as much as any plan can. What is left is the list's `shortage`.
+
+        Returns sinks that together lack all of it: with `find_cause`, as few as possible.
+        """
+        costs, supply, demand = self.level
+        shortlist = self.shortlist
+        unavoidable = int(demand.sum()) - int(supply.sum()) if supply.sum(dtype=np.float64) < 2.0**62 else 0
+        shortlist.optimise(costs.budget)
+        while shortlist.shortage:
+            if shortlist.shortage == unavoidable and not find_cause:
+                return np.flatnonzero(demand)
+            u, v = self._prices()
+            short_source, short_sink = shortlist.prices.short[: len(u)], shortlist.prices.short[shortlist.sinks]
+            # A premium on the short side puts the routes that relieve it first, and still finds other gains.
+            premium = 4 * float(np.abs(shortlist.prices.high).max() + np.abs(shortlist.routes.cost).max(initial=0))
+            counts = self._counts(LATER_PICKS, 0.5)
+            threshold = -PRICE_NOISE * 8 * premium
+            picks = costs.pick(
+                u - premium * short_source, v + premium * short_sink, threshold, counts, shortlist.routes
+            )
+            if not (short_sink[picks.sink] > short_source[picks.source]).any():
+                u, v = np.where(short_source, -np.inf, u), np.where(short_sink, v, -np.inf)
+                picks = costs.pick(u, v, math.inf, counts, shortlist.routes)
+                if len(picks.source) == 0:
+                    break
+            self._add(picks)
+        return np.flatnonzero(shortlist.prices.short[shortlist.sinks])
+
+    def improve(self) -> Iterator[None]:
+        """Reach the optimum, leaving unmet whatever `ship_all` did. Yields whenever `priced` is new."""
+        costs, shortlist = self.level.costs, self.shortlist
+        if shortlist.shortage:
+            shortlist.accept_shortage()
+            shortlist.optimise(costs.budget)
+        counts = self._counts(LATER_PICKS, 0.5)
+        while True:
+            u, v = self._prices()
+            threshold = self._threshold()
+            picks = costs.pick(u, v, threshold + self._near_miss(), counts, shortlist.routes)
+            self.priced = Priced(u, v, shortlist.routes, picks.least)
+            if picks.least.min() >= threshold:
+                return
+            yield
+            if threshold > 0:
+                counts = 2 * counts[0], 2 * counts[1]
+            self._add(picks)
+
+    def _add(self, picks: Picks) -> None:
+        routes = self.level.costs.routes(picks.source, picks.sink)
+        self.shortlist.add(routes, self.amounts.capacity_in_units(routes.capacity))
+        self.shortlist.optimise(self.level.costs.budget)
+
+    def _prices(self) -> tuple[Floats, Floats]:
+        high = self.shortlist.prices.high
+        return self._idle[0] - high[: self.shortlist.m], self._idle[1] + high[self.shortlist.sinks]
+
+    def _threshold(self) -> float:
+        """The reduced cost below which a route has to be listed."""
+        shortlist = self.shortlist
+        largest, cost = float(np.abs(shortlist.prices.high).max()), shortlist.routes.cost
+        if largest < 2.0**52 and (cost == np.rint(cost)).all():
+            return 0.0
+        low, mean = shortlist.cost_scales()
+        noise = PRICE_NOISE * largest
+        if noise > min(BEARABLE_NOISE * low, LARGEST_TOLERANCE) and len(cost) < MOST_TIES:
+            return 2 * noise
+        return -min(max(noise, TOLERANCE * low), BEARABLE_NOISE * mean, LARGEST_TOLERANCE)
+
+    def _near_miss(self) -> float:
+        reduced, rank = self.shortlist.reduced_costs, int(NEAR_MISSES * self.shortlist.nodes)
+        return max(0.0, float(np.partition(reduced, rank)[rank])) if rank < len(reduced) else 0.0
