@@ -15,10 +15,14 @@ In a node's word, bit j says that it is in the j-th A, bit 32 + j the j-th B, an
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.jit import inline, kernel
 from solvers.tsp.exact.bits import count_bits
+from solvers.tsp.exact.simplex import vector_kernel
 from solvers.values import Floats, Indices
+
+Cut = bytes  # its words, in a form that can be hashed and shared
 
 MOST_DOMINOES = 31
 HANDLE_BIT = 31
@@ -26,14 +30,19 @@ SECOND_HALF = 32
 DOMINO_BITS = (1 << MOST_DOMINOES) - 1
 
 
+def as_cuts(sets: Indices) -> list[Cut]:
+    """The subtour cuts of rows of 0 and 1. A set and its complement have the same cut: the smaller is used."""
+    return [row.tobytes() for row in sets ^ (2 * sets.sum(axis=1, keepdims=True) > sets.shape[1])]
+
+
 def right_sides(cuts: Indices) -> Floats:
     dominoes = np.bitwise_count(np.bitwise_or.reduce(cuts, axis=1) >> SECOND_HALF)
     return np.where(dominoes == 0, 2.0, 3.0 * dominoes + 1.0)
 
 
-def coefficients(cuts: Indices, tails: Indices, heads: Indices) -> Floats:
+def coefficients(cuts: Indices, tails: Indices, heads: Indices) -> NDArray[np.int8]:
     """A row for each cut and a column for each edge."""
-    block = np.empty((len(cuts), len(tails)))
+    block = np.empty((len(cuts), len(tails)), np.int8)
     _fill_coefficients(cuts, tails, heads, block)
     return block
 
@@ -47,13 +56,13 @@ def _coefficient(one: int, other: int) -> int:
 
 
 @kernel
-def _fill_coefficients(cuts: Indices, tails: Indices, heads: Indices, block: Floats) -> None:
+def _fill_coefficients(cuts: Indices, tails: Indices, heads: Indices, block: NDArray[np.int8]) -> None:
     for row in range(len(cuts)):
         for edge in range(len(tails)):
-            block[row, edge] = _coefficient(cuts[row, tails[edge]], cuts[row, heads[edge]])
+            block[row, edge] = _coefficient(cuts[row, np.uint64(tails[edge])], cuts[row, np.uint64(heads[edge])])
 
 
-@kernel
+@vector_kernel
 def charge_edges(by_node: Indices, prices: Floats, tails: Indices, heads: Indices, charges: Floats) -> None:
     """Set each edge's charge to the sum of its coefficients times the cuts' prices. `by_node` has a row a node."""
     for edge in range(len(tails)):

@@ -1,16 +1,16 @@
-"""Reasons why no tour exists that take no search to find."""
+"""Reasons why no tour exists, in the caller's names."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.tsp.exact.bottlenecks import Flags, crowded_rows, hinges, members
+from solvers.tsp.exact.circuit import Circuit
 from solvers.tsp.problem import TspProblem
-
-Flags = NDArray[np.bool_]
 
 MOST_NAMED = 6  # an explanation names this many cities of a group, and counts the rest
 
@@ -22,6 +22,8 @@ def obvious_reason(problem: TspProblem) -> str | None:
         return reason
     allowed = problem.matrix < np.inf
     np.fill_diagonal(allowed, False)
+    if min(allowed.sum(axis=axis, dtype=np.int32).min() for axis in (0, 1)) > problem.n / 2 + 1:
+        return None  # with so many arcs at every city, none of the checks below can find anything
     if not problem.closed and problem.start is not None:
         allowed[:, problem.start] = False
     if problem.end is not None:
@@ -32,7 +34,31 @@ def obvious_reason(problem: TspProblem) -> str | None:
         _dead_end_reason(problem, allowed, backward)
         or _reach_reason(problem, allowed, backward, linked)
         or _neighbour_reason(problem, linked)
+        or _hinge_reason(problem, linked)
     )
+
+
+def searched_reason(circuit: Circuit, give_up: Callable[[], bool]) -> str:
+    """The best account of an instance in which a complete search has found no tour."""
+    problem, arcs = circuit.problem, circuit.costs < np.inf
+    sides = [(crowded_rows(arcs, give_up), "followed"), (crowded_rows(arcs.T, give_up), "preceded")]
+    crowds = [(members(found[0]), members(found[1]), verb) for found, verb in sides if found]
+    crowds = [crowd for crowd in crowds if problem.n not in crowd[0] and crowd[1] != [problem.n]]  # the depot
+    if crowds:
+        crowd, outlets, verb = min(crowds, key=lambda each: len(each[0]))
+        spare = "" if problem.n not in outlets else ", even with one at an end of the path"
+        outlets = [city for city in outlets if city < problem.n]
+        return (
+            f"Each of {named(problem, crowd)} can be {verb} only by one of {named(problem, outlets)}: too few{spare}."
+        )
+    route = "closed tour" if problem.closed else "path"
+    ends = (("from", problem.start), ("to", problem.end))
+    route += "".join(f" {word} {problem.describe(city)}" for word, city in ends if city is not None)
+    reason = f"A complete search found no {route} that visits every city once by allowed arcs"
+    if len(problem.fixed_edges):
+        reason += f" and keeps the fixed edges at {named(problem, np.unique(problem.fixed_edges))}"
+    tightest = np.argsort((arcs.sum(axis=0) + arcs.sum(axis=1))[: problem.n], kind="stable")[:3]
+    return f"{reason}. The fewest arcs are allowed at {named(problem, tightest)}."
 
 
 def named(problem: TspProblem, cities: Sequence[int] | NDArray[np.int64]) -> str:
@@ -123,4 +149,15 @@ def _neighbour_reason(problem: TspProblem, linked: Flags) -> str | None:
     ends = sorted({*lonely, *(city for city in (problem.start, problem.end) if city is not None)})
     if not problem.closed and len(ends) > 2:
         return f"A path has two ends, but {named(problem, ends)} would each have to be one."
+    return None
+
+
+def _hinge_reason(problem: TspProblem, linked: Flags) -> str | None:
+    for city, parts in hinges(linked).items():
+        ends = [end for end in (problem.start, problem.end) if end is not None]
+        on_one_side = len(ends) == 2 and any(all(part >> end & 1 for end in ends) for part in parts)
+        if problem.closed or len(parts) > 2 or city in ends or on_one_side:
+            smallest = named(problem, members(min(parts, key=int.bit_count)))
+            split = f"the others fall into {len(parts)} parts, the smallest being {smallest}"
+            return f"A tour would have to pass {problem.describe(city)} twice: without it {split}."
     return None

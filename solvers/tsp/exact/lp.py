@@ -1,62 +1,185 @@
-"""A linear program that is solved again and again as rows, columns and bounds change."""
+"""A linear program over a graph's edges that is solved again and again as it changes."""
 
 from __future__ import annotations
 
-from enum import Enum, auto
+from typing import Any
 
-import highspy
 import numpy as np
+from numpy.typing import NDArray
 
+from solvers.tsp.exact import simplex
+from solvers.tsp.exact.simplex import Tableau
 from solvers.values import Floats, Indices
 
-
-class Ending(Enum):
-    OPTIMAL = auto()
-    INFEASIBLE = auto()  # `prices` is then a ray along which the dual objective grows without end
-    UNFINISHED = auto()
-
-
-def _sparse(block: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:
-    rows, columns = np.nonzero(block)
-    starts = np.searchsorted(rows, np.arange(len(block)))
-    return len(rows), starts.astype(np.int32), columns.astype(np.int32), block[rows, columns]
+SPARE_ROWS = 128  # the inverse grows by this many rows at a time
 
 
 class LinearProgram:
-    def __init__(self) -> None:
-        self._highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_scale_strategy", 0)):
-            self._highs.setOptionValue(option, value)
-        self.values = self.prices = self.activities = np.zeros(0)
-        self.objective = 0.0
+    """Two units of flow meet at each node, and each cut lies between its bounds.
+
+    Variables are numbered with the columns first, then a slack for each node and for each cut.
+    Bounds and costs are changed in `state` itself.
+    """
+
+    def __init__(self, nodes: int) -> None:
+        self.nodes = nodes
+        self.tolerance = 1e-9  # a reduced cost may have the wrong sign by this much
         self.pivots = 0
+        self.work = 0.0  # entries of the inverse that were passed over, roughly
+        none, twos = np.zeros(0, np.int64), np.full(nodes, 2.0)
+        self.state = _tableau(
+            tails=none,
+            heads=none,
+            cut_rows=np.zeros((0, 0), np.int8),
+            costs=np.zeros(nodes),
+            lower=twos,
+            upper=twos.copy(),
+            values=twos.copy(),
+            reduced=np.zeros(nodes),
+            basic=np.arange(nodes),
+            weights=np.ones(nodes),
+            inverse=_room_for(nodes),
+        )
+        np.fill_diagonal(self.state.inverse, -1.0)
+        self._saved_inverse = np.zeros(0)
 
-    def add_rows(self, block: Floats, lower: Floats, upper: Floats) -> None:
-        self._highs.addRows(len(block), lower, upper, *_sparse(block))
+    @property
+    def columns(self) -> int:
+        return len(self.state.tails)
 
-    def add_columns(self, block: Floats, costs: Floats, lower: Floats, upper: Floats) -> None:
-        self._highs.addCols(len(costs), costs, lower, upper, *_sparse(block.T))
+    @property
+    def first_cut(self) -> int:
+        """The number of the first cut's slack."""
+        return self.columns + self.nodes
 
-    def delete_rows(self, rows: Indices) -> None:
-        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+    def is_basic(self) -> NDArray[np.bool_]:
+        flags = np.zeros(len(self.state.costs), bool)
+        flags[self.state.basic] = True
+        return flags
 
-    def delete_columns(self, columns: Indices) -> None:
-        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+    def add_columns(self, tails: Indices, heads: Indices, block: NDArray[np.int8], **variables: Floats) -> None:
+        """Add edges, given their entries in the cuts and their `costs`, `lower` and `upper`."""
+        old, at = self.state, self.columns
+        variables |= {"values": variables["lower"], "reduced": np.zeros(len(tails))}
+        self._change(
+            tails=np.concatenate((old.tails, tails)),
+            heads=np.concatenate((old.heads, heads)),
+            cut_rows=np.hstack((old.cut_rows, block)),
+            basic=old.basic + len(tails) * (old.basic >= at),
+            **{
+                name: np.concatenate((getattr(old, name)[:at], new, getattr(old, name)[at:]))
+                for name, new in variables.items()
+            },
+        )
 
-    def bound_columns(self, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+    def add_cuts(self, block: NDArray[np.int8], lower: Floats, upper: Floats) -> None:
+        old, rows, added = self.state, len(self.state.basic), len(block)
+        inverse = old.inverse
+        if rows + added > len(inverse):
+            inverse = _room_for(rows + added)
+            inverse[:rows, :rows] = old.inverse[:rows, :rows]
+        on_basis, weights, zeros = np.zeros((added, rows)), np.ones(added), np.zeros(added)
+        places = np.flatnonzero(old.basic < self.columns)
+        on_basis[:, places] = block[:, old.basic[places]]
+        simplex.border_inverse(inverse, on_basis, weights)
+        inverse[rows : rows + added, : rows + added] = 0.0
+        np.fill_diagonal(inverse[rows : rows + added, rows:], -1.0)
+        self.work += rows * rows * added / 4
+        new = {"costs": zeros, "lower": lower, "upper": upper, "values": lower, "reduced": zeros, "weights": weights}
+        self._change(
+            cut_rows=np.concatenate((old.cut_rows, block)),
+            basic=np.concatenate((old.basic, len(old.costs) + np.arange(added))),
+            inverse=inverse,
+            **{name: np.concatenate((getattr(old, name), more)) for name, more in new.items()},
+        )
 
-    def solve(self, most_pivots: int) -> Ending:
-        highs = self._highs
-        highs.setOptionValue("simplex_iteration_limit", most_pivots)
-        highs.run()
-        info, status = highs.getInfo(), highs.getModelStatus()
-        self.pivots += info.simplex_iteration_count
-        self.objective = info.objective_function_value
-        if status == highspy.HighsModelStatus.kInfeasible:
-            self.prices = np.array(highs.getDualRay()[2])
-            return Ending.INFEASIBLE
-        solution = highs.getSolution()
-        self.values, self.prices = np.array(solution.col_value), np.array(solution.row_dual)
-        self.activities = np.array(solution.row_value)
-        return Ending.OPTIMAL if status == highspy.HighsModelStatus.kOptimal else Ending.UNFINISHED
+    def keep(self, kept: NDArray[np.bool_]) -> None:
+        """Delete the variables that are not flagged: columns that are not basic, and cuts whose slacks are."""
+        old, columns = self.state, self.columns
+        rows = np.flatnonzero(kept[columns:])
+        stays = kept[old.basic]
+        vacated, moved = np.flatnonzero(~stays[: len(rows)]), len(rows) + np.flatnonzero(stays[len(rows) :])
+        simplex.shrink_inverse(old.inverse, rows, vacated, moved)
+        old.basic[vacated], old.weights[vacated] = old.basic[moved], old.weights[moved]
+        cut_rows = old.cut_rows[kept[self.first_cut :]]
+        self._change(
+            tails=old.tails[kept[:columns]],
+            heads=old.heads[kept[:columns]],
+            cut_rows=cut_rows if kept[:columns].all() else cut_rows.compress(kept[:columns], axis=1),
+            basic=(np.cumsum(kept) - 1)[old.basic[: len(rows)]],
+            weights=old.weights[: len(rows)],
+            **{name: getattr(old, name)[kept] for name in ("costs", "lower", "upper", "values", "reduced")},
+        )
+
+    def install(self, wanted: NDArray[np.bool_]) -> None:
+        """Move to the basis of the flagged variables."""
+        entering = np.flatnonzero(wanted & ~self.is_basic())
+        simplex.install(self.state, entering, wanted)
+        self.work += len(entering) * len(self.state.basic) ** 2 / 2
+
+    def invert_afresh(self) -> None:
+        """Rebuild the inverse, free of the rounding errors that pivots have piled up."""
+        state, wanted = self.state, self.is_basic()
+        state.inverse[:] = 0.0
+        np.fill_diagonal(state.inverse, -1.0)
+        state.basic[:], state.weights[:] = self.columns + np.arange(len(state.basic)), 1.0
+        self.install(wanted)
+
+    def solve(self, most_pivots: int, limit: float) -> tuple[int, float]:
+        """Pivot until an ending of `simplex` is reached. Returns it and the objective."""
+        simplex.refresh(self.state, self.tolerance, True)
+        ending, objective = self._iterate(most_pivots, limit)
+        if ending == simplex.INACCURATE:
+            self.invert_afresh()
+            return simplex.UNFINISHED, objective
+        return ending, objective
+
+    def prices(self) -> Floats:
+        """The price of each row, recomputed from the basis."""
+        simplex.refresh(self.state, self.tolerance, True)
+        return (self.state.reduced - self.state.costs)[self.columns :]
+
+    def probe(self, trials: list[tuple[int, float, float]], most_pivots: int, limit: float) -> Floats:
+        """Estimate the objective under each (variable, lower, upper) in turn, and leave the program as it was."""
+        state, rows = self.state, len(self.state.basic)
+        if len(self._saved_inverse) != len(state.inverse):
+            self._saved_inverse = np.empty_like(state.inverse)
+        self._saved_inverse[:rows] = state.inverse[:rows]
+        changing = (state.costs, state.lower, state.upper, state.values, state.reduced, state.basic, state.weights)
+        saved = [(array, array.copy()) for array in (*changing, state.sides)]
+        objectives = np.empty(len(trials))
+        for index, (variable, lower, upper) in enumerate(trials):
+            state.lower[variable], state.upper[variable] = lower, upper
+            if state.sides[variable]:
+                simplex.refresh(state, self.tolerance, False)
+            ending, objective = self._iterate(most_pivots, limit)
+            objectives[index] = np.inf if ending == simplex.INFEASIBLE else objective
+            state.inverse[:rows] = self._saved_inverse[:rows]
+            for array, copy in saved:
+                array[:] = copy
+        return objectives
+
+    def _iterate(self, most_pivots: int, limit: float) -> tuple[int, float]:
+        ending, pivots, objective = simplex.iterate(self.state, most_pivots, limit, self.tolerance)
+        self.pivots += pivots
+        self.work += (pivots + 2) * len(self.state.basic) ** 2
+        return ending, objective
+
+    def _change(self, **arrays: Any) -> None:
+        self.state = _tableau(**(self.state._asdict() | arrays))
+
+
+def _room_for(rows: int) -> Floats:
+    """A square of zeros whose rows each start on a cache line, which vector loads need to run at full speed."""
+    side = (rows + SPARE_ROWS) // 16 * 16 + 8
+    memory = np.zeros(side * side + 8)
+    skipped = -memory.ctypes.data % 64 // 8
+    return memory[skipped : skipped + side * side].reshape(side, side)
+
+
+def _tableau(**arrays: Any) -> Tableau:
+    variables, rows = len(arrays["costs"]), len(arrays["basic"])
+    arrays |= {name: np.zeros(variables) for name in ("sides", "pivot_row")}
+    arrays |= {name: np.zeros(rows) for name in ("multipliers", "pivot_column", "right_side", "products")}
+    arrays["candidates"] = np.empty(variables, np.int64)
+    return Tableau(**arrays)

@@ -10,13 +10,18 @@ from solvers import budget
 from solvers.options import Options
 from solvers.result import Status
 from solvers.run import Outcome, Run
+from solvers.tsp import lin_kernighan
 from solvers.tsp.exact import dynamic
 from solvers.tsp.exact.circuit import Circuit
 from solvers.tsp.exact.declaration import MOST_CITIES
-from solvers.tsp.exact.infeasibility import obvious_reason
+from solvers.tsp.exact.infeasibility import obvious_reason, searched_reason
 from solvers.tsp.exact.tree import Tree
 from solvers.tsp.problem import TspProblem
 from solvers.values import Indices
+
+# A typical proof takes (cities / CITIES_IN_A_SECOND) ** GROWTH seconds.
+CITIES_IN_A_SECOND = 370
+GROWTH = 3.5
 
 
 def obvious_infeasibility(problem: TspProblem) -> Outcome | None:
@@ -32,7 +37,7 @@ def is_tiny(problem: TspProblem) -> bool:
 
 def worth_trying(problem: TspProblem, seconds: float) -> bool:
     """Whether a proof has a fair chance to finish within `seconds`."""
-    return is_tiny(problem) or (problem.n <= MOST_CITIES and seconds >= (problem.n / 250) ** 3)
+    return is_tiny(problem) or (problem.n <= MOST_CITIES and seconds >= (problem.n / CITIES_IN_A_SECOND) ** GROWTH)
 
 
 def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> Outcome:
@@ -53,14 +58,21 @@ def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> 
         spent = tree.work_seconds if run.budget.reproducible else budget.clock() - began
         if run.budget.exhausted() or spent >= seconds:
             break
+    run.details["branch_and_cut_nodes"] = tree.nodes
     return _verdict(problem, run) if tree.complete else Outcome()
 
 
 def warm() -> None:
-    points = np.random.default_rng(0).random((40, 2))
-    for count in (4, len(points)):
-        problem = TspProblem.create(coordinates=points[:count])
-        prove(problem, Run(problem, Options()))
+    """Petersen's graph has no tour, so its proof takes every kind of cut and has to branch."""
+    lin_kernighan.warm()
+    outer = np.arange(5)
+    matrix = np.ones((10, 10))
+    for a, b in ((outer, (outer + 1) % 5), (outer, outer + 5), (outer + 5, (outer + 2) % 5 + 5)):
+        matrix[a, b] = matrix[b, a] = 0.0
+    problem = TspProblem.create(matrix=matrix)
+    _solve_tiny(problem, Run(problem, Options()))
+    for _ in Tree(Circuit(problem), Run(problem, Options())).search():
+        pass
 
 
 def _solve_tiny(problem: TspProblem, run: Run[Indices]) -> None:
@@ -78,9 +90,4 @@ def _verdict(problem: TspProblem, run: Run[Indices]) -> Outcome:
     if (objective := run.standing.objective) is not None:
         run.tighten(objective)
         return Outcome(Status.OPTIMAL)
-    route = "closed tour" if problem.closed else "path"
-    ends = (("from", problem.start), ("to", problem.end))
-    route += "".join(f" {word} {problem.describe(city)}" for word, city in ends if city is not None)
-    fixed = " and keeps the fixed edges" if len(problem.fixed_edges) else ""
-    detail = f"A complete search shows that no {route} visits every city once, avoids the forbidden arcs{fixed}."
-    return Outcome(Status.INFEASIBLE, detail if fixed else detail.replace("once, avoids", "once and avoids"))
+    return Outcome(Status.INFEASIBLE, searched_reason(Circuit(problem), run.budget.exhausted))

@@ -1,74 +1,105 @@
-"""Branch-and-cut."""
+"""Branch-and-cut: the subproblem with the least bound is tightened by cuts, and split if that is not enough."""
 
 from __future__ import annotations
 
 import heapq
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.run import Run
+from solvers.tsp.exact.branching import choose_split
 from solvers.tsp.exact.circuit import Circuit
+from solvers.tsp.exact.cuts import Cut
+from solvers.tsp.exact.cutting import Cutting
 from solvers.tsp.exact.graph import Graph
-from solvers.tsp.exact.lp import Ending
-from solvers.tsp.exact.relaxation import Relaxation
-from solvers.tsp.exact.subtours import violated_subtours
+from solvers.tsp.exact.incumbent import Incumbent
+from solvers.tsp.exact.relaxation import Range, Relaxation, Subproblem
+from solvers.tsp.exact.rounding import offer_rounded
 from solvers.values import Indices
+
+WAITING_BYTES = 300e6  # with this much in waiting subproblems, the search goes depth first and stops growing
+CUTS_PER_NODE = 30  # that a waiting subproblem keeps alive, roughly
+# The time that work takes, for a budget that must not depend on the clock.
+SECONDS_PER_ENTRY = 2.5e-10
+SECONDS_PER_SLICE = 1e-3
+
+
+class Node(NamedTuple):
+    bound: float
+    rank: int  # falls with each new node, so that of equal bounds the newest comes first
+    parent: Subproblem
+    decision: tuple[int | Cut, Range]
 
 
 class Tree:
     def __init__(self, circuit: Circuit, run: Run[Indices]) -> None:
-        self.graph, self.run = Graph(circuit), run
-        self.complete = False
+        self.complete = False  # no tour is better than the run's best; if it has none, there is none
+        self.nodes = 0
         self.work_seconds = 0.0
+        self._graph, self._run = Graph(circuit), run
+        self._rng = np.random.default_rng(run.seed)
 
     def search(self) -> Iterator[None]:
-        graph, run = self.graph, self.run
-        unit = (float(np.abs(graph.costs).max()) or 1.0) / 1e4
-        whole = bool((graph.costs == np.rint(graph.costs)).all())
-        relaxation = Relaxation(graph, unit, np.ones(len(graph.costs), bool))
-        fixed, lp, sound = relaxation.lower.copy(), relaxation.lp, True
-
-        def cutoff() -> float:
-            best = run.standing.objective
-            return math.inf if best is None else (best - max(0.999 * whole, 5e-10 * abs(best))) / unit
-
-        waiting: list[tuple[float, tuple[tuple[int, int], ...]]] = [(-math.inf, ())]
-        while waiting and waiting[0][0] < cutoff():
-            bound, decisions = heapq.heappop(waiting)
-            if sound:
-                run.tighten(bound * unit)
-            relaxation.lower[:], relaxation.upper[:] = fixed, 1.0
-            for edge, value in decisions:
-                relaxation.lower[edge] = relaxation.upper[edge] = value
-            lp.bound_columns(relaxation.lower[relaxation.columns], relaxation.upper[relaxation.columns])
-            while bound < cutoff():
+        """Work in slices of some milliseconds."""
+        while True:
+            yield
+            incumbent = Incumbent(self._graph, self._run)
+            if incumbent.cutoff <= 0:
+                self.complete = True
+                return
+            yield
+            relaxation = Relaxation(self._graph, incumbent.scaling.costs(), incumbent.cycle, self._rng)
+            for _ in self._explore(relaxation, incumbent):
+                self.work_seconds += SECONDS_PER_SLICE + SECONDS_PER_ENTRY * relaxation.lp.work
+                relaxation.lp.work = 0.0
                 yield
-                ending = lp.solve(10**6)
-                run.budget.charge(1)
-                self.work_seconds += 1e-5 * graph.size
-                proven, reduced = relaxation.price(float(ending is not Ending.INFEASIBLE))
-                if ending is Ending.INFEASIBLE and proven > 0:
+                incumbent.look()
+                if incumbent.outgrown:
                     break
-                if relaxation.add_promising(reduced):
-                    continue
-                if ending is not Ending.OPTIMAL:
-                    sound = False
-                    break
-                bound = max(bound, proven)
-                edges, weights = relaxation.columns[lp.values > 1e-7], lp.values[lp.values > 1e-7]
-                tails, heads = relaxation.tails[edges], relaxation.heads[edges]
-                if len(cuts := violated_subtours(graph.size, tails, heads, weights)):
-                    relaxation.add_cuts(cuts)
-                    continue
-                if weights.min() > 0.99:
-                    cycle = graph.cycle_along(tails, heads)
-                    run.offer(graph.circuit.tour_of(cycle), graph.circuit.length(cycle))
-                    sound &= bound >= cutoff()
-                    break
-                edge = int(edges[np.argmin(np.abs(weights - 0.5))])
-                for value in (0, 1):
-                    heapq.heappush(waiting, (bound, (*decisions, (edge, value))))
-                break
-        self.complete = sound
+            else:
+                return
+
+    def _explore(self, relaxation: Relaxation, incumbent: Incumbent) -> Iterator[None]:
+        waiting: list[Node] = []  # a heap
+        dive: list[Node] = []  # a stack, which comes first
+        unresolved = math.inf  # the least bound of the subproblems that could be neither settled nor split
+        cutting = Cutting(relaxation, incumbent, 0.0, self._rng, at_root=True)
+        splits = 0
+        while True:
+            self.nodes += 1
+            elsewhere = min([unresolved, *(node.bound for node in waiting[:1] + dive[:1])])
+            for _ in cutting.rounds():
+                incumbent.report(min(cutting.bound, elsewhere))
+                yield
+            incumbent.report(min(cutting.bound, elsewhere))
+            if not (cutting.settled or cutting.failed) and math.isqrt(splits) ** 2 == splits:
+                offer_rounded(incumbent, relaxation.solution(), self._rng)
+                yield
+            if not cutting.settled:
+                splits += 1
+                children = [] if cutting.failed else self._split(relaxation, cutting, incumbent.cutoff)
+                if not children:
+                    unresolved = min(unresolved, cutting.bound)
+                node_bytes = 8 * CUTS_PER_NODE * relaxation.size + len(relaxation.costs) / 8
+                dive += children
+                if incumbent.cycle is not None and len(waiting) * node_bytes < WAITING_BYTES:
+                    while dive:
+                        heapq.heappush(waiting, dive.pop())
+            if not dive and (not waiting or waiting[0].bound >= incumbent.cutoff):
+                self.complete = unresolved >= incumbent.cutoff
+                return
+            node = dive.pop() if dive else heapq.heappop(waiting)
+            yield
+            relaxation.restore(node.parent)
+            relaxation.decide(*node.decision)
+            cutting = Cutting(relaxation, incumbent, node.bound, self._rng, at_root=False)
+
+    def _split(self, relaxation: Relaxation, cutting: Cutting, cutoff: float) -> list[Node]:
+        """The children of the subproblem in hand, the more promising last."""
+        relaxation.drop_idle_cuts(0)
+        parent = relaxation.save()
+        decisions = choose_split(relaxation, cutting.objective, cutoff, self._rng)
+        return [Node(cutting.bound, side - 2 * self.nodes, parent, each) for side, each in enumerate(decisions)][::-1]

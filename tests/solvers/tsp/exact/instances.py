@@ -5,8 +5,14 @@ import itertools
 import math
 
 import numpy as np
+import pytest
 
+from solvers.conclusion import conclude
 from solvers.metrics import METRICS, ROUNDED, distances
+from solvers.options import Options
+from solvers.result import Status
+from solvers.run import Run
+from solvers.tsp.exact import proof
 from solvers.tsp.problem import TspProblem
 
 SCALES = (1e-14, 1e-6, 1.0, 1.0, 1e7, 1e13)
@@ -68,3 +74,44 @@ def brute_force(problem):
         tails, heads = tours[:, :-1], tours[:, 1:]
         tours = tours[((tails == a) & (heads == b) | (tails == b) & (heads == a)).any(axis=1)]
     return costs[tours[:, :-1], tours[:, 1:]].sum(axis=1).min(initial=np.inf)
+
+
+def prove(problem, **options):
+    """The outcome of a proof and its run, once the answer has passed the independent check."""
+    run = Run(problem, Options(**options))
+    outcome = proof.prove(problem, run)
+    conclude(problem, run, outcome)
+    return outcome, run
+
+
+def assert_proves(problem, optimum):
+    """The proof ends at this optimum, infinite if there is no tour, and no bound on the way has passed it."""
+    outcome, run = prove(problem)
+    if optimum == math.inf:
+        assert outcome.proven is Status.INFEASIBLE
+        assert "city" in outcome.explanation
+    else:
+        assert outcome.proven is Status.OPTIMAL
+        assert run.standing.objective == pytest.approx(optimum, rel=1e-9, abs=0)
+        bounds = [point["bound"] for point in run.trace() if point["bound"] is not None]
+        assert max(bounds) <= optimum + 1e-9 * abs(optimum)
+    return run
+
+
+def uniform(n, seed=0, **fields):
+    return TspProblem.create(coordinates=np.random.default_rng(seed).random((n, 2)), **fields)
+
+
+def roads(n, edges, *, one_way=False, **fields):
+    """An instance that allows only these edges, each at a cost of 1. Its cities are named A, B, C and so on."""
+    matrix = [[None] * n for _ in range(n)]
+    for a, b in edges:
+        matrix[a][b] = 1
+        matrix[b][a] = matrix[b][a] if one_way else 1
+    return TspProblem.create(matrix=matrix, names=[chr(ord("A") + city) for city in range(n)], **fields)
+
+
+def petersen_edges(ring):
+    """A generalised Petersen graph. It has no tour exactly when `ring` is 5 modulo 6 (Alspach)."""
+    outer = [(i, (i + 1) % ring) for i in range(ring)]
+    return outer + [(i, ring + i) for i in range(ring)] + [(ring + i, ring + (i + 2) % ring) for i in range(ring)]

@@ -1,0 +1,139 @@
+"""The cutting-plane loop on one subproblem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.tsp.exact import simplex
+from solvers.tsp.exact.cuts import Cut, as_cuts
+from solvers.tsp.exact.dominoes import violated_dominoes
+from solvers.tsp.exact.incumbent import Incumbent
+from solvers.tsp.exact.relaxation import Relaxation
+from solvers.tsp.exact.subtours import violated_subtours
+from solvers.tsp.exact.support import shrunk_support
+
+SLICE_WORK = 3e7  # rows squared times pivots: some milliseconds
+MOST_PIVOTS = 100  # for each row; a program that takes more is taken to be cycling
+MOST_DOMINO_CUTS = 40  # in one round
+ENOUGH_SUBTOURS = 5  # with this many violated, other cuts can wait
+PRICING_INTERVAL = 4  # rounds
+WHOLE = 0.999  # a solution whose edges all weigh this much is a set of cycles
+RAY_TOLERANCE = 1e-9  # absolute, on prices of at most 1
+
+
+class Patience(NamedTuple):
+    """Cutting stops once the last `rounds` have closed less than this `share` of the gap."""
+
+    rounds: int
+    share: float
+
+
+AT_ROOT = Patience(8, 0.03)
+IN_TREE = Patience(2, 0.1)
+
+
+class Cutting:
+    """Raises `bound` until it passes the cutoff or stalls."""
+
+    def __init__(
+        self, relaxation: Relaxation, incumbent: Incumbent, bound: float, rng: np.random.Generator, *, at_root: bool
+    ) -> None:
+        self.bound = bound  # safe, for all edges
+        self.objective = bound  # the program's own figure
+        self.failed = False  # rounding has kept the program from being solved, so it cannot be split
+        self._relaxation, self._incumbent, self._rng, self._at_root = relaxation, incumbent, rng, at_root
+        self._history: list[float] = []
+
+    @property
+    def settled(self) -> bool:
+        return self.bound >= self._incumbent.cutoff
+
+    def rounds(self) -> Iterator[None]:
+        """Work in slices of some milliseconds."""
+        relaxation = self._relaxation
+        unpriced, ending, mishaps = PRICING_INTERVAL * self._at_root, simplex.OPTIMAL, 0
+        while not self.settled:
+            # If the last stop at the cutoff did not settle the subproblem, go on to the optimum.
+            ending = yield from self._optimise(math.inf if ending == simplex.OVER_LIMIT else self._incumbent.cutoff)
+            if ending == simplex.OPTIMAL:
+                cuts, unpriced = self._violated_cuts(), unpriced + 1
+                relaxation.drop_idle_cuts()
+                if unpriced < PRICING_INTERVAL and relaxation.add_cuts(cuts):
+                    continue
+                changed, unpriced = self._price(), 0
+                if self.settled or not (relaxation.add_cuts(cuts) or changed):
+                    return
+            elif ending == simplex.OVER_LIMIT:
+                self._price()
+            elif ending == simplex.UNFINISHED or not self._follow_ray():
+                mishaps += 1
+                if mishaps > 2:
+                    self.failed = True
+                    return
+                relaxation.lp.invert_afresh()
+                relaxation.perturb_afresh()
+
+    def _optimise(self, cutoff: float) -> Generator[None, None, int]:
+        relaxation, lp = self._relaxation, self._relaxation.lp
+        rows = len(lp.state.basic)
+        pivots = max(20, int(SLICE_WORK / rows**2))
+        for _ in range(1 + MOST_PIVOTS * rows // pivots):
+            yield
+            ending, self.objective = lp.solve(pivots, cutoff + relaxation.perturbation * rows / 10)
+            if ending != simplex.UNFINISHED:
+                break
+        self._incumbent.run.budget.charge(1)
+        return ending
+
+    def _price(self) -> bool:
+        """Take a safe bound, and fix and add edges by it. True if the program has to be solved again."""
+        relaxation, cutoff = self._relaxation, self._incumbent.cutoff
+        horizon = max(0.0, cutoff - self.objective) if cutoff < math.inf else 0.0
+        bound, reduced = relaxation.price(relaxation.lp.prices(), horizon)
+        self.bound = max(self.bound, bound)
+        if self.settled:
+            return False
+        lost_to_perturbation = relaxation.solution_cost() - bound
+        relaxation.fix_edges(reduced, cutoff - bound)
+        added = relaxation.add_promising_edges(reduced)
+        if self._at_root:
+            relaxation.forget_edges(reduced)
+        return added > 0 or (lost_to_perturbation > (cutoff - bound) / 10 and relaxation.sharpen())
+
+    def _follow_ray(self) -> bool:
+        """The columns admit no solution: prove that no edges would, or add some that may. False if neither works."""
+        relaxation = self._relaxation
+        ray = relaxation.lp.state.multipliers
+        bound, reduced = relaxation.price(ray / np.abs(ray).max(), 0.0, costs_count=False)
+        if bound > 0:
+            self.bound = math.inf
+            return True
+        return relaxation.add_promising_edges(np.where(reduced < -RAY_TOLERANCE, -1 / (1 + relaxation.costs), 0.0)) > 0
+
+    def _violated_cuts(self) -> list[Cut]:
+        """The cuts worth adding. If the solution is a tour, it is offered."""
+        graph = self._incumbent.graph
+        tails, heads, weights = self._relaxation.solution()
+        whole = weights.min() > WHOLE
+        if self._stalled() and not whole:
+            return []
+        cuts = as_cuts(violated_subtours(graph.size, tails, heads, weights))
+        if whole and not cuts:
+            self._incumbent.offer(graph.cycle_along(tails, heads))
+        elif len(cuts) < ENOUGH_SUBTOURS and (support := shrunk_support(graph.size, tails, heads, weights)):
+            cuts += [words.tobytes() for words in violated_dominoes(support, MOST_DOMINO_CUTS, self._rng)]
+        return cuts
+
+    def _stalled(self) -> bool:
+        history, objective, cutoff = self._history, self.objective, self._incumbent.cutoff
+        gap = max(cutoff - objective, 1e-4 * objective) if cutoff < math.inf else 0.01 * objective
+        rounds, share = AT_ROOT if self._at_root else IN_TREE
+        least_gain = share * gap + self._relaxation.perturbation * self._relaxation.size
+        if history and objective < history[-1] - least_gain / rounds:  # new columns: start to measure again
+            history.clear()
+        history.append(objective)
+        return len(history) > rounds and objective - min(history[-rounds - 1 :]) <= least_gain

@@ -1,0 +1,145 @@
+"""Finds violated domino-parity inequalities (see `cuts`), which include blossoms and combs.
+
+The left side exceeds 3p by a weight for each domino plus x(F), so an inequality is violated when those
+add up to less than 1. A handle exists exactly when the signatures (see `support`) of the dominoes and
+of F cancel. So the search is for a light word of a binary code, and it is done as codes are broken: by
+Gaussian elimination in a shuffled order of weight. Unlike Letchford's algorithm this may miss an
+inequality, but it does not need a planar graph.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.jit import hot, kernel
+from solvers.tsp.exact.bits import lowest_bit
+from solvers.tsp.exact.clusters import Items, clustered_items
+from solvers.tsp.exact.cuts import HANDLE_BIT, MOST_DOMINOES, SECOND_HALF
+from solvers.tsp.exact.support import Support
+from solvers.values import Floats, Indices
+
+VIOLATION = 0.02  # absolute; weaker inequalities are not worth a row
+MOST_ITEMS = 96  # dominoes and edges of F in one inequality
+MOST_USES = 4  # of a domino in one round, on average, which spreads the inequalities over the graph
+ELIMINATIONS = 12
+MOST_SHUFFLE = 0.4  # added to the weights, in the last elimination
+
+
+def violated_dominoes(support: Support, most: int, rng: np.random.Generator) -> Indices:
+    """Up to `most` cuts that the solution violates, the most violated first."""
+    items = clustered_items(support, rng)
+    count, nodes = len(items.weights), len(support.order)
+    lightest, members = np.full(count, 1 - VIOLATION), np.empty((count, MOST_ITEMS + 1), np.int64)
+    columns = np.ascontiguousarray(items.signatures.T)
+    room = tuple(np.empty(length, np.int64) for length in (len(columns), 64 * len(columns), count))
+    shuffles = rng.random((ELIMINATIONS, count)) * np.linspace(1e-3, MOST_SHUFFLE, ELIMINATIONS)[:, None]
+    for order in np.argsort(items.weights + shuffles, axis=1):
+        _eliminate(columns.copy(), items.weights, order, room, lightest, members)
+    found = np.argsort(lightest, kind="stable")[: np.count_nonzero(lightest < 1 - VIOLATION)]
+    cuts, keys = np.zeros((most, nodes), np.int64), rng.integers(1 << 50, size=count)
+    room = tuple(np.zeros(length, np.int64) for length in (2 * nodes, len(support.tails), count, most))
+    chosen = _choose(support, items, members, found, keys, room, cuts)
+    return cuts[:chosen].take(support.labels, axis=1)
+
+
+@kernel
+def _eliminate(
+    columns: Indices, weights: Floats, order: Indices, room: tuple[Indices, ...], lightest: Floats, members: Indices
+) -> None:
+    """Choose a basis of the signatures greedily in `order`; each other item then cancels with some of the basis.
+
+    Where that word has an odd number of dominoes and is the item's `lightest` yet, its row of `members`
+    becomes the word's length and its items. `columns` holds the signatures as (words, items) and is used up.
+    """
+    words, count = columns.shape
+    taken, pivots, hit = room
+    for word in range(words):
+        taken[word] = word == 0
+    for item in order:
+        word = 0
+        while word < words and not columns[word, item] & ~taken[word]:
+            word += 1
+        if word == words:
+            continue
+        bit = lowest_bit(columns[word, item] & ~taken[word])
+        taken[word] |= 1 << bit
+        pivots[64 * word + bit] = item
+        columns[word, item] ^= 1 << bit  # the bit now stands for this item, and stays set where it is needed
+        for other in range(count):
+            hit[other] = -(columns[word, other] >> bit & 1)
+        for each in range(words):
+            change, columns[each, item] = columns[each, item], 0
+            for other in range(count * (change != 0)):
+                columns[each, other] ^= hit[other] & change
+    for item in range(count):
+        if columns[0, item] & 1:
+            total, length, hit[0] = weights[item], 1, item
+            for word in range(words):
+                bits = columns[word, item] & ~np.int64(word == 0)
+                while bits and total < lightest[item]:
+                    hit[length] = pivots[64 * word + lowest_bit(bits)]
+                    total += weights[hit[length]]
+                    length += 1
+                    bits &= bits - 1
+            if total < lightest[item] and length <= MOST_ITEMS:
+                lightest[item], members[item, 0] = total, length
+                for place in range(length):
+                    members[item, place + 1] = hit[place]
+
+
+@kernel
+def _choose(
+    support: Support,
+    items: Items,
+    members: Indices,
+    found: Indices,
+    keys: Indices,
+    room: tuple[Indices, ...],
+    cuts: Indices,
+) -> int:
+    """Write the cuts of the `found` words, passing over repeats and well-used dominoes, and count them."""
+    inside, crossing, uses, seen = room
+    chosen = 0
+    for item in found:
+        word = members[item, 1 : members[item, 0] + 1]
+        dominoes = used = key = 0
+        for member in word:
+            if member >= len(crossing):
+                dominoes, used, key = dominoes + 1, used + uses[member], key + keys[member]
+        wanted = chosen < len(cuts) and 1 < dominoes <= MOST_DOMINOES and used < MOST_USES * dominoes
+        for earlier in range(chosen):
+            wanted &= seen[earlier] != key
+        if wanted:
+            for member in word:
+                uses[member] += 1
+            _spell_out(support, items, word, inside, crossing, cuts[chosen])
+            seen[chosen] = key
+            chosen += 1
+    return chosen
+
+
+@hot
+def _spell_out(support: Support, items: Items, word: Indices, inside: Indices, crossing: Indices, cut: Indices) -> None:
+    """Write the cut of a word. `cut` starts as zeros; `inside` and `crossing` are room to work in."""
+    tails, heads = support.tails, support.heads
+    dominoes = 0
+    for edge in range(len(tails)):
+        crossing[edge] = 0
+    for item in word:
+        if item < len(tails):
+            crossing[item] ^= 1
+            continue
+        clustering, first, second = items.halves[item, 0], items.halves[item, 1], items.halves[item, 2]
+        for cluster in range(len(inside) - 1, -1, -1):
+            parent = items.parents[clustering, cluster]
+            inside[cluster] = inside[parent] if parent else 0
+            inside[cluster] |= np.int64(cluster == first) | np.int64(cluster == second) << SECOND_HALF
+        for edge in range(len(tails)):
+            crossing[edge] ^= (inside[tails[edge]] ^ inside[heads[edge]]) == (1 | 1 << SECOND_HALF)
+        for node in range(len(cut)):
+            cut[node] |= inside[node] << dominoes
+        dominoes += 1
+    for place in range(1, len(cut)):
+        node = support.order[place]
+        edge = support.links[node]
+        cut[node] |= (cut[tails[edge] + heads[edge] - node] >> HANDLE_BIT & 1 ^ crossing[edge]) << HANDLE_BIT

@@ -1,0 +1,41 @@
+"""The run's best tour, as the proof sees it."""
+
+from __future__ import annotations
+
+import math
+
+from solvers.run import Run
+from solvers.tsp.exact.graph import Graph
+from solvers.tsp.exact.scaling import Scaling
+from solvers.values import Indices
+
+
+class Incumbent:
+    """Translates between the run, which others may improve at any time, and the scaled costs."""
+
+    def __init__(self, graph: Graph, run: Run[Indices]) -> None:
+        self.graph, self.run = graph, run
+        self.scaling = Scaling(graph, run.standing.objective)
+        self.cycle: Indices | None = None
+        self.cutoff = math.inf  # a subproblem with this bound holds no better tour
+        self.outgrown = False  # the tour has become so much better that the costs should be scaled again
+        self._objective: float | None = None
+        self.look()
+
+    def look(self) -> None:
+        standing, circuit = self.run.standing, self.graph.circuit
+        if standing.answer is not None and standing.objective not in (None, self._objective):
+            self._objective, self.cycle = standing.objective, circuit.cycle_of(standing.answer)
+            length = circuit.length(self.cycle)
+            self.cutoff = self.scaling.cutoff(length, circuit.legs(self.cycle))
+            self.outgrown = self.cutoff > 0 and not self.scaling.suits(length)
+
+    def offer(self, cycle: Indices) -> None:
+        circuit = self.graph.circuit
+        self.run.offer(circuit.tour_of(cycle), circuit.length(cycle))
+        self.look()
+
+    def report(self, bound: float) -> None:
+        """Report a scaled bound on the tours that are better than the best."""
+        if bound < self.cutoff:
+            self.run.tighten(self.scaling.bound(bound))
