@@ -14,19 +14,22 @@ from solvers.metrics import METRICS
 from solvers.options import Parameter
 from solvers.problem import SENSES
 
-# Each format and the problem types that it can hold.
+MOST_WARNINGS = 50
+MOST_FILE_NAME = 200  # characters of it in a fault
+
+# Each format: the problem type that it holds, and what a message calls it.
 FORMATS = {
-    "tsplib": ("tsp",),
-    "geojson": ("tsp",),
-    "stops": ("tsp",),
-    "distances": ("tsp",),
-    "tableau": ("transportation",),
-    "lanes": ("transportation",),
-    "mps": ("integer",),
-    "lp": ("integer",),
-    "qubo": ("integer",),
-    "gset": ("integer",),
-    "orlib": ("integer",),
+    "tsplib": ("tsp", "a TSPLIB file"),
+    "geojson": ("tsp", "GeoJSON"),
+    "stops": ("tsp", "a list of stops"),
+    "distances": ("tsp", "a table of distances"),
+    "tableau": ("transportation", "a transportation tableau"),
+    "lanes": ("transportation", "a list of lanes"),
+    "mps": ("integer", "an MPS model"),
+    "lp": ("integer", "an LP model"),
+    "qubo": ("integer", "a .qubo file"),
+    "gset": ("integer", "a graph to cut"),
+    "orlib": ("integer", "a QUBO matrix"),
 }
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 _TSP, _TRANSPORTATION, _INTEGER = ("tsp",), ("transportation",), ("integer",)
@@ -57,6 +60,9 @@ HINTS = (
         problems=_TABLES,
     ),
     Parameter(
+        "labels", "boolean", None, "Whether a distance table's first row and column are labels.", problems=_TSP,
+    ),
+    Parameter(
         "problem_number", "integer", None, "Which problem of an OR-Library file with several, from 1.",
         minimum=1, problems=_INTEGER,
     ),
@@ -78,8 +84,12 @@ class Reading:
         self._unused.discard(name)
         return self._hints.get(name)
 
+    def peek(self, name: str) -> Any:
+        """A hint's value, or None, while it is still open whether it applies."""
+        return self._hints.get(name)
+
     def warn(self, warning: str) -> None:
-        if warning not in self.warnings:
+        if len(self.warnings) < MOST_WARNINGS and warning not in self.warnings:
             self.warnings.append(warning)
 
     def require_hints_used(self, what: str) -> None:
@@ -95,6 +105,13 @@ class Reading:
         return given or stated
 
 
+def require_kind(format: str, kind: str | None, **place: Any) -> None:
+    holds, called = FORMATS[format]
+    if kind not in (None, holds):
+        detail = f"This is {called}, so its problem type is {holds}, not {kind}. Post it to /v1/{holds}."
+        raise InvalidInput(detail, **place)
+
+
 def _validated(name: str, value: Any) -> Any:
     if name not in _HINT_BY_NAME:
         raise InvalidInput(f"Unknown parameter {shown(name)}.{near_miss(name, _HINT_BY_NAME)}", parameter=name)
@@ -108,14 +125,15 @@ def _validated(name: str, value: Any) -> Any:
 
 
 @contextmanager
-def faults_in(file: str) -> Iterator[None]:
-    """Name `file` in the faults raised inside. A JSON pointer means nothing there, unless it is a hint's."""
+def faults_in(file: str, pointers: bool = False) -> Iterator[None]:
+    """Name `file` in the faults raised inside. Unless it is JSON, a pointer means nothing there but a hint's name."""
     try:
         yield
     except InvalidInput as error:
         faults = []
         for fault in error.faults:
             field = (fault.pointer or "")[1:]
-            parameter = field if field in _HINT_BY_NAME else fault.parameter
-            faults.append(replace(fault, pointer=None, parameter=parameter, file=fault.file or file[:200] or None))
+            if not pointers:
+                fault = replace(fault, pointer=None, parameter=field if field in _HINT_BY_NAME else fault.parameter)
+            faults.append(replace(fault, file=(fault.file or file)[:MOST_FILE_NAME] or None))
         raise type(error).of(faults) from None

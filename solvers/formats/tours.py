@@ -6,14 +6,15 @@ import re
 from typing import Any
 
 from solvers.errors import shown
-from solvers.formats.hints import Reading
+from solvers.formats.hints import Reading, faults_in
 from solvers.tsp.problem import TspProblem
 
 
 def tsp_problem(reading: Reading, **fields: Any) -> TspProblem:
     """The instance with these fields and the caller's `start`, `end` and `closed`."""
     ends = {key: _city(key, fields.get("names") or [], reading) for key in ("start", "end")}
-    return TspProblem.create(**fields, **ends, closed=reading.hint("closed"))
+    with faults_in(""):
+        return TspProblem.create(**fields, **ends, closed=reading.hint("closed"))
 
 
 def _city(key: str, names: list[str], reading: Reading) -> str | int | None:

@@ -126,8 +126,7 @@ def _pass_over(word: str, line: int, entries: dict[str, Entry], reading: Reading
     slip = near_miss(word, (*KEYWORDS, *SECTIONS))
     if slip or any(key.endswith("_SECTION") for key in entries):
         raise InvalidInput(f"Expected a number or a TSPLIB keyword, found {shown(word)}.{slip}", line=line)
-    if len(reading.warnings) < 10:
-        reading.warn(f"Line {line} was passed over: {shown(word)} is not a TSPLIB keyword.")
+    reading.warn(f"Line {line} was passed over: {shown(word)} is not a TSPLIB keyword.")
 
 
 def _require_blank(text: str, line: int) -> None:

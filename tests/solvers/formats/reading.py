@@ -1,7 +1,11 @@
 """Short ways to read a file's text, to see it refused, and to solve a model with none of Tourflow's engines."""
 
+import io
+
 import highspy
 import numpy as np
+import openpyxl
+import orjson
 import pytest
 
 from solvers.errors import InvalidInput
@@ -9,17 +13,17 @@ from solvers.formats import Upload, read_instance
 from solvers.limits import Limits
 
 
-def read(content, kind=None, limits=None, **hints):
+def read(data, kind=None, limits=None, **hints):
     """Read text, bytes, or a dict of file names and contents."""
-    files = content if isinstance(content, dict) else {"": content}
-    uploads = [Upload(data.encode() if isinstance(data, str) else data, name) for name, data in files.items()]
+    files = data if isinstance(data, dict) else {"": data}
+    uploads = [Upload(each.encode() if isinstance(each, str) else each, name) for name, each in files.items()]
     return read_instance(uploads, kind, hints, limits or Limits())
 
 
-def refusal(content, kind=None, limits=None, error=InvalidInput, **hints):
+def refusal(data, kind=None, limits=None, error=InvalidInput, **hints):
     """The fault for which the content is refused."""
     with pytest.raises(error) as raised:
-        read(content, kind, limits, **hints)
+        read(data, kind, limits, **hints)
     return raised.value.faults[0]
 
 
@@ -41,3 +45,25 @@ def verdict(problem):
     highs.run()
     status = highs.modelStatusToString(highs.getModelStatus()).lower()
     return problem.sign * highs.getObjectiveValue() + problem.constant if status == "optimal" else status
+
+
+def workbook(**sheets):
+    """An xlsx file with these sheets, each a list of rows."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        page = book.create_sheet(title)
+        for row in rows:
+            page.append(row)
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def content(problem):
+    """An instance as plain values that can be compared."""
+    return orjson.loads(orjson.dumps(problem.to_json(), option=orjson.OPT_SERIALIZE_NUMPY))
+
+
+def warned(problem, words):
+    return any(words in warning for warning in problem.warnings)

@@ -1,0 +1,132 @@
+"""Tables of supply and demand: a name and an amount on each row."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solvers.errors import InvalidInput, near_miss, shown
+from solvers.formats.hints import Reading
+from solvers.formats.tables.cells import looks_numeric
+from solvers.formats.tables.headings import fit, folded
+from solvers.formats.tables.records import Header, Records, Table, without_total
+from solvers.transportation.problem import TransportationProblem
+from solvers.values import Floats
+
+SIDES = {"supply": "source", "demand": "sink"}
+_TITLES = {
+    "supply": re.compile(r"suppl|source|origin|plant|factor|angebot", re.IGNORECASE),
+    "demand": re.compile(r"demand|sink|destination|customer|market|bedarf|nachfrage", re.IGNORECASE),
+}
+
+
+@dataclass
+class Side:
+    """The sources or the sinks."""
+
+    role: str  # "supply" or "demand"
+    names: list[str]
+    amounts: Floats
+
+    def __post_init__(self) -> None:
+        self._index = {folded(name): k for k, name in enumerate(self.names)}
+        self._index |= {name: k for k, name in enumerate(self.names)}
+
+    def index(self, name: str) -> int | None:
+        """By its very name, or else by one that differs only in case or spacing."""
+        return self._index[name] if name in self._index else self._index.get(folded(name))
+
+    def unknown(self, name: str) -> str:
+        if not name:
+            return f"Expected the name of a {SIDES[self.role]}, found an empty cell."
+        return f"{shown(name)} is not in the {self.role} table.{near_miss(name, self.names)}"
+
+
+def transportation_problem(reading: Reading, sources: Side, sinks: Side, **fields: Any) -> TransportationProblem:
+    return TransportationProblem.create(
+        supply=sources.amounts,
+        demand=sinks.amounts,
+        source_names=sources.names,
+        sink_names=sinks.names,
+        sense=reading.hint("sense") or "min",
+        allow_shortage=bool(reading.hint("allow_shortage")),
+        **fields,
+    )
+
+
+def amounts_header(table: Table) -> Header | None:
+    """The headings of a supply table, a demand table, or one table with a column for each."""
+    header = table.header(("supply", "demand"), ("name",))
+    titled = _titled_role(table)
+    for role in () if header else sorted(SIDES, key=lambda role: role != titled):
+        header = header or table.header((role,), ("name",))
+    if titled and (header is None or _is_overruled(header, titled)):
+        header = header or table.header(("amount",), ("name",)) or _two_columns(table)
+        if header:
+            header.found = {role if role == "name" else titled: columns for role, columns in header.found.items()}
+    if header:
+        header.name_by_default()
+        first = next((at for at in range(len(header.row.cells)) if [at] not in header.found.values()), None)
+        if first is not None and "name" not in table.chosen:
+            header.found.setdefault("name", [first])
+    return header if header and "name" in header.found else None
+
+
+def _titled_role(table: Table) -> str | None:
+    for title in table.sheet.titles:
+        if len(roles := [role for role, words in _TITLES.items() if words.search(title)]) == 1:
+            return roles[0]
+    return None
+
+
+def _is_overruled(header: Header, titled: str) -> bool:
+    """A sheet called Demand holds demand, even if its column is headed Capacity."""
+    roles = [role for role in SIDES if role in header.found]
+    return titled not in roles and fit(header.row.cell(header.found[roles[0]][0]), roles[0]) == 1
+
+
+def _two_columns(table: Table) -> Header | None:
+    first = next((row for row in table.sheet.head if len(row.filled) > 1), None)
+    if first is None or len(first.filled) != 2:
+        return None
+    name, amount = (at for at, cell in enumerate(first.cells) if cell)
+    found = {"name": [name], "amount": [amount]}
+    return table.no_header(first, found) if looks_numeric(first.cells[amount]) else Header(table, first, found)
+
+
+def read_sides(headers: Sequence[Header]) -> tuple[Side, Side]:
+    sides: dict[str, Side] = {}
+    for header in headers:
+        roles = [role for role in SIDES if role in header.found]
+        records = without_total(header.records("cities", optional=roles if len(roles) == 2 else ()))
+        if len(roles) == 2:
+            given = ~np.isnan(records.numbers["supply"]) | ~np.isnan(records.numbers["demand"])
+            records.require(given, "supply", "This row has neither a supply nor a demand.")
+        for role in roles:
+            if role in sides:
+                raise header.table.sheet.fault(f"This is a second table of {role}; send one.", header.row.line or 1)
+            sides[role] = _side(records, role)
+    for role in SIDES:
+        if role not in sides:
+            raise InvalidInput(
+                f"The {role} is missing. Add a sheet or a multipart file with the columns name and {role}, "
+                "or send one tableau with a Supply column and a Demand row."
+            )
+    return sides["supply"], sides["demand"]
+
+
+def _side(records: Records, role: str) -> Side:
+    amounts, names = records.numbers[role], records.texts["name"]
+    records.require(~(amounts < 0), role, "An amount cannot be negative.")
+    first_use: dict[str, int] = {}
+    for k in np.flatnonzero(~np.isnan(amounts)).tolist():
+        if not names[k]:
+            raise records.fault("Expected a name, found an empty cell.", k, "name")
+        if first_use.setdefault(names[k], k) != k:
+            detail = f"{shown(names[k])} is already on line {records.lines[first_use[names[k]]]}."
+            raise records.fault(detail, k, "name")
+    return Side(role, list(first_use), amounts[list(first_use.values())])

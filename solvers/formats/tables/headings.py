@@ -1,0 +1,119 @@
+"""What a column holds, by its heading or by the `columns` hint."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection
+from functools import lru_cache
+
+from solvers.errors import InvalidInput, near_miss, shown
+from solvers.formats.tables.sheet import Row, Sheet
+
+MOST_HEADINGS = 2_000  # a list has no more columns than this; a wider table is a matrix
+
+# Each role's usual headings, in lower case and without spaces or accents. After "|" come those that
+# count only when the table has none of the first kind.
+_USUAL = {
+    "lat": "lat latitude breite breitengrad latitud latitudine breedtegraad",
+    "lon": "lon lng long longitude langengrad laengengrad longitud longitudine lengtegraad | lange laenge",
+    "x": "x xcoord xcoordinate coordx coordinatex xpos posx xposition positionx pointx xkoordinate | easting east",
+    "y": "y ycoord ycoordinate coordy coordinatey ypos posy yposition positiony pointy ykoordinate | northing north",
+    "z": "z zcoord zcoordinate coordz coordinatez zpos posz zposition positionz pointz zkoordinate",
+    "name": "name nom nombre nome naam label title | stop city town place location site customer store station "
+    "address ort stadt ville ciudad node point id",
+    "from": "from source origin src von quelle origen origine | plant factory supplier start warehouse depot",
+    "to": "to sink destination dest dst nach ziel destino target | customer market store end",
+    "cost": "cost costs unitcost costperunit kosten cout costo coste | price rate freight distance dist km miles "
+    "profit margin time duration minutes weight",
+    "capacity": "capacity cap kapazitat kapazitaet capacite capacidad | limit max maximum upper upperbound",
+    "supply": "supply supplies angebot offre oferta | available availability stock inventory capacity production",
+    "demand": "demand demands bedarf nachfrage demande demanda | required requirement requirements need needs orders",
+    "amount": "amount quantity qty units menge | volume value total tons tonnes",
+}
+ROLES = tuple(role for role in _USUAL if role != "amount")
+HEADINGS = {role: [tier.split() for tier in usual.split("|")] for role, usual in _USUAL.items()}
+# These may also be one word of a longer heading, as in stop_lat or "Shipping cost".
+_AS_A_WORD = {
+    "lat": {"lat", "latitude"}, "lon": {"lon", "lng", "long", "longitude"}, "x": {"x"}, "y": {"y"},
+    "name": {"name"}, "from": {"from", "source", "origin"}, "to": {"to", "sink", "destination"},
+    "cost": {"cost", "costs", "distance"}, "capacity": {"capacity"}, "supply": {"supply"}, "demand": {"demand"},
+}  # fmt: skip
+_UNIT = re.compile(r"(?<=\w)\s*+[(\[].*", re.DOTALL)
+_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totale|totaal|average|mean)\b.{0,20}", re.IGNORECASE)
+_NEXT_ROLE = re.compile(r"[,;]\s*+(?=\w++\s*+[=:])")
+
+
+@lru_cache(maxsize=4096)
+def _words(heading: str) -> tuple[str, ...]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _UNIT.sub("", heading))
+    letters = "".join(each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
+    return tuple(re.findall(r"[^\W_]+", letters.casefold()))
+
+
+def fit(heading: str, role: str) -> int:
+    """How well a heading names a role: 3 for a usual heading, then 2 and 1, and 0 for not at all."""
+    words = _words(heading[:80])
+    first, *second = HEADINGS[role]
+    if "".join(words) in first:
+        return 3
+    if len(words) <= 4 and not _AS_A_WORD.get(role, set()).isdisjoint(words):
+        return 2
+    return int(bool(second) and "".join(words) in second[0])
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label))
+
+
+def folded(name: str) -> str:
+    """A name without the differences that people do not see: case, spacing and the form of accents."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def parse_columns(hint: str | None) -> dict[str, str]:
+    """The `columns` hint as roles and the heading or number of each."""
+    chosen: dict[str, str] = {}
+    for part in _NEXT_ROLE.split(hint) if hint is not None else ():
+        role, *column = (side.strip() for side in re.split("[=:]", part, maxsplit=1))
+        if role not in ROLES or role in chosen or not any(column):
+            detail = f"Expected role=column, once for each of {', '.join(ROLES)}; found {shown(part)}."
+            raise InvalidInput(detail + ("" if role in ROLES else near_miss(role, ROLES)), parameter="columns")
+        chosen[role] = column[0]
+    return chosen
+
+
+def chosen_column(row: Row, choice: str) -> int | None:
+    """The column that has this heading, or else this number."""
+    headings = [folded(cell) for cell in row.cells[:MOST_HEADINGS]]
+    if re.fullmatch(r"[1-9][0-9]{0,5}", choice):
+        return int(choice) - 1 if int(choice) <= len(row.cells) else None
+    return headings.index(folded(choice)) if folded(choice) in headings else None
+
+
+def candidates(row: Row, roles: Collection[str], chosen: dict[str, str]) -> dict[str, list[int]]:
+    """For each role that the row names, the columns that name it best. A column serves one role."""
+    found = {role: [at] for role in roles if role in chosen and (at := chosen_column(row, chosen[role])) is not None}
+    headings = {at: cell for at, cell in enumerate(row.cells[:MOST_HEADINGS]) if cell and not cell[0].isdigit()}
+    for level in (3, 2, 1):
+        for role in roles:
+            if role not in found and role not in chosen:
+                taken = {at for columns in found.values() for at in columns}
+                if columns := [at for at, cell in headings.items() if at not in taken and fit(cell, role) == level]:
+                    found[role] = columns
+    return found
+
+
+def single_columns(sheet: Sheet, row: Row, found: dict[str, list[int]]) -> dict[str, int]:
+    """One column for each role. Any of several may give the names; for the other roles the caller must choose."""
+    for role, columns in found.items():
+        if len(columns) > 1 and role != "name":
+            first, second = (shown(row.cells[at]) for at in columns[:2])
+            detail = f"Both {first} and {second} could hold {role}. Choose one, as in columns={role}={columns[0] + 1}."
+            raise sheet.fault(detail, row.line, columns[1], parameter="columns")
+    usual = [word for tier in HEADINGS["name"] for word in tier]
+    ranks = {word: rank for rank, word in enumerate(usual)}
+    return {
+        role: min(columns, key=lambda at: ranks.get("".join(_words(row.cells[at][:80])), 0))
+        for role, columns in found.items()
+    }

@@ -1,0 +1,75 @@
+"""A list of lanes: from, to, cost and capacity, by name."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.errors import near_miss, shown
+from solvers.formats.numbers import first_repeat
+from solvers.formats.tables.amounts import Side, read_sides, transportation_problem
+from solvers.formats.tables.headings import fit
+from solvers.formats.tables.records import Header, Records, Table
+from solvers.transportation.problem import RouteArrays, TransportationProblem
+from solvers.values import Indices
+
+
+def lanes_header(table: Table) -> Header | None:
+    return table.header(("from", "to", "cost"), ("capacity",))
+
+
+def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProblem:
+    """Supply and demand come from tables of their own, or else from two more columns of this one."""
+    if not amounts:
+        header = header.table.header(("from", "to", "cost", "supply", "demand"), ("capacity",)) or header
+    _require_clear_headings(header)
+    records = header.records("cells", optional=("cost", "capacity", "supply", "demand"))
+    if "supply" in records.numbers:
+        sources, sinks = _side_in_lanes(records, "supply", "from"), _side_in_lanes(records, "demand", "to")
+    else:
+        sources, sinks = read_sides(amounts)
+    source, sink = _ends(records, "from", sources), _ends(records, "to", sinks)
+    if repeat := first_repeat(source * len(sinks.names) + sink):
+        raise records.fault(f"This lane is already on line {records.lines[repeat[0]]}.", repeat[1], "from")
+    cost, capacity = records.numbers["cost"], records.numbers.get("capacity")
+    if capacity is not None:
+        records.require(~(capacity < 0), "capacity", "A capacity cannot be negative.")
+    if closed := np.count_nonzero(np.isnan(cost)):
+        header.table.reading.warn(f"Lanes with no cost are closed; there are {closed:,}.")
+    routes = RouteArrays(source, sink, cost, capacity)
+    return transportation_problem(header.table.reading, sources, sinks, routes=routes)
+
+
+def _require_clear_headings(header: Header) -> None:
+    sheet, row = header.table.sheet, header.row
+    used = {at for columns in header.found.values() for at in columns}
+    for at, heading in enumerate(row.cells[:100]):
+        if at not in used and "capacity" not in header.found and (slip := near_miss(heading, ["capacity"])):
+            detail = f"Unknown column {shown(heading)}.{slip} Rename it, or set columns to capacity={at + 1}."
+            raise sheet.fault(detail, row.line, at, parameter="columns")
+    heading = row.cell(header.found["cost"][0])
+    is_gain = fit(heading, "cost") == 1 and heading.lower().startswith(("profit", "margin"))
+    if is_gain and header.table.reading.hint("sense") is None:
+        detail = f"The column {shown(heading)} would be minimised. Set sense to max, or to min if that is meant."
+        raise sheet.fault(detail, row.line, header.found["cost"][0], parameter="sense")
+
+
+def _side_in_lanes(records: Records, role: str, end: str) -> Side:
+    """Each place's amount stands on one of its lanes, or is repeated on several."""
+    amounts: dict[str, float] = {}
+    for k, (name, amount) in enumerate(zip(records.texts[end], records.numbers[role].tolist(), strict=True)):
+        if amount < 0:
+            raise records.fault("An amount cannot be negative.", k, role)
+        if name and amount >= 0 and amounts.setdefault(name, amount) != amount:
+            raise records.fault(f"An earlier row gives {shown(name)} a {role} of {amounts[name]:.15g}.", k, role)
+    return Side(role, list(amounts), np.array(list(amounts.values())))
+
+
+def _ends(records: Records, end: str, side: Side) -> Indices:
+    names = records.texts[end]
+    indices = {name: side.index(name) for name in dict.fromkeys(names)}
+    for name, index in indices.items():
+        if index is None:
+            raise records.fault(side.unknown(name), names.index(name), end)
+    return np.fromiter(map(indices.__getitem__, names), np.int64, len(names))

@@ -1,0 +1,81 @@
+"""One table of text cells, from a delimited file or a workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+from solvers.errors import InvalidInput
+
+HEAD_ROWS = 60  # headings are sought among this many rows that are not empty
+HEAD_CELLS = 200_000  # or fewer, if the rows are long
+
+
+class Exact(str):
+    """A workbook's number as text. Its point is a decimal point, whatever the workbook's language."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # without the spaces around each
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return list(filter(None, self.cells))
+
+    @property
+    def width(self) -> int:
+        """The cells up to the last that is not empty."""
+        width = len(self.cells)
+        while width and not self.cells[width - 1]:
+            width -= 1
+        return width
+
+
+@dataclass(eq=False)
+class Sheet:
+    """Rows are produced afresh for each pass, so a large table is never held as text cells."""
+
+    rows: Callable[[], Iterator[Row]]  # those that are not empty
+    file: str  # as a fault names it
+    titles: tuple[str, ...]  # its own name, form field and file name, which may say what it holds
+    separator: str | None = None  # None in a workbook
+    has_more_rows_than: Callable[[int], bool] = lambda count: False  # a quick test that may miss
+
+    @cached_property
+    def head(self) -> list[Row]:
+        head: list[Row] = []
+        cells = 0
+        for row in islice(self.rows(), HEAD_ROWS):
+            head.append(row)
+            cells += len(row.cells)
+            if cells > HEAD_CELLS and len(head) > 3:
+                break
+        return head
+
+    @property
+    def in_workbook(self) -> bool:
+        return self.separator is None
+
+    def fault(self, detail: str, line: int | None = None, column: int | None = None, **place: Any) -> InvalidInput:
+        """An error at a cell, whose column is counted from 0."""
+        if self.in_workbook and line and column is not None:
+            detail = f"Cell {_column_letters(column)}{line}: {detail}"
+        column = None if column is None else column + 1
+        return InvalidInput(detail, file=self.file or None, line=line, column=column, **place)
+
+    def place(self, line: int) -> str:
+        """A line, as a warning names it."""
+        return f"{'row' if self.in_workbook else 'line'} {line}" + (f" of {self.file}" if self.file else "")
+
+
+def _column_letters(column: int) -> str:
+    return (_column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,0 +1,97 @@
+import pytest
+
+from tests.solvers.formats.reading import content, read, refusal, warned
+
+ONE_WAY = [[0, 5, 7, 2], [6, 0, 3, 9], [8, 4, 0, 1], [3, 8, 2, 0]]
+BOTH_WAYS = [[0, 5, 7, 2], [5, 0, 3, 9], [7, 3, 0, 1], [2, 9, 1, 0]]
+LETTERS = list("ABCD")
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("0,5,7,2\n6,0,3,9\n8,4,0,1\n3,8,2,0\n", None),
+        (",5,7,2\n6,,3,9\n8,4,,1\n3,8,2,\n", None),
+        ("- 5 7 2\n6 - 3 9\n8 4 - 1\n3 8 2 -\n", None),
+        ("Distances in km\n\n0;5;7;2\n6;0;3;9\n8;4;0;1\n3;8;2;0\n", None),
+        ("4\n0 5 7 2\n6 0 3 9\n8 4 0 1\n3 8 2 0\n", None),
+        (",A,B,C,D\nA,0,5,7,2\nB,6,0,3,9\nC,8,4,0,1\nD,3,8,2,0\n", LETTERS),
+        ("From/To,A,B,C,D\nA,x,5,7,2\nB,6,x,3,9\nC,8,4,x,1\nD,3,8,2,x\n", LETTERS),
+        ("A B C D\nA 0 5 7 2\nB 6 0 3 9\nC 8 4 0 1\nD 3 8 2 0\n", LETTERS),
+        ("A,B,C,D\n0,5,7,2\n6,0,3,9\n8,4,0,1\n3,8,2,0\n", LETTERS),
+        ("A,0,5,7,2\nB,6,0,3,9\nC,8,4,0,1\nD,3,8,2,0\n", LETTERS),
+        (",d,C,A,B\nA,2,7,0,5\nB,9,3,6,0\nC,1,0,8,4\nD,0,2,3,8\n", LETTERS),
+        ("Miles,,,,,\nYear,2024,,,,\n,,A,B,C,D\n,A,,5,7,2\n,B,6,,3,9\n,C,8,4,,1\n,D,3,8,2,\nSource: atlas\n", LETTERS),
+        (",0,1,2,3\n0,0,5,7,2\n1,6,0,3,9\n2,8,4,0,1\n3,3,8,2,0\n", list("0123")),
+        ("id,1,2,3,4\n1,,5,7,2\n2,6,,3,9\n3,8,4,,1\n4,3,8,2,\n", list("1234")),
+        (",W,X,Y,Z\nW,0,5,7,2\nX,6,0,3,9\nY,8,4,0,1\nZ,3,8,2,0\n", list("WXYZ")),
+    ],
+)
+@pytest.mark.parametrize("kind", ["tsp", None])
+def test_square_tables(text, names, kind):
+    problem = read(text, kind)
+    assert (problem.matrix.tolist(), problem.names) == (ONE_WAY, names)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0\n5,0\n7,3,0\n2,9,1,0\n",
+        "0\n5 0\n7 3 0\n2 9 1 0\n",
+        "A,0\nB,5,0\nC,7,3,0\nD,2,9,1,0\n",
+        "A\nB,5\nC,7,3\nD,2,9,1\n",
+        ",A,B,C,D\nA,,,,\nB,5,,,\nC,7,3,,\nD,2,9,1,\n",
+        ",A,B,C,D\nA,,5,7,2\nB,,,3,9\nC,,,,1\nD,,,,\n",
+        "0,5,7,2\n,0,3,9\n,,0,1\n,,,0\n",
+        "from,to,distance\nA,B,5\nA,C,7\nA,D,2\nB,C,3\nD,B,9\nC,D,1\n",
+    ],
+)
+def test_one_triangle_holds_both_ways(text):
+    problem = read(text)
+    assert problem.matrix.tolist() == BOTH_WAYS and warned(problem, "both directions")
+
+
+def test_gaps_are_forbidden_arcs():
+    problem = read(",A,B,C\nA,0,1,\nB,n/a,0,2\nC,3,4,0\n")
+    assert content(problem)["matrix"] == [[0, 1, None], [None, 0, 2], [3, 4, 0]] and warned(problem, "forbidden")
+
+
+def test_pairs_listed_both_ways_are_directed():
+    problem = read("origin,destination,km\nA,B,1\nB,A,2\nb,C,3\n", "tsp")
+    assert content(problem)["matrix"] == [[0, 1, None], [2, 0, 3], [None, None, 0]]
+
+
+@pytest.mark.parametrize("text", ["0,1\n2,0\n", "0,1,2\n1,0,3\n2,3,0\n", "A,0,1\nB,2,0\n"])
+def test_a_tiny_table_with_an_empty_diagonal_is_distances(text):
+    assert read(text).matrix[0, 1] == 1
+
+
+def test_numbers_that_could_be_labels_need_the_hint():
+    text = ",1,2,3\n1,,5,7\n2,5,,3\n3,7,3,\n"
+    assert refusal(text).parameter == "labels"
+    assert (read(text, labels=True).n, read(text, labels=False).n) == (3, 4)
+
+
+def test_short_labels_across_are_taken_in_order():
+    problem = read(",Ay,Ba\nAyr,0,1\nBath,2,0\n")
+    assert problem.names == ["Ayr", "Bath"] and warned(problem, "same order")
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        (",A,B,C\nA,0,1,2\nB,1,0,3\n", 1, "2 rows of 3"),
+        (",A,B,C\nA,0,1,2\nB,1,0\nC,2,3,0\n", 3, "2 cells for 3"),
+        (",A,B,C\nA,0,1,2\nB,1,0,3\nC,2,3,5,0\n", 4, "4 numbers"),
+        (",A,B,C\nA,0,1,2\nB,1,0,3\nC,2,#N/A,0\n", 4, "'#N/A'"),
+        (",A,B,C\nA,0,far,2\nB,1,0,3\nC,2,3,0\n", 2, "'far'"),
+        ("0,far,2,4\n1,0,3,4\n2,3,0,4\n1,1,1,0\n", 1, "'far'"),
+        ("0,1,2,4\nfar,0,3,4\n2,3,0,4\n1,1,1,0\n", 2, "'far'"),
+        (",Ayr,Bath,Cork\nBath,1,0,2\nAyr,0,1,3\nCorc,2,3,0\n", 4, "Did you mean 'Cork'?"),
+        ("5\n7,3\n2,9,1\n4,4,4,4\n", 1, "diagonal"),
+        ("from,to,cost\nA,B,1\nA,B,2\n", 3, "already on line 2"),
+    ],
+)
+def test_faults_name_the_line(text, line, words):
+    fault = refusal(text, "tsp")
+    assert fault.line == line and words in fault.detail

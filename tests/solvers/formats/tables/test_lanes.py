@@ -1,0 +1,73 @@
+import pytest
+
+from tests.solvers.formats.reading import content, read, refusal, warned
+from tests.solvers.formats.samples import DEMAND, LANES, SUPPLY
+
+FILES = {"a.csv": LANES, "b.csv": SUPPLY, "c.csv": DEMAND}
+PLAN = {
+    "supply": [30, 1025],
+    "demand": [20, 15.5],
+    "source_names": ["Mill", "Quay"],
+    "sink_names": ["Leeds", "York"],
+    "sense": "min",
+    "allow_shortage": False,
+    "routes": [
+        {"from": 0, "to": 0, "cost": 2.5},
+        {"from": 0, "to": 1, "cost": 4, "capacity": 10},
+        {"from": 1, "to": 0, "cost": 3},
+        {"from": 1, "to": 1, "cost": 1, "capacity": 1200},
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        FILES,
+        dict(reversed(FILES.items())),
+        FILES | {"a.csv": LANES.replace("from,to,cost,capacity", "Origin,Destination,Unit cost ($),Max")},
+        FILES | {"a.csv": LANES.replace("Quay,York", " QUAY ,york")},
+        FILES | {"b.csv": 'Plant,Capacity\nMill,30\nQuay,"1,025"\nTotal,"1,055"\n'},
+        {"a.csv": LANES, "supply.csv": "Mill,30\nQuay,1025\n", "demand.csv": "Town;Tons\nLeeds;20\nYork;15,5\n"},
+        {"a.csv": LANES, "b.csv": SUPPLY, "demand.csv": DEMAND.replace("demand", "capacity")},
+        {"a.csv": LANES, "b.csv": "place,supply,demand\nMill,30,\nLeeds,,20\nQuay,1025,\nYork,-,15.5\n"},
+        FILES | {"b.csv": "name,lat,lon,supply\nMill,50,1,30\nQuay,51,2,1025\n"},
+        "from,to,cost,capacity,supply,demand\nMill,Leeds,2.5,,30,20\nMill,York,4,10,30,15.5\n"
+        "Quay,Leeds,3,,1025,\nQuay,York,1,1200,,\n",
+    ],
+)
+@pytest.mark.parametrize("kind", ["transportation", None])
+def test_lanes_with_their_amounts(files, kind):
+    assert content(read(files, kind)) == PLAN
+
+
+def test_chosen_columns():
+    lanes = LANES.replace("from,to,cost,capacity", "a,b,c,d")
+    assert content(read(FILES | {"a.csv": lanes}, columns="from=a,to=b,cost=c,capacity=d")) == PLAN
+
+
+def test_a_column_that_is_not_honoured_is_named():
+    assert warned(read(FILES | {"a.csv": LANES.replace("capacity", "minimum")}), "'minimum'")
+
+
+@pytest.mark.parametrize(
+    ("change", "file", "line", "words"),
+    [
+        ({"a.csv": LANES.replace("Quay,York", "Quay,Yorke")}, "a.csv", 5, "Did you mean 'York'?"),
+        ({"a.csv": LANES + "Mill,York,9,\n"}, "a.csv", 6, "already on line 3"),
+        ({"a.csv": LANES.replace(",10", ",-10")}, "a.csv", 3, "negative"),
+        ({"a.csv": LANES.replace("capacity", "capcity")}, "a.csv", 1, "Did you mean 'capacity'?"),
+        ({"a.csv": LANES.replace("cost", "profit")}, "a.csv", 1, "Set sense"),
+        ({"b.csv": SUPPLY + "Mill,5\n"}, "b.csv", 4, "already on line 2"),
+        ({"b.csv": SUPPLY + "Yard,\n"}, "b.csv", 4, "an empty cell"),
+        ({"c.csv": SUPPLY}, "c.csv", 1, "second table of supply"),
+        ({"c.csv": "a,b\nLeeds,20\n"}, "c.csv", None, "name and demand"),
+    ],
+)
+def test_faults_name_the_file_and_line(change, file, line, words):
+    fault = refusal(FILES | change, "transportation")
+    assert (fault.file, fault.line) == (file, line) and words in fault.detail
+
+
+def test_lanes_alone_say_what_is_missing():
+    assert "supply is missing" in refusal(LANES).detail

@@ -1,0 +1,65 @@
+import pytest
+
+from solvers.errors import InvalidInput, TooLarge, Unreadable
+from solvers.formats import json_document
+from solvers.limits import Limits
+
+
+def fault_of(text, error, limits=None):
+    with pytest.raises(error) as raised:
+        json_document(text.encode(), limits or Limits())
+    return raised.value.faults[0]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_any_encoding(encoding):
+    assert json_document(' \n{"names": ["Köln"]}'.encode(encoding), Limits()) == {"names": ["Köln"]}
+
+
+@pytest.mark.parametrize("text", ["", "name,x,y", "[id],[x],[y]", "3 4", "NAME : t", "null"])
+def test_other_text_is_not_json(text):
+    assert json_document(text.encode(), Limits()) is None
+    assert json_document(text.encode("utf-16"), Limits()) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "column", "words"),
+    [
+        ('{"a":\n [1, NaN]}', 2, 6, "no NaN"),
+        ("{'a': 1}", 1, 2, "double quotes"),
+        ('{"é": True}', 1, 7, "true, false and null"),
+        ('{"a": [1, 2', 1, 12, "broken"),
+    ],
+)
+def test_broken_json_names_line_and_column(text, line, column, words):
+    fault = fault_of(text, Unreadable)
+    assert (fault.line, fault.column) == (line, column) and words in fault.detail
+
+
+def test_nesting_is_limited_but_brackets_in_strings_do_not_count():
+    assert json_document(b"[" * 32 + b"]" * 32, Limits()) is not None
+    assert "nesting" in fault_of("[" * 33 + "]" * 33, TooLarge).detail
+    assert "nesting" in fault_of("[" * 10**6, TooLarge).detail
+    assert json_document(b'{"a\\\\": "\\"' + b"[{:" * 99 + b'"}', Limits()) == {"a\\": '"' + "[{:" * 99}
+
+
+@pytest.mark.parametrize(
+    ("text", "pointer"),
+    [
+        ('{"matrix": [[0]], "matrix": [[1]]}', "/matrix"),
+        ('{"constraints": [{"terms": {}}, {"terms": {"x": 1, "y": 2, "x": 3}}]}', "/constraints/1/terms/x"),
+        ('{"a": {"b": 1}, "a": 2}', "/a"),
+    ],
+)
+def test_a_repeated_field_is_not_dropped_in_silence(text, pointer):
+    assert fault_of(text, InvalidInput).pointer == pointer
+
+
+def test_an_object_among_numbers_is_no_repeat():
+    assert json_document(b'{"a": [1, {"b": 2}]}', Limits()) == {"a": [1, {"b": 2}]}
+
+
+@pytest.mark.parametrize("item", ["0", "[]", "{}"])
+def test_too_many_values_are_refused_before_they_are_parsed(item):
+    unclosed = '{"matrix": [' + f"{item}," * 10_000
+    assert "limit" in fault_of(unclosed, TooLarge, Limits(cities=10, variables=10, cells=100)).detail
