@@ -141,26 +141,28 @@ def _records(table: Table, problem: Problem[Any], *layouts: dict[str, str]) -> R
 
 
 def _indices(records: Records, role: str, noun: str, count: int, names: list[str] | None) -> list[int]:
-    """A column of names or indices. A download puts ' before a name that a spreadsheet would run."""
-    places, known = Places(noun, count, names), set(names or ())
+    """A column of names or indices."""
+    places, known = Places(noun, count, names), _as_cells(names or [])
     by_index = role == "index" or f"{role}_name" in records.columns
     indices = []
     for k, cell in enumerate(records.texts[role]):
         is_index = re.fullmatch("[0-9]{1,18}", cell) and (by_index or cell not in known)
         try:
-            indices.append(places.index(int(cell) if is_index else cell if cell in known else _unguarded(cell), ""))
+            indices.append(places.index(int(cell) if is_index else known.get(cell, cell), ""))
         except InvalidInput as error:
             raise records.fault(error.faults[0].detail, k, role) from None
     label = "name" if role == "index" else f"{role}_name"
     for k, cell in enumerate(records.texts.get(label, ()) if names else ()):
-        if names and cell and names[indices[k]].strip() not in (cell, _unguarded(cell).strip()):
+        if names and cell and cell not in _as_cells([names[indices[k]]]):
             detail = f"The {noun} with index {indices[k]} is {shown(names[indices[k]])}, not {shown(cell)}."
             raise records.fault(detail, k, label)
     return indices
 
 
-def _unguarded(cell: str) -> str:
-    return cell.removeprefix("'")
+def _as_cells(names: list[str]) -> dict[str, str]:
+    """Each name by how a cell may hold it. A download puts ' before a name that a spreadsheet would run."""
+    trimmed = {(guard + name).strip(): name for guard in ("'", "") for name in names}
+    return trimmed | {name: name for name in names}
 
 
 def _tour(table: Table, problem: TspProblem) -> list[int]:
@@ -185,10 +187,10 @@ def _flows(table: Table, problem: TransportationProblem) -> list[dict[str, Any]]
 
 def _values(table: Table, problem: IntegerProblem) -> dict[str, float]:
     records = _records(table, problem, {"name": "variable", "value": "value"}, {"name": "name", "value": "value"})
-    known = {name.strip(): name for name in problem.names} | {name: name for name in problem.names}
+    known = _as_cells(problem.names)
     given: dict[str, float] = {}
     for k, (cell, value) in enumerate(zip(records.texts["name"], records.numbers["value"].tolist(), strict=True)):
-        name = known.get(cell, known.get(_unguarded(cell).strip()))
+        name = known.get(cell)
         if name is None:
             raise records.fault(f"No variable is named {shown(cell)}.{near_miss(cell, known)}", k, "name")
         if name in given:

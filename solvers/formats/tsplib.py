@@ -33,7 +33,8 @@ TRIANGLES = {
 WEIGHT_TYPES = ("EXPLICIT", *(metric.upper() for metric in ROUNDED))
 MOST_HEADER_LINES = 10_000
 
-_KEYWORD_LINE = re.compile(r"\n[^\S\n]*+([A-Za-z#]\w*+)[^\S\n]*+:?+")
+_KEYWORD_LINE = re.compile(r"\n[^\S\n]*+([A-Za-z]\w*+)[^\S\n]*+:?+")
+_REMARK = re.compile(r"\n[^\S\n]*+#.*+")
 _GROUPED = re.compile(r"(?<!\S)-?[1-9]\d{0,2},\d{3}(?!\S)")
 
 
@@ -51,9 +52,9 @@ def read_tsplib(text: str, reading: Reading) -> TspProblem:
     n = _dimension(entries, reading)
     weights = _weight_type(entries, reading)
     fields: dict[str, Any]
-    ids = np.arange(1.0, n + 1) if weights == "EXPLICIT" and n * n <= reading.limits.cells else np.empty(0)
     if weights == "EXPLICIT":
         fields = {"matrix": _matrix(entries, n, kind, reading)}
+        ids = np.arange(1.0, n + 1)
     else:
         if "EDGE_WEIGHT_SECTION" in entries:
             detail = f"EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT, but the type is {weights}."
@@ -94,6 +95,7 @@ def numbered_cities(run: NumberRun, positions: Indices, n: int) -> list[int]:
 def _entries(text: str, reading: Reading) -> dict[str, Entry]:
     """Split the file at each line that starts with a letter."""
     text = "\n" + text
+    text = _REMARK.sub("\n", text) if "#" in text else text
     entries: dict[str, Entry] = {}
     match, line, counted = _KEYWORD_LINE.search(text), 0, 0
     _require_blank(text[: match.start() if match else None], 0)
@@ -112,7 +114,7 @@ def _entries(text: str, reading: Reading) -> dict[str, Entry]:
         else:
             value, _, rest = body.partition("\n")
             entry = Entry(value.strip(), line)
-            if key not in KEYWORDS and not key.startswith("#"):
+            if key not in KEYWORDS:
                 _pass_over(match[1], line, entries, reading)
             _require_blank(rest, line + 1)
         if key in entries and key in (*KEYWORDS, *SECTIONS) and key != "COMMENT":
@@ -204,11 +206,12 @@ def _numbers(section: Entry, expected: int, reading: Reading) -> NumberRun:
 def _nodes(entries: dict[str, Entry], n: int, axes: int, reading: Reading) -> tuple[Floats, Floats]:
     """The nodes' numbers in rising order, and their coordinates."""
     width = axes + 1
-    run = _numbers(_required(entries, "NODE_COORD_SECTION"), n * width, reading)
-    if len(run) > n * width:
-        run.require_rows_of(width, f"a node's number and {axes} coordinates")
-        raise run.fault(n * width, f"DIMENSION is {n}, but NODE_COORD_SECTION has more nodes.")
+    section = _required(entries, "NODE_COORD_SECTION")
+    text = section.text.rstrip().removesuffix("\n-1")  # some writers end every section as a list is ended
+    run = _numbers(Entry(text, section.line), n * width, reading)
     run.require_rows_of(width, f"a node's number and {axes} coordinates")
+    if len(run) > n * width:
+        raise run.fault(n * width, f"DIMENSION is {n}, but NODE_COORD_SECTION has more nodes.")
     if len(run) < n * width:
         raise run.fault(len(run), f"DIMENSION is {n}, but NODE_COORD_SECTION ends after {len(run) // width} nodes.")
     ids = run.whole(np.arange(n) * width, 0, LARGEST_EXACT, "a node's number")

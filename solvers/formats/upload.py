@@ -140,7 +140,7 @@ def lines(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + BLOCK)
-        end = len(text) if end < 0 else end
+        end = len(text) - text.endswith("\n") if end < 0 else end
         yield from text[start:end].split("\n")
         start = end + 1
 

@@ -44,6 +44,9 @@ def _find_separator(text: str) -> str:
     """The separator that sets the most numbers free. Spaces count only where nothing else will do."""
     sample = [match[0][:SAMPLE_LINE] for match in islice(_FILLED_LINE.finditer(text), HEAD_ROWS)]
 
+    if not sample:
+        return max("\t;|,", key=text.count)
+
     def numbers(separator: str) -> tuple[int, int]:
         rows = [row for line in sample if len(row := next(csv.reader([line], delimiter=separator))) > 1]
         return sum(looks_numeric(cell.strip()) for row in rows for cell in row), len(rows)

@@ -106,7 +106,7 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
         return Layout("tableau", table, partial(read_cost_table, table, grid, amounts), uses_amounts=True)
     if stops:
         return Layout("stops", table, partial(read_stops, stops))
-    if kind == "transportation" or table.chosen:
+    if table.chosen or (kind == "transportation" and not (grid and grid.top_labels and _labels_both_ways(table, grid))):
         return None
     bare = bare_stops_header(table) if asked in (None, "stops") else None
     if bare and not (grid and _is_tiny_matrix(table, grid)):

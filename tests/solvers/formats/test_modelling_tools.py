@@ -4,12 +4,14 @@ Maximise 3 chair + 7 table + 5 open - 2 slack + debt - 10, where chair is whole 
 from -3 to 4, open is binary, slack is free and debt is at most -1.5. Each of these decides the optimum.
 """
 
+from math import inf
+
 import pytest
 
 from solvers.formats import read_file
 from tests.solvers.formats.reading import verdict
 
-BEST = {"chair": 6, "table": 4, "open": 1, "slack": -2.5, "debt": -1.5}
+BEST = {"chair": 20, "table": -3, "open": 1, "slack": -9.5, "debt": -1.5}
 
 
 def objective(chair, table, open, slack, debt):
@@ -79,7 +81,7 @@ def test_pyomo_with_a_quadratic_objective(form, tmp_path):
     model.write(path, io_options={"symbolic_solver_labels": True})
     problem = read_file(path)
     point = problem.read_solution({"values": {name: BEST.get(name, 1) for name in problem.names}}, "")
-    assert problem.check(point).objective == objective(**BEST) + 3 * 6 * 4 - 2 * 2.5**2
+    assert problem.check(point).objective == objective(**BEST) + 3 * 20 * -3 - 2 * 9.5**2
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -102,3 +104,55 @@ def test_or_tools(form, tmp_path):
     lp = form == "lp"
     path.write_text(solver.ExportModelAsLpFormat(False) if lp else solver.ExportModelAsMpsFormat(form != "mps", False))
     assert_best(path)
+
+
+RANGES = [(None, None), (None, -2), (None, 0), (None, 5), (-3, None), (0, None), (2, None), (-3, -2), (0, 1), (4, 4)]
+VARIABLES = {f"v{k}": each for k, each in enumerate((*ends, whole) for ends in RANGES for whole in (False, True))}
+
+
+def write_with_pulp(path):
+    import pulp
+
+    model = pulp.LpProblem("bounds")
+    made = [
+        pulp.LpVariable(name, *each[:2], "Integer" if each[2] else "Continuous") for name, each in VARIABLES.items()
+    ]
+    model += pulp.lpSum(made)
+    model += pulp.lpSum(made) >= 0
+    (model.writeLP if path.suffix == ".lp" else model.writeMPS)(str(path))
+
+
+def write_with_pyomo(path):
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    for name, (lower, upper, whole) in VARIABLES.items():
+        model.add_component(name, pyo.Var(domain=pyo.Integers if whole else pyo.Reals, bounds=(lower, upper)))
+    total = sum(map(model.component, VARIABLES))
+    model.cost, model.row = pyo.Objective(expr=total), pyo.Constraint(expr=total >= 0)
+    model.write(str(path), io_options={"symbolic_solver_labels": True})
+
+
+def write_with_or_tools(path):
+    solver = pytest.importorskip("ortools.linear_solver.pywraplp").Solver.CreateSolver("SCIP")
+    made = [solver.Var(*closed(*each[:2]), each[2], name) for name, each in VARIABLES.items()]
+    solver.Minimize(sum(made))
+    solver.Add(sum(made) >= 0)
+    lp = path.suffix == ".lp"
+    path.write_text(solver.ExportModelAsLpFormat(False) if lp else solver.ExportModelAsMpsFormat(False, False))
+
+
+def closed(lower, upper):
+    return -inf if lower is None else lower, inf if upper is None else upper
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("form", ["lp", "mps"])
+@pytest.mark.parametrize("write", [write_with_pulp, write_with_pyomo, write_with_or_tools])
+def test_every_kind_of_bound_survives(write, form, tmp_path):
+    write(tmp_path / f"model.{form}")
+    problem = read_file(tmp_path / f"model.{form}")
+    found = dict(zip(problem.names, zip(problem.lower, problem.upper, problem.whole, strict=True), strict=True))
+    assert {name: found[name] for name in VARIABLES} == {
+        name: (*closed(lower, upper), whole) for name, (lower, upper, whole) in VARIABLES.items()
+    }
