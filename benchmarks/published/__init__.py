@@ -1,0 +1,1 @@
+"""Reruns the experiments of the five published methods: `python -m benchmarks.published`."""
