@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -42,6 +43,11 @@ def group_count(run: Run[Any], parts: int, of: str) -> int:
     if run.parameters["groups"] > max(parts, 2):
         run.warnings.append(f"There are only {parts} {of}, so there are {parts} groups.")
     return min(run.parameters["groups"], parts)
+
+
+def usable_cores() -> int:
+    """Lanes wait for each other every round, so more lanes than cores would only slow them."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Annealing:
@@ -107,7 +113,7 @@ class Annealing:
     def _deal_lanes(self, threads: int) -> list[Lane]:
         groups = len(self.views.members_end)
         visits = int((self.views.members_end - self.views.first_slot[:-1]).sum()) * self.schedule.period
-        count = max(1, min(threads, groups, visits // LEAST_LANE_WORK))
+        count = max(1, min(threads, usable_cores(), groups, visits // LEAST_LANE_WORK))
         ends = pairwise(groups * number // count for number in range(count + 1))
         return [Lane(number, first, end, np.array([first]), np.array([0])) for number, (first, end) in enumerate(ends)]
 

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.integer.problem import IntegerProblem
 from solvers.published.quantized.declaration import has_noise
 from solvers.published.quantized.neurons import SILENCE, Noise, new_neurons
-from solvers.published.quantized.program import program_of, step_bounds
+from solvers.published.quantized.program import column_sums, program_of
 from solvers.published.quantized.program_network import new_sums, relax, restart
 from solvers.published.quantized.restarts import Relaxation, run_restarts
 from solvers.rng import random_state
@@ -40,7 +40,7 @@ class _Network(Relaxation):
         self.work = int(entries[self._neurons.variable].sum())
         self.default_restarts = 30 if noisy else 200
 
-        gains, lengths = step_bounds(program)
+        gains, lengths = program.gain, column_sums(program.rows, program.rows.value**2)
         constrained = lengths > 0
         fifth, sixth = (2 * gains[constrained] / lengths[constrained]).max(initial=0.0), 2 * gains.max()
         run.details.update(theorem_5_threshold=fifth, theorem_6_threshold=sixth)

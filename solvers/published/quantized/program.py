@@ -30,6 +30,7 @@ class Program(NamedTuple):
     upper: Indices
     linear: Floats
     diagonal: Floats  # of Q
+    gain: Floats  # F: the most that one step of each variable can change the objective
     quadratic: Columns  # Q, symmetric, with its diagonal
     rows: Columns  # G
     row_lower: Floats
@@ -66,12 +67,18 @@ def program_of(problem: IntegerProblem, slack_neurons: bool) -> Program:
 
     n, first, second = len(lower), problem.pair_first, problem.pair_second
     pair_value, square = problem.sign * problem.pair_value, first == second
+    linear = np.append(problem.sign * problem.linear, np.zeros(n - problem.n))
+    diagonal = np.bincount(first[square], 2 * pair_value[square], n).astype(np.float64)
+    quadratic = _by_column(np.append(first, second), np.append(second, first), np.tile(pair_value, 2), n)
+    ends = np.array([quadratic.value * lower[quadratic.at], quadratic.value * upper[quadratic.at]])
+    slopes = [linear + column_sums(quadratic, terms) for terms in (ends.min(axis=0), ends.max(axis=0))]
     return Program(
         lower=lower,
         upper=upper,
-        linear=np.append(problem.sign * problem.linear, np.zeros(n - problem.n)),
-        diagonal=np.bincount(first[square], 2 * pair_value[square], n).astype(np.float64),
-        quadratic=_by_column(np.append(first, second), np.append(second, first), np.tile(pair_value, 2), n),
+        linear=linear,
+        diagonal=diagonal,
+        gain=np.abs(slopes).max(axis=0) + np.abs(diagonal) / 2,
+        quadratic=quadratic,
         rows=_by_column(row, column, value, n),
         row_lower=row_lower,
         row_upper=row_upper,
@@ -80,18 +87,9 @@ def program_of(problem: IntegerProblem, slack_neurons: bool) -> Program:
     )
 
 
-def column_of_entries(columns: Columns) -> Indices:
-    return np.repeat(np.arange(len(columns.start) - 1), np.diff(columns.start))
-
-
-def step_bounds(program: Program) -> tuple[Floats, Floats]:
-    """For each variable: F, the most that one step can change the objective, and N, its column's squared length."""
-    n, quadratic, rows = len(program.lower), program.quadratic, program.rows
-    column = column_of_entries(quadratic)
-    ends = np.array([quadratic.value * program.lower[quadratic.at], quadratic.value * program.upper[quadratic.at]])
-    slopes = [program.linear + np.bincount(column, terms, n) for terms in (ends.min(axis=0), ends.max(axis=0))]
-    lengths = np.bincount(column_of_entries(rows), rows.value**2, n).astype(np.float64)
-    return np.abs(slopes).max(axis=0) + np.abs(program.diagonal) / 2, lengths
+def column_sums(columns: Columns, by_entry: Floats) -> Floats:
+    n = len(columns.start) - 1
+    return np.bincount(np.repeat(np.arange(n), np.diff(columns.start)), by_entry, n).astype(np.float64)
 
 
 def _by_column(row: Indices, column: Indices, value: Floats, n: int) -> Columns:

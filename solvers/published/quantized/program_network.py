@@ -82,7 +82,7 @@ def energy_changes(program: Program, sums: Sums, i: int, weight: float) -> tuple
         above += (raised - miss) * (raised + miss)
         below += (lowered - miss) * (lowered + miss)
     slope, curve = sums.slope[i], program.diagonal[i] / 2
-    cancelled = ROUNDING * (weight * size + abs(curve))  # large terms may cancel within either sum
+    cancelled = ROUNDING * (weight * size + program.gain[i])  # large terms may cancel in the sums and the slope
     up, down = with_margin(weight / 2 * above, curve + slope), with_margin(weight / 2 * below, curve - slope)
     return up + cancelled, down + cancelled
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from solvers.method import Method
-from solvers.metrics import GREAT_CIRCLE
 from solvers.options import Options, Parameter
 from solvers.published.refusals import not_a_plain_cycle, too_many
 from solvers.tsp.problem import TspProblem
@@ -13,9 +12,9 @@ MOST_CITIES_FULL = 12_000  # enough for the paper's largest instance
 
 
 def _refusal(problem: TspProblem, options: Options) -> str | None:
-    if problem.points is None or problem.metric == GREAT_CIRCLE or problem.points.shape[1] != 2:
-        has = "a matrix" if problem.points is None else "lat_lon" if problem.metric == GREAT_CIRCLE else "3-D ones"
-        return f"Its ring lies in a plane, so it needs 2-D coordinates, and this has {has}."
+    if problem.points is None or problem.points.shape[1] != 2:
+        has = "a matrix" if problem.points is None else "3-D coordinates"
+        return f"Its ring lies in a plane, so it needs 2-D coordinates or lat_lon, and this has {has}."
     if options.parameters["update"] == "full":
         return too_many(problem.n, MOST_CITIES_FULL, "cities with the full update") or not_a_plain_cycle(problem)
     return too_many(problem.n, MOST_CITIES, "cities") or not_a_plain_cycle(problem)

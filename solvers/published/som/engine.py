@@ -10,6 +10,7 @@ from solvers.published.idle_parameters import warn_if_set
 from solvers.published.slices import SLICE_WORK
 from solvers.published.som.declaration import SOM
 from solvers.published.som.grid import Grid, new_grid
+from solvers.published.som.plane import plane_of
 from solvers.published.som.ring import PATIENCE, Ring, new_ring, prune, pull, pull_strengths
 from solvers.published.tours import TRIVIAL_CITIES, offer_cycle, offer_input_order
 from solvers.run import Outcome, Run
@@ -18,18 +19,15 @@ from solvers.values import Floats, Indices
 
 SMALLEST_GAIN = 0.001
 DECAY_RANGE = (0.05, 0.999)  # the paper leaves the factor unbounded, and it can reach 0
-_EUCLIDEAN = ("euclidean", "euc_2d", "ceil_2d", "att")
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
-    assert problem.points is not None
     given, m = run.parameters, problem.n
-    shifted = problem.points - problem.points.min(axis=0)
+    shifted, warnings = plane_of(problem)
     if m <= TRIVIAL_CITIES or not shifted.any():
         offer_input_order(problem, run)
         return Outcome()
-    if problem.metric not in _EUCLIDEAN:
-        run.warnings.append(f"som shapes its ring by Euclidean distance; {problem.metric} only measures the tour.")
+    run.warnings += warnings
     fast = given["update"] == "fast"
     if not fast:
         warn_if_set(run, SOM, ("cutoff",), "with the full update")
@@ -38,7 +36,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     order = generator.permutation(m)
     cities = shifted[order] / shifted.max()
     capacity = (PATIENCE + 1) * m  # the winners of the last surveys, and this one's copies
-    grid = new_grid(max(1, math.isqrt(m // 2)) if fast else 1, capacity)
+    grid = new_grid(cities, max(1, math.isqrt(m // 2)) if fast else 1, capacity)
     ring = new_ring(_first_nodes(given["init"], cities, generator), grid)
     gain, alpha = given["gain"] or (10.0 if m <= 100 else 20.0 if m <= 500 else 40.0), given["alpha0"]
     run.details.update(first_gain=gain, surveys=0, settled=False, most_nodes=ring.size[0])
@@ -87,7 +85,7 @@ def _survey(run: Run[Indices], ring: Ring, grid: Grid, cities: Floats, strengths
 
 
 def warm() -> None:
-    grid = new_grid(1, 4)
+    grid = new_grid(np.zeros((1, 2)), 1, 4)
     ring = new_ring(np.zeros((1, 2)), grid)
     pull(ring, grid, np.ones((1, 2)), pull_strengths(1.0, 1), 1, 0, 1)
     prune(ring, grid, 1)

@@ -1,4 +1,8 @@
-"""The exact nearest node, from square cells over the unit square. A grid of one cell is a linear scan."""
+"""The exact nearest node, from a grid of cells. A grid of one cell is a linear scan.
+
+Where clusters or a far outlier would put many cities in one square cell, the walls lie at the cities'
+quantiles instead. Finding a cell then takes a binary search, which doubles the time of an ordinary map.
+"""
 
 from __future__ import annotations
 
@@ -13,32 +17,48 @@ from solvers.values import Floats
 Links = NDArray[np.int32]
 
 NONE = -1
-WALL_MARGIN = 1e-9  # in cell widths; rounding must not hide a node that ties with the best
+CROWDED = 100  # cities in the cell of an average city; about here the two kinds of wall are equally quick
+WALL_MARGIN = 1e-15  # absolute; rounding may put a node on the wrong side of an even wall
 
 
 class Grid(NamedTuple):
-    """Each cell holds a doubly linked list of nodes."""
+    """Each cell holds a doubly linked list of nodes. A cell includes its lower walls; the outermost are infinite."""
 
-    side: int
-    first: Links  # (side * side,)
-    cell: Links  # (capacity,), as are the next two
+    even: bool  # the cells are equal squares over the unit square
+    x_walls: Floats  # (columns + 1,)
+    y_walls: Floats  # (rows + 1,)
+    first: Links  # by cell, row after row
+    cell: Links  # by node, as are the next two
     after: Links
     before: Links
 
 
-def new_grid(side: int, capacity: int) -> Grid:
-    cell, after, before = np.empty((3, capacity), dtype=np.int32)
-    return Grid(side, np.empty(side * side, dtype=np.int32), cell, after, before)
+def new_grid(cities: Floats, side: int, capacity: int) -> Grid:
+    """For cities in the unit square."""
+    counts = np.bincount(np.minimum(cities * side, side - 1).astype(np.int64) @ [1, side])
+    even = bool(side == 1 or counts @ counts <= CROWDED * len(cities))
+    steps = np.arange(1, side)
+    inner = (steps / side, steps / side) if even else np.sort(cities, axis=0)[steps * len(cities) // side].T
+    x_walls, y_walls = (np.concatenate(([-np.inf], np.unique(axis), [np.inf])) for axis in inner)
+    first = np.empty((len(y_walls) - 1) * (len(x_walls) - 1), dtype=np.int32)
+    return Grid(even, x_walls, y_walls, first, *np.empty((3, capacity), dtype=np.int32))
 
 
 @inline
-def _line(grid: Grid, coordinate: float) -> int:
-    return min(int(coordinate * grid.side), grid.side - 1)
+def _line(walls: Floats, even: bool, coordinate: float) -> int:
+    low, count = 0, len(walls) - 1
+    if even:
+        return min(int(coordinate * count), count - 1)
+    while count > 1:
+        half = count // 2
+        low += half * (walls[low + half] <= coordinate)
+        count -= half
+    return low
 
 
 @inline
 def cell_at(grid: Grid, x: float, y: float) -> int:
-    return _line(grid, y) * grid.side + _line(grid, x)
+    return _line(grid.y_walls, grid.even, y) * (len(grid.x_walls) - 1) + _line(grid.x_walls, grid.even, x)
 
 
 @inline
@@ -63,26 +83,26 @@ def unlink(grid: Grid, node: int) -> None:
 
 @kernel
 def refill(grid: Grid, place: Floats, count: int) -> None:
-    for cell in range(len(grid.first)):
-        grid.first[cell] = NONE
+    grid.first.fill(NONE)
     for node in range(count):
         link(grid, node, cell_at(grid, place[node, 0], place[node, 1]))
 
 
 @hot
 def nearest(grid: Grid, place: Floats, last_won: Links, survey: int, x: float, y: float) -> tuple[int, int]:
-    """The nearest node and the work spent. A tie goes to a node that has not won in this survey, then the lowest."""
-    side = grid.side
-    column, row = _line(grid, x), _line(grid, y)
-    across, up = x * side - column, y * side - row
-    wall = min(across, 1 - across, up, 1 - up) - WALL_MARGIN
+    """The nearest node and the work spent. A tie goes to a node that has not won in this survey, then the lowest.
+
+    A box of cells grows through its nearest wall, until every wall is farther than the best node.
+    """
+    left, low = _line(grid.x_walls, grid.even, x), _line(grid.y_walls, grid.even, y)
+    right, high = left + 1, low + 1
+    strip = left, right, low, high
     best, least, best_rank, work = NONE, np.inf, 0, 0
-    for shell in range(side):
-        for j in range(max(0, row - shell), min(side, row + shell + 1)):
-            stride = 1 if abs(j - row) == shell else 2 * shell
-            for i in range(column - shell, column + shell + 1, stride):
+    while True:
+        for row in range(strip[2], strip[3]):
+            for column in range(strip[0], strip[1]):
+                node = grid.first[row * (len(grid.x_walls) - 1) + column]
                 work += 1
-                node = grid.first[j * side + i] if 0 <= i < side else NONE
                 while node != NONE:
                     dx, dy = place[node, 0] - x, place[node, 1] - y
                     squared = dx * dx + dy * dy
@@ -92,7 +112,15 @@ def nearest(grid: Grid, place: Floats, last_won: Links, survey: int, x: float, y
                             best, least, best_rank = node, squared, rank
                     node = grid.after[node]
                     work += 1
-        clear = max(0.0, shell + wall) / side  # every node nearer than this has been seen
-        if least < clear * clear:
-            break
-    return best, work
+        gaps = x - grid.x_walls[left], grid.x_walls[right] - x, y - grid.y_walls[low], grid.y_walls[high] - y
+        gap = min(gaps)
+        if max(0.0, gap - WALL_MARGIN) ** 2 > least:
+            return best, work
+        if gap == gaps[0]:
+            strip, left = (left - 1, left, low, high), left - 1
+        elif gap == gaps[1]:
+            strip, right = (right, right + 1, low, high), right + 1
+        elif gap == gaps[2]:
+            strip, low = (left, right, low - 1, low), low - 1
+        else:
+            strip, high = (left, right, high, high + 1), high + 1

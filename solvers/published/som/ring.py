@@ -26,7 +26,7 @@ class Ring(NamedTuple):
 
 
 def new_ring(places: Floats, grid: Grid) -> Ring:
-    capacity = len(grid.cell)
+    capacity = len(grid.after)
     ahead, behind, last_won, city = np.zeros((4, capacity), dtype=np.int32)
     ring = Ring(np.empty((capacity, 2)), ahead, behind, last_won, city, np.zeros(1, dtype=np.int64))
     ring.place[: len(places)] = places
@@ -74,7 +74,7 @@ def _copy_after(ring: Ring, grid: Grid, node: int) -> int:
     ring.ahead[copy], ring.behind[copy] = ring.ahead[node], node
     ring.behind[ring.ahead[node]] = copy
     ring.ahead[node] = copy
-    link(grid, copy, np.int64(grid.cell[node]))  # type: ignore[arg-type]
+    link(grid, copy, cell_at(grid, ring.place[copy, 0], ring.place[copy, 1]))
     return copy
 
 

@@ -157,7 +157,6 @@ REFUSED = [
     ("som", cities(100_001), {}, "100,000 cities"),
     ("som", cities(12_001), {"update": "full"}, "12,000 cities"),
     ("som", matrix(1, 1), {}, "2-D coordinates"),
-    ("som", TspProblem.create(lat_lon=[[0, 0]]), {}, "lat_lon"),
     ("som", TspProblem.create(coordinates=[[0, 0, 0]]), {}, "3-D"),
     ("overlap-annealing", cities(31), {}, "30 cities"),
     ("overlap-annealing", KNAPSACK, {}, "constraints"),

@@ -93,7 +93,8 @@ def test_sequential_groups_without_overlap_are_plain_annealing():
 
 
 @pytest.mark.parametrize(("groups", "period"), [(2, 10), (5, 7), (8, 1000)])
-def test_the_result_does_not_depend_on_the_threads(groups, period):
+def test_the_result_does_not_depend_on_the_threads(groups, period, monkeypatch):
+    monkeypatch.setattr("solvers.published.overlap.annealing.usable_cores", lambda: 4)
     problem = lattice_spin_glass(40, 0)
     one, *others = (anneal(problem, threads=threads, groups=groups, period=period, sweeps=200) for threads in (1, 2, 4))
     for threads, other in zip((2, 4), others, strict=True):

@@ -19,7 +19,7 @@ def test_the_pull_has_its_stated_values():
 @pytest.mark.parametrize("size", [1, 2, 6, 7])
 def test_the_full_update_moves_every_node_once(size):
     places, city = np.random.default_rng(size).random((size, 2)), np.array([[0.4, 0.6]])
-    grid = new_grid(1, size)
+    grid = new_grid(city, 1, size)
     ring = new_ring(places, grid)
     pull(ring, grid, city, pull_strengths(5.0, 100), 1, 0, 10**6)
     offset = np.arange(size) - np.linalg.norm(places - city, axis=1).argmin()
@@ -48,11 +48,15 @@ def test_the_decay_follows_the_node_count(init, first_count, gamma):
 
 
 @pytest.mark.parametrize("on_lattice", [False, True])
+@pytest.mark.parametrize("extent", [1, 0.01])
 @pytest.mark.parametrize("first_count", [1, 400])
-def test_the_grid_finds_the_same_winners_as_a_scan(on_lattice, first_count):
+def test_the_grid_finds_the_same_winners_as_a_scan(on_lattice, extent, first_count):
     def tours(side):
-        generator, grid = np.random.default_rng(0), new_grid(side, 1600)
+        generator = np.random.default_rng(0)
         points = generator.integers(0, 15, (400, 2)) / 14 if on_lattice else generator.random((400, 2))
+        points *= extent
+        grid = new_grid(points, side, 1600)
+        assert grid.even == (side == 1 or extent == 1)
         ring = new_ring(generator.random((first_count, 2)), grid)
         for survey in range(1, 25):
             gain = 10 * 0.7**survey
@@ -88,3 +92,15 @@ def test_adaptive_decay_needs_under_a_third_of_the_surveys():
 
 def test_a_metric_that_the_ring_does_not_follow_is_pointed_out():
     assert "manhattan" in som(cities(20, metric="manhattan")).warnings[0]
+
+
+@pytest.mark.parametrize("centre", [(52, 13), (-17, 180), (90, 0)])
+def test_lat_lon_is_mapped_without_a_seam(centre):
+    angles = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    ring = np.column_stack((centre[0] + np.sin(angles), (centre[1] + np.cos(angles) + 180) % 360 - 180))
+    if centre[0] == 90:
+        ring = np.column_stack((np.full(30, 85), np.degrees(angles) - 180))
+    problem = TspProblem.create(lat_lon=ring)
+    result = som(problem)
+    assert result.objective == pytest.approx(problem.check(np.arange(30)).objective)
+    assert "flat map" in result.warnings[0]
