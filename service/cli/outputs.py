@@ -33,9 +33,9 @@ class Target:
 def targets(paths: Sequence[Path], format: str | None, plot: Path | None, as_json: bool) -> list[Target]:
     if format and not paths:
         paths = [STANDARD_OUTPUT]
-    found = [Target(path, format or ("csv" if path == STANDARD_OUTPUT else path.suffix[1:].lower())) for path in paths]
+    found = [Target(path, format or path.suffix[1:].lower() or "csv") for path in paths]
     if as_json:
-        found.insert(0, Target(STANDARD_OUTPUT, "json"))
+        found.append(Target(STANDARD_OUTPUT, "json"))
     if plot is not None:
         if plot.suffix.lower() not in (".svg", ""):
             raise InvalidInput(f"The plot is SVG: name it {plot.with_suffix('.svg')}.", parameter="plot")
@@ -61,7 +61,8 @@ def require_fitting(targets: Sequence[Target], problem: Problem[Any], inputs: Se
 
 
 def write(targets: Sequence[Target], problem: Problem[Any], result: dict[str, Any], say: Callable[[str], None]) -> None:
-    for target in targets:
+    # Files come first: a pipe that closes early must not cost them.
+    for target in sorted(targets, key=lambda each: each.is_standard_output):
         if target.format == "json":
             data = orjson.dumps(result, option=orjson.OPT_APPEND_NEWLINE)
         elif target.format == "svg":

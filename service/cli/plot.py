@@ -25,6 +25,7 @@ MOST_ROWS = 30  # flows or variables; the largest are drawn
 MOST_LABELS = 60
 MOST_DOTS = 3_000
 MOST_MATRIX_CITIES = 1_000  # laying out a matrix takes time in the cube of its size
+FLAT_SHARE = 1e-6  # relative; curves that vary by less are drawn as level
 INK, MUTED, GRID, MAIN, ACCENT = "#17242b", "#56666f", "#dfe5e8", "#0e838c", "#d9730d"
 
 
@@ -126,7 +127,7 @@ def _values(group: Element, problem: Problem[Any], result: dict[str, Any]) -> fl
 
 def _ticks(low: float, high: float) -> list[float]:
     power = 10.0 ** math.floor(math.log10((high - low) / 4))
-    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= (high - low) / 5)
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= (high - low) / 6)
     return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
@@ -137,7 +138,8 @@ def _convergence(group: Element, problem: Problem[Any], result: dict[str, Any]) 
     if not values:
         return 0
     end = max(trace[-1]["seconds"], result["timing"]["setup"] + result["timing"]["solve"], 1e-6)
-    pad = max(0.05 * (max(values) - min(values)), 1e-6 * abs(values[0])) or 1.0
+    spread, size = max(values) - min(values), abs(values[0]) or 1.0
+    pad = 0.05 * (spread if spread > FLAT_SHARE * size else size)
     low, high, left, right = min(values) - pad, max(values) + pad, 3 * MARGIN, WIDTH - MARGIN
 
     def placed(seconds: Any, value: Any) -> Floats:

@@ -76,10 +76,11 @@ class _Solve(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         headings = {each.name: "Reading the file" for each in HINTS} | {"kind": "Reading the file"}
         headings |= dict.fromkeys([*(each.name for each in SCALAR_OPTIONS), "parameters", "initial"], "Solving")
+        options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
         for heading in ("Options", "Solving", "Reading the file"):
-            flags = [each for each in self.get_params(ctx) if headings.get(each.name or "", "Options") == heading]
+            flags = [each for each in options if headings.get(each.name or "", "Options") == heading]
             with formatter.section(heading):
-                formatter.write_dl([row for each in flags if (row := each.get_help_record(ctx))])
+                formatter.write_dl([row for each in flags if (row := each.get_help_record(ctx))], col_max=26)
 
 
 _TARGET = click.Path(dir_okay=False, writable=True, allow_dash=True, path_type=Path)
@@ -96,7 +97,9 @@ _TARGET = click.Path(dir_okay=False, writable=True, allow_dash=True, path_type=P
 @click.option("--plot", type=_TARGET, help="Draw the answer and its convergence, as SVG.")
 @click.option("-q", "--quiet", is_flag=True, help="Print no progress and no summary.")
 @click.option("-p", "--parameter", "parameters", metavar="NAME=VALUE", multiple=True, help="One of the method's own.")
-@click.option("--initial-solution", "initial", type=click.File("rb"), help="Start from the solution in this file.")
+@click.option(
+    "--initial-solution", "initial", type=click.File("rb"), metavar="FILE", help="Start from the solution in this file."
+)
 @click.option("--type", "kind", type=click.Choice(list(PROBLEMS)), help="The problem type, if the content cannot tell.")
 def solve(**given: Any) -> None:
     """Solve the instance in FILE, in this process or on a service.
@@ -113,6 +116,8 @@ def solve(**given: Any) -> None:
         faults = [Fault(**{key: each.get(key) for key in Fault.__dataclass_fields__}) for each in error.errors]  # type: ignore[arg-type]
         code = Exit.BAD_INPUT if error.status in _BAD_INPUT_STATUSES else Exit.FAILED
         _complain(code, [*map(_in_flags, faults)] or [error.detail])
+    except BrokenPipeError:
+        raise  # click ends quietly
     except (ClientError, CheckFailed, StartupError, OSError) as error:
         code = _complain(Exit.FAILED, [str(error)])
     except KeyboardInterrupt:
@@ -145,7 +150,7 @@ def _solve(
     # A cap on time protects a shared service, which applies its own; here the time is the user's.
     submission = read_submission(kind, uploads, query, replace(Settings.load().limits, time_limit=math.inf))
     problem = submission.problem
-    outputs.require_fitting(targets, problem, inputs=[file.name for file in files])
+    outputs.require_fitting(targets, problem, inputs=[each.name for each in uploads if each.field == "file"])
 
     with ProgressLine(submission.options.time_limit, quiet) as progress:
         if client is None:
@@ -167,10 +172,10 @@ def _client(url: str | None) -> Client | None:
 
 
 def _upload(file: BinaryIO, field: str) -> Upload:
-    data = file.read()
+    data, name = file.read(), getattr(file, "name", "<stdin>")
     if not data.strip():
-        raise InvalidInput("The file is empty.", file=file.name)
-    return Upload(data, str(file.name), field)
+        raise InvalidInput("The file is empty.", file=name)
+    return Upload(data, name, field)
 
 
 def _query(declared: dict[str, str | bool | None], parameters: tuple[str, ...]) -> dict[str, str]:

@@ -15,16 +15,22 @@ Subject To
   finishing_hours: chairs + 3 tables + 4 desks
     + 2 bookcases + 5 wardrobes + benches <= 340
   four_chairs_a_table: chairs - 4 tables >= 0
-  orders_chairs: chairs - 140 set_up_chairs <= 0
-  orders_tables: tables - 40 set_up_tables <= 0
-  orders_desks: desks - 30 set_up_desks <= 0
-  orders_bookcases: bookcases - 55 set_up_bookcases <= 0
-  orders_wardrobes: wardrobes - 18 set_up_wardrobes <= 0
-  orders_benches: benches - 45 set_up_benches <= 0
+  needs_set_up_chairs: chairs - 140 set_up_chairs <= 0
+  needs_set_up_tables: tables - 40 set_up_tables <= 0
+  needs_set_up_desks: desks - 30 set_up_desks <= 0
+  needs_set_up_bookcases: bookcases - 55 set_up_bookcases <= 0
+  needs_set_up_wardrobes: wardrobes - 18 set_up_wardrobes <= 0
+  needs_set_up_benches: benches - 45 set_up_benches <= 0
 Bounds
+  chairs <= 140
+  tables <= 40
+  desks <= 30
+  bookcases <= 55
+  wardrobes <= 18
+  benches <= 45
   overtime_hours <= 60
 General
-  chairs tables desks bookcases wardrobes benches
+  chairs tables desks bookcases wardrobes benches overtime_hours
 Binary
   set_up_chairs set_up_tables set_up_desks set_up_bookcases set_up_wardrobes set_up_benches
 End

@@ -4,6 +4,7 @@
 import { ApiError, fetchJob } from "./api.js";
 
 const POLL_MS = 250;
+const MOST_SIGHTINGS = 200;
 const RETRY_MS = 1500;
 const REST_FACTOR = 4; // after a solution, rest this many times as long as it took to fetch and draw
 
@@ -29,11 +30,15 @@ export async function persistently(request, signal, onTrouble) {
   }
 }
 
-/** Call `onJob` with the job as it changes. Its solution is the same object until there is a new one. */
+/**
+ * Call `onJob` with the job as it changes. Its solution is the same object until there is a new one.
+ * A large job's result is stored less often than its progress, so `sightings` has the progress seen since.
+ */
 export async function follow(id, signal, onJob, onTrouble) {
   const fetchNow = (query) => persistently(() => fetchJob(id, query, signal), signal, onTrouble);
   let drawn = null; // the result whose solution is on show
   let restUntil = 0;
+  let sightings = [];
   for (let first = true; ; first = false) {
     const began = performance.now();
     let job = await fetchNow({ solution: first });
@@ -42,7 +47,9 @@ export async function follow(id, signal, onJob, onTrouble) {
     if (refresh && !first) job = await fetchNow({});
     if (refresh) drawn = job.result;
     else if (job.result) job.result.solution = drawn?.solution ?? null;
-    onJob(job);
+    const traced = job.result?.convergence.trace.at(-1)?.seconds ?? 0;
+    sightings = ended(job) ? [] : [...sightings, job.progress].filter((seen) => seen?.seconds > traced).slice(-MOST_SIGHTINGS);
+    onJob({ ...job, sightings });
     if (ended(job)) return;
     if (refresh) restUntil = performance.now() + REST_FACTOR * (performance.now() - began);
     await pause(first ? POLL_MS / 4 : POLL_MS, signal);

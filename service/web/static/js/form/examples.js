@@ -1,15 +1,31 @@
-// The examples: files such as a user would bring, and one made on the spot.
+// The examples: files such as a user would bring, and two made on the spot.
 
 const RANDOM_CITIES = 100_000;
+const GRID_SIDE = 50;
 
 const stored = (name) => async () => {
   const response = await fetch(`static/examples/${name}`);
   return new File([await response.blob()], name);
 };
 
+/** Whole numbers below a million. The seed is fixed, so that runs can be compared. */
+function randomNumbers() {
+  let state = 1;
+  return () => (state = (state * 48271) % 2147483647) % 1e6;
+}
+
+/** A grid that wraps round, with edges of weight 1 or -1, as a Gset edge list. */
+function randomCut() {
+  const next = randomNumbers();
+  const node = (row, column) => (row % GRID_SIDE) * GRID_SIDE + (column % GRID_SIDE) + 1;
+  const edges = Array.from({ length: GRID_SIDE ** 2 }, (_, k) => [Math.floor(k / GRID_SIDE), k % GRID_SIDE])
+    .flatMap(([row, column]) => [node(row + 1, column), node(row, column + 1)].map((other) => [node(row, column), other]));
+  const lines = edges.map((ends) => `${ends.join(" ")} ${next() % 2 ? 1 : -1}\n`);
+  return new File([`${GRID_SIDE ** 2} ${edges.length}\n`, lines.join("")], "max-cut.txt");
+}
+
 function randomCities() {
-  let state = 1; // a fixed seed, so that runs can be compared
-  const next = () => (state = (state * 48271) % 2147483647) % 1e6;
+  const next = randomNumbers();
   const rows = Array.from({ length: RANDOM_CITIES }, () => `${next()},${next()}\n`);
   return new File(["x,y\n", rows.join("")], "random-cities.csv");
 }
@@ -21,4 +37,5 @@ export const EXAMPLES = [
   { kind: "tsp", name: "100,000 cities", file: randomCities },
   { kind: "transportation", name: "Freight plan", editable: true, file: stored("freight-plan.csv") },
   { kind: "integer", name: "Production plan", editable: true, file: stored("production-plan.lp") },
+  { kind: "integer", name: "Max-cut", file: randomCut },
 ];

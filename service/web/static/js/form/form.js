@@ -6,7 +6,7 @@ import { jobLink } from "../jobs.js";
 import { EXAMPLES } from "./examples.js";
 import { faultsOf } from "./fields.js";
 import { chooseMode, chosenMethods, clearOptionFaults, comparing, fieldAt, offerMethods, optionsFor } from "./options.js";
-import { isEmpty, readSource, setSource, showFaults, sourceEvents, useCatalogue } from "./source.js";
+import { hasOwnData, isEmpty, readSource, setSource, showFaults, sourceEvents, useCatalogue } from "./source.js";
 
 const solveButton = byId("solve");
 let loaded = null;
@@ -39,8 +39,9 @@ export function reuse(job, mode) {
   byId("form").querySelector("[name=mode]:checked").focus();
 }
 
-export function reuseIfEmpty(job) {
-  if (isEmpty()) setSource({ job });
+/** The same for the job on show, unless that would displace the user's own data. */
+export function offerForReuse(job) {
+  if (!hasOwnData()) setSource({ job });
 }
 
 async function refuse(faults, method) {
@@ -51,6 +52,18 @@ async function refuse(faults, method) {
   const first = placed.find(([, field]) => field)?.[1];
   if (first) first.input.focus();
   else byId("faults").scrollIntoView({ block: "nearest" });
+}
+
+/** `first` is the comparison's first job: the others take its instance, and a time limit that its file set. */
+async function submit({ job, kind, files, query, name }, options, first) {
+  if (first) return submitAgain(first, { label: first.label, time_limit: first.options.time_limit, ...options });
+  if (job) return submitAgain(job, { label: name, ...options });
+  try {
+    return await submitFiles(kind, files, query, { label: name, ...options });
+  } catch (error) {
+    if (options.label || faultsOf(error)[0].pointer !== "/options/label") throw error;
+    return submitFiles(kind, files, query, options); // the file has a label of its own
+  }
 }
 
 async function start() {
@@ -64,10 +77,8 @@ async function start() {
   const jobs = [];
   const refusals = [];
   for (const method of chosenMethods()) {
-    const options = { ...(source.name && { label: source.name }), ...optionsFor(method) };
-    const earlier = source.job ?? jobs[0];
     try {
-      jobs.push(await (earlier ? submitAgain(earlier, options) : submitFiles(source.kind, source.files, source.query, options)));
+      jobs.push(await submit(source, optionsFor(method), jobs[0]));
     } catch (error) {
       refusals.push({ method, faults: faultsOf(error) });
     }

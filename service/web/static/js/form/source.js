@@ -25,7 +25,8 @@ let typing = null;
 /** Fires "kind" with the problem type as `detail`, whenever data has been read. */
 export const sourceEvents = new EventTarget();
 
-export const isEmpty = () => !job && !files.length && !text.value.trim();
+export const hasOwnData = () => files.length > 0 || text.value.trim() !== "";
+export const isEmpty = () => !job && !hasOwnData();
 
 /** Resolves to {kind, name, job} or {kind, name, files, query}; to null if the data is missing or wrong. */
 export async function readSource() {
@@ -123,6 +124,8 @@ function takeFiles(list) {
 
 text.addEventListener("input", () => {
   if (!text.value.trim()) return setSource({ text: text.value });
+  name = null; // it is no longer the example
+  byId("example").value = "";
   clearTimeout(typing);
   typing = setTimeout(read, TYPING_MS);
 });

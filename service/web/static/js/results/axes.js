@@ -25,14 +25,27 @@ export function linearAxis(low, high, count, margin = 0) {
   return { share: (value) => (value - low) / (high - low), value: (share) => low + share * (high - low), ticks };
 }
 
-/** The same for seconds on a logarithmic scale, from the power of ten below `low`. */
-export function logTimeAxis(low, high, count) {
-  const from = Math.floor(Math.log10(Math.max(low, 1e-5)));
-  const to = Math.max(Math.log10(high), from + 1);
+/** The same on a logarithmic scale, for positive values. */
+export function logAxis(low, high, count) {
+  const [from, to] = [Math.log10(low) - 0.2, Math.log10(high) + 0.2];
   const ticks = [];
-  for (let power = from; power <= to; power += Math.ceil((to - from) / count)) {
-    const value = 10 ** power;
-    ticks.push({ value, label: power < 0 ? `${Number((1000 * value).toPrecision(1))} ms` : `${value} s` });
+  for (let power = Math.ceil(from); power <= to; power += Math.ceil((to - from) / count)) {
+    ticks.push({ value: 10 ** power, label: tickLabel(10 ** power, 10 ** power, 10 ** power) });
+  }
+  return { share: (value) => (Math.log10(value) - from) / (to - from), ticks };
+}
+
+/** The same for seconds on a logarithmic scale, with more ticks than the powers of ten if there is room. */
+export function logTimeAxis(low, high, count) {
+  const to = Math.log10(high);
+  const from = Math.min(Math.log10(Math.max(low, 1e-5)) - 0.1, to - 1);
+  const factors = 3 * (to - from) <= count ? [1, 2, 5] : [1];
+  const ticks = [];
+  for (let power = Math.floor(from); power <= to; power += Math.ceil((to - from) / count)) {
+    for (const value of factors.map((factor) => factor * 10 ** power)) {
+      const label = power < 0 ? `${Number((1000 * value).toPrecision(1))} ms` : `${value} s`;
+      if (value >= 10 ** from && value <= high) ticks.push({ value, label });
+    }
   }
   return {
     share: (value) => Math.max(0, (Math.log10(value) - from) / (to - from)),

@@ -2,10 +2,27 @@
 
 import { el, fill, onResize, placeTip, refill, svg, swatch } from "../dom.js";
 import { duration, number } from "../words.js";
-import { linearAxis, logTimeAxis } from "./axes.js";
+import { linearAxis, logAxis, logTimeAxis } from "./axes.js";
 
-const MARGIN = { top: 10, right: 16, bottom: 22 };
+const MARGIN = { top: 10, right: 20, bottom: 22 };
 const LETTER_WIDTH = 6.3;
+const EARLY_SHARE = 0.2; // of a curve's time
+const HIDDEN_SHARE = 0.15; // of the height
+
+/** The points that hold after the early part of a curve. */
+function later({ points }) {
+  const from = points[0][0] + EARLY_SHARE * (points.at(-1)[0] - points[0][0]);
+  return points.slice(points.findLastIndex(([seconds]) => seconds <= from));
+}
+
+const spread = (points) => Math.max(...points.map(([, value]) => value)) - Math.min(...points.map(([, value]) => value));
+
+/** Whether something happens later on that the curves' first values would hide. */
+export function needsCloseUp(curves) {
+  const drawn = curves.filter((curve) => curve.points.length);
+  const late = spread(drawn.flatMap(later));
+  return late > 0 && late < HIDDEN_SHARE * spread(drawn.flatMap((curve) => curve.points));
+}
 
 /** A curve is {name, colour, points: [[seconds, value]]}, and perhaps `dashed` and `sloped` (else it steps). */
 export class Chart {
@@ -13,6 +30,8 @@ export class Chart {
   #width = 0;
   #geometry = null;
   logTime = false;
+  logValues = false;
+  closeUp = false; // scale to the later part of each curve, since a first answer can dwarf all that follows
 
   constructor(label, height) {
     this.height = height;
@@ -44,13 +63,15 @@ export class Chart {
     if (!this.#width || !points.length) {
       return fill(this.picture, svg("text", { x: "50%", y: "50%", "text-anchor": "middle" }, "Nothing to show yet"));
     }
-    const [times, values] = [0, 1].map((k) => points.map((point) => point[k]));
+    const times = points.map(([seconds]) => seconds);
+    const values = (this.closeUp ? this.#curves.flatMap(later) : points).map(([, value]) => value);
     const [bottom, right] = [this.height - MARGIN.bottom, this.#width - MARGIN.right];
     const across = this.#timeAxis(Math.min(...times), Math.max(...times, 1e-4));
-    const up = linearAxis(Math.min(...values), Math.max(...values), Math.max(3, this.height / 50), 0.06);
+    const range = [Math.min(...values), Math.max(...values), Math.max(3, this.height / 42)];
+    const up = this.logValues ? logAxis(...range) : linearAxis(...range, this.closeUp ? 0.2 : 0.06);
     const left = 12 + LETTER_WIDTH * Math.max(5, ...up.ticks.map((tick) => tick.label.length));
     const x = (seconds) => (left + across.share(seconds) * (right - left)).toFixed(1);
-    const y = (value) => (bottom - up.share(value) * (bottom - MARGIN.top)).toFixed(1);
+    const y = (value) => (bottom - Math.max(-9, Math.min(9, up.share(value))) * (bottom - MARGIN.top)).toFixed(1);
     this.#geometry = { left, right, across };
     const level = ({ value, label }) => [
       svg("line", { class: "grid", x1: left, x2: right, y1: y(value), y2: y(value) }),
@@ -63,7 +84,8 @@ export class Chart {
         svg("path", { class: dashed ? "curve dashed" : "curve", d: steps.join("") }),
         svg("circle", { cx: x(own.at(-1)[0]), cy: y(own.at(-1)[1]), r: dashed ? 2.5 : 3.5 }));
     };
-    fill(this.picture, up.ticks.map(level), across.ticks.map(moment), this.cursor, this.#curves.toReversed().map(line));
+    const clipped = svg("svg", { height: bottom }, this.#curves.toReversed().map(line));
+    fill(this.picture, up.ticks.map(level), across.ticks.map(moment), this.cursor, clipped);
   }
 
   #timeAxis(first, last) {

@@ -3,13 +3,14 @@
 import { card, el, fill } from "../dom.js";
 import { figures } from "../jobs.js";
 import { title } from "../words.js";
-import { Chart } from "./chart.js";
+import { Chart, needsCloseUp } from "./chart.js";
 
 const COMMON_KEYS = ["seconds", "iteration", "objective", "bound"];
+const LOG_RATIO = 1000; // a series that spans more than this is drawn on a logarithmic scale
 
 const traceOf = (job) => job.result?.convergence?.trace ?? [];
 const column = (job, key) =>
-  traceOf(job).filter((point) => typeof point[key] === "number").map((point) => [point.seconds, point[key]]);
+  [...traceOf(job), ...job.sightings].filter((point) => typeof point[key] === "number").map((point) => [point.seconds, point[key]]);
 
 /** The trace's "objective" or "bound", carried on to the present moment. */
 export function curveOf(job, key) {
@@ -18,24 +19,33 @@ export function curveOf(job, key) {
   return now != null && seconds >= (points.at(-1)?.[0] ?? 0) ? [...points, [seconds, now]] : points;
 }
 
-/** A card with a chart, and a switch for its time scale. */
+/** A card with a chart, and switches for its scales. */
 export function chartCard(heading, height, logTime) {
   const chart = new Chart(heading, height);
   chart.logTime = logTime;
-  const onchange = ({ target }) => {
-    chart.logTime = target.checked;
-    chart.draw();
+  const chosen = new Set(); // settings that the user has set, and that are left alone from then on
+  const toggle = (setting, text) => {
+    const onchange = ({ target }) => {
+      chosen.add(setting);
+      chart[setting] = target.checked;
+      chart.draw();
+    };
+    return el("label", { class: "check hint" }, el("input", { type: "checkbox", checked: chart[setting], onchange }), text);
   };
-  const toggle = el("label", { class: "check hint" }, el("input", { type: "checkbox", checked: logTime, onchange }), "Log time");
-  return { chart, node: card(heading, toggle, chart.node) };
+  const closeUp = toggle("closeUp", "Close up");
+  const setCurves = (curves) => {
+    if (!chosen.has("closeUp")) chart.closeUp = closeUp.control.checked = needsCloseUp(curves);
+    chart.setCurves(curves);
+  };
+  return { setCurves, node: card(heading, [closeUp, toggle("logTime", "Log time")], chart.node) };
 }
 
 export function convergenceCard() {
-  const { chart, node } = chartCard("Convergence", 220, false);
+  const { setCurves, node } = chartCard("Convergence", 220, false);
   const update = (job) => {
     const [objective, bound] = [curveOf(job, "objective"), curveOf(job, "bound")];
     node.hidden = job.finished_at != null && !objective.length && !bound.length;
-    chart.setCurves([
+    setCurves([
       { name: "Objective", colour: 0, points: objective },
       { name: "Bound", colour: 1, dashed: true, points: bound },
     ]);
@@ -56,7 +66,10 @@ export function seriesCard() {
         charts.set(curve.name, new Chart(`${curve.name} against time`, 120));
         fill(holder, [...charts.values()].map((chart) => chart.node));
       }
-      charts.get(curve.name).setCurves([curve]);
+      const values = curve.points.map(([, value]) => value);
+      const chart = charts.get(curve.name);
+      chart.logValues = Math.min(...values) > 0 && Math.max(...values) > LOG_RATIO * Math.min(...values);
+      chart.setCurves([curve]);
     }
     node.hidden = !charts.size;
   };

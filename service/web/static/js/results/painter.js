@@ -3,7 +3,7 @@
 const LINKS_A_SLICE = 12_000; // about what a slow machine strokes in a frame
 const LINKS_A_PATH = 250; // a long path costs more than the sum of its parts
 const MOST_DOTS = 4000;
-const MOST_LABELS = 120;
+const MOST_LABELS = 80;
 const LABEL_HEIGHT = 13;
 const MOST_LABEL_LETTERS = 24;
 
@@ -53,22 +53,38 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
   if (scene.start != null) dot(scene.start, Math.max(4.5, radius + 2.5), colours.accent);
   if (scene.labelled && crowd <= MOST_LABELS) {
     const spots = visible.map((place) => ({ text: scene.name(place), x: x(place), y: y(place) }));
-    paintLabels(context, spots, width, colours);
+    const near = new Set(visible);
+    const lines = [];
+    for (let k = 0; k < links.length && lines.length < MOST_DOTS; k += 2) {
+      const [from, to] = [links[k], links[k + 1]];
+      if (near.has(from) || near.has(to)) lines.push([x(from), y(from), x(to), y(to)]);
+    }
+    paintLabels(context, spots, lines, width, colours);
   }
 }
 
-/** Each name goes on the first side of its dot where it covers no other name or dot, or is left out. */
-function paintLabels(context, spots, width, colours) {
+const overlap = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
+
+/** Whether a line passes through a box: their extents overlap, and the box has corners on both sides. */
+function crosses([x0, y0, x1, y1], box) {
+  if (!overlap([Math.min(x0, x1), Math.min(y0, y1), Math.abs(x1 - x0), Math.abs(y1 - y0)], box)) return false;
+  const side = (corner) => (x1 - x0) * (box[1] + (corner >> 1) * box[3] - y0) > (y1 - y0) * (box[0] + (corner & 1) * box[2] - x0);
+  return new Set([0, 1, 2, 3].map(side)).size > 1;
+}
+
+/** Each name goes beside its dot where it covers no other name or dot, and if possible no line; or is left out. */
+function paintLabels(context, spots, lines, width, colours) {
   Object.assign(context, { font: `11.5px ${colours.font}`, textBaseline: "top", lineWidth: 3, lineJoin: "round" });
   Object.assign(context, { strokeStyle: colours.ground, fillStyle: colours.text });
   const taken = spots.map(({ x, y }) => [x - 3, y - 3, 6, 6]);
-  const overlap = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
   for (const { text: whole, x, y } of spots) {
     const text = whole.length > MOST_LABEL_LETTERS ? `${whole.slice(0, MOST_LABEL_LETTERS - 1)}…` : whole;
     const length = context.measureText(text).width;
-    const box = [[x + 8, y - 6], [x - 8 - length, y - 6], [x - length / 2, y - 19], [x - length / 2, y + 7]]
+    const around = [-19, 7].flatMap((dy) => [x - length / 2, x + 3, x - 3 - length].map((left) => [left, y + dy]));
+    const free = [[x + 8, y - 6], [x - 8 - length, y - 6], ...around]
       .map((corner) => [...corner, length, LABEL_HEIGHT])
-      .find((each) => each[0] >= 0 && each[0] + length <= width && !taken.some((other) => overlap(each, other)));
+      .filter((each) => each[0] >= 0 && each[0] + length <= width && !taken.some((other) => overlap(each, other)));
+    const box = free.find((each) => !lines.some((line) => crosses(line, each))) ?? free[0];
     if (!box) continue;
     taken.push(box);
     context.strokeText(text, box[0], box[1]);

@@ -44,23 +44,23 @@ export async function showComparison(view, signal, list) {
     { title: "Method", show: (job) => [swatch(jobs.indexOf(job)), el("a", { href: jobLink(job) }, methodName(job))] },
     { title: "Status", show: badge },
     { title: ANSWERS[outline.type].objective, numeric: true, value: (job) => figures(job).objective },
-    { title: "Behind the best", numeric: true, show: (job) => behind(job, known(), instance?.sense === "max") },
+    { title: "Behind the best", numeric: true, wideOnly: true, show: (job) => behind(job, known(), instance?.sense === "max") },
     { title: "Bound", numeric: true, wideOnly: true, value: (job) => figures(job).bound },
     { title: "Time", numeric: true, show: (job) => duration(figures(job).seconds) },
     { title: "Iterations", numeric: true, wideOnly: true, value: (job) => figures(job).iterations },
   ];
   const body = el("tbody");
-  const { chart, node: curves } = chartCard("Convergence", 240, true);
+  const { setCurves, node: curves } = chartCard("Convergence", 240, true);
   const tiles = ids.map((_, k) => tile(outline.type, instance, k));
   const stopAll = () => Promise.all(known().filter((job) => !ended(job)).map((job) => cancelJob(job.id)));
   const stop = button("Stop all and keep the best", stopAll, { class: "primary", hidden: true });
-  const missing = ({ name, reason }) => notice("", el("strong", {}, `${name} was left out. `), reason);
+  const missing = ({ name, reason }) => notice("", el("strong", {}, "Left out: "), reason.startsWith(name) ? reason : `${name}. ${reason}`);
   fill(view,
     el("div", { class: "heading" },
-      el("div", {}, el("h1", {}, jobName(outline)), el("p", { class: "muted" }, `${KINDS[outline.type]} · ${sizes(outline.sizes)} · methods compared`)),
+      el("div", {}, el("h1", {}, jobName(outline)), el("p", { class: "muted" }, `${KINDS[outline.type]} · ${sizes(outline.sizes)}`)),
       stop),
     trouble, el("div", { class: "notices" }, leftOut.get(location.hash)?.map(missing)),
-    card("Results", null, framed("The results", columns.map((column) => headCell(column)), body)),
+    card("Methods compared", null, framed("The results", columns.map((column) => headCell(column)), body)),
     el("div", { class: "tiles" }, tiles.map((each) => each.node)),
     curves);
 
@@ -68,7 +68,7 @@ export async function showComparison(view, signal, list) {
     jobs[k] = job;
     stop.hidden = known().every(ended);
     refill(body, known().map((each) => bodyRow(columns, each)));
-    chart.setCurves(known().map((each) => ({ name: each.options.method, colour: jobs.indexOf(each), points: curveOf(each, "objective") })));
+    setCurves(known().map((each) => ({ name: each.options.method, colour: jobs.indexOf(each), points: curveOf(each, "objective") })));
     tiles[k].update(job);
   };
   await Promise.all(ids.map((id, k) => follow(id, signal, (job) => update(k, job), onTrouble)));

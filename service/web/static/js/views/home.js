@@ -9,16 +9,16 @@ const RECENT_JOBS = 5;
 
 const INTRODUCTIONS = {
   tsp: ["Tours", "The shortest way round a list of stops, from their coordinates or a table of distances."],
-  transportation: ["Transportation", "Who ships how much to whom, at least cost, from supplies, demands and a cost for each lane."],
+  transportation: ["Transportation", "Who ships how much to whom at least cost, from supplies, demands and lane costs."],
   integer: ["Integer programs", "The best whole-number choices under your constraints: linear, quadratic or QUBO."],
 };
 
 function introduction([kind, [heading, text]]) {
-  const examples = EXAMPLES.filter((example) => example.kind === kind);
-  const start = (example, k) => button(example.name, () => solveExample(example), { class: k ? "link" : null });
+  const example = EXAMPLES.find((each) => each.kind === kind);
   return el("section", { class: "card example" },
     el("img", { src: `static/examples/${kind}.svg`, alt: "" }),
-    el("div", {}, el("h2", {}, heading), el("p", { class: "muted" }, text), el("div", { class: "actions" }, examples.map(start))));
+    el("div", {}, el("h2", {}, heading), el("p", { class: "muted" }, text),
+      el("div", { class: "actions" }, button(`Solve a ${example.name.toLowerCase()}`, () => solveExample(example)))));
 }
 
 export async function showHome(view, signal) {
@@ -26,8 +26,11 @@ export async function showHome(view, signal) {
   fill(view,
     el("div", { class: "welcome" },
       el("h1", {}, "Bring a problem. Watch it get solved."),
-      el("p", {}, "Drop a file or paste from a spreadsheet, or solve an example with one click. Every answer is checked, and says how far from the best it can be.")),
+      el("p", {}, "Drop a file or paste from a spreadsheet, or solve an example with one click. Every answer is checked, and “optimal” means proven.")),
     el("div", { class: "examples" }, Object.entries(INTRODUCTIONS).map(introduction)),
+    el("p", { class: "actions muted" }, "Or watch a longer search:",
+      EXAMPLES.filter((example) => !example.editable).map((example) => button(example.name, () => solveExample(example), { class: "link" })),
+      el("a", { class: "hint credit", href: "static/examples/credits.txt" }, "Places from GeoNames")),
     card("Recent jobs", el("a", { href: "#/jobs" }, "All jobs"), list.node));
   await list.keepFresh();
 }

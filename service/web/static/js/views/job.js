@@ -3,7 +3,7 @@
 import { fetchInstance, fetchJob } from "../api.js";
 import { card, el, fill, notice, refill } from "../dom.js";
 import { ended, follow, persistently } from "../follow.js";
-import { reuseIfEmpty } from "../form/form.js";
+import { offerForReuse } from "../form/form.js";
 import { badge, figures, jobName, methodName } from "../jobs.js";
 import { ANSWERS, answerPanel } from "../results/answers.js";
 import { convergenceCard, seriesCard } from "../results/convergence.js";
@@ -50,17 +50,19 @@ function plainly(value) {
   if (value == null) return NONE;
   if (typeof value === "number") return number(value);
   if (typeof value === "boolean") return value ? "yes" : "no";
-  const text = typeof value === "string" ? value : JSON.stringify(value);
+  if (typeof value === "string") return value;
+  const text = JSON.stringify(value);
   return text.length > MOST_DETAIL_LETTERS ? `${text.slice(0, MOST_DETAIL_LETTERS)}…` : text;
 }
 
 function facts(job) {
   const { result, options } = job;
+  const parameters = Object.entries(options.parameters ?? {}).filter(([, value]) => value != null);
   const entries = [
     ["method", methodName(job)],
     ["seed", String(result?.seed ?? options.seed)],
     ["iterations", figures(job).iterations],
-    ...Object.entries(options.parameters ?? {}).filter(([, value]) => value != null),
+    parameters.length > 0 && ["parameters", parameters.map(([name, value]) => `${name}=${value}`).join(", ")],
     ...Object.entries(result?.convergence.details ?? {}),
     ["time_in_the_queue", duration(result?.timing.queued)],
     job.attempts > 1 && ["attempts", job.attempts],
@@ -100,7 +102,7 @@ export async function outlineOf(id, view, signal) {
   const both = () => Promise.all([fetchJob(id, { solution: false }, signal), fetchInstance(id, signal)]);
   const [outline, instance] = await persistently(both, signal, onTrouble);
   signal.throwIfAborted();
-  reuseIfEmpty(outline);
+  offerForReuse(outline);
   return { outline, instance, trouble, onTrouble };
 }
 
