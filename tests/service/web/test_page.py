@@ -1,0 +1,265 @@
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from service.client import Client
+from tests.service.running import ROOT, Api
+from tests.service.web.browsing import (
+    CHROMIUM,
+    PATIENCE_MS,
+    chromium,
+    expect_status,
+    figure,
+    job_id,
+    moving_on,
+    painted,
+    submit,
+)
+
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="the page's tests need Chromium on PATH")
+
+MARKUP = '<img src=x onerror="alert(1)">'
+STOPS = "name\tx\ty\nA\t0\t0\nB\t4\t3\nC\t0\t3\nD\t4\t0\n"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, service):
+    """The start view. A script error, a broken policy or a request to another host fails the test."""
+    page, faults = browser.new_page(viewport={"width": 1300, "height": 850}), []
+    page.set_default_timeout(PATIENCE_MS)
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("console", lambda line: line.type == "error" and "load resource" not in line.text and faults.append(line))
+    page.on("request", lambda request: "//127.0.0.1:" not in request.url and faults.append(request.url))
+    page.goto(service.url)
+    yield page
+    page.close()
+    assert faults == []
+
+
+def card(page, heading):
+    return page.locator(".card", has=page.get_by_role("heading", name=heading, exact=True))
+
+
+def show(page, service, kind, instance, **options):
+    job = Client(service.url).solve(kind, instance, **options)
+    with moving_on(page):
+        page.goto(f"{service.url}/#/jobs/{job.id}")
+    return job
+
+
+def test_a_tour_example_is_solved_drawn_and_downloaded(page):
+    page.get_by_role("button", name="Solve a delivery round").click()
+    expect_status(page, "Optimal")
+    assert figure(page, "Length") == figure(page, "Bound") == 573.473
+    expect(card(page, "Convergence").locator("path.curve")).to_have_count(2)
+    whole = painted(page)
+    page.locator("main canvas").press("+")
+    assert painted(page) != whole
+    page.get_by_role("button", name="Fit").click()
+    assert painted(page) == whole
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    assert download.value.suggested_filename == "delivery-round-solution.csv"
+    assert download.value.path().read_text("utf-8-sig").startswith("stop,index,name,lat,lon")
+
+
+def test_flows_are_a_picture_and_a_table(page):
+    page.get_by_role("button", name="Solve a freight plan").click()
+    expect_status(page, "Optimal")
+    expect(page.locator(".sankey path")).to_have_count(11)
+    card(page, "Flows").get_by_role("button", name="Amount").click()
+    first = card(page, "Flows").locator("tbody tr").first
+    expect(first.locator("td")).to_have_text(["Felixstowe", "London", "310", "300", "93,000"])
+
+
+def test_every_example_is_read_without_a_question(page):
+    for name, found in (
+        ("British towns", "Tour: 1,861 cities"),
+        ("Max-cut", "2,500 variables"),
+        ("Production plan", "13"),
+    ):
+        page.get_by_label("Or an example").select_option(name)
+        expect(page.locator("#reading")).to_contain_text(found)
+
+
+def test_a_dropped_model_gives_a_searchable_table(page):
+    drop = """text => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([text], "plan.lp"));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }"""
+    page.evaluate(drop, (ROOT / "examples" / "production-plan.lp").read_text())
+    expect(page.locator("#reading")).to_contain_text("Integer program: 13 variables")
+    submit(page)
+    expect_status(page, "Optimal")
+    page.get_by_label("Search the variables").fill("SET_UP")
+    page.get_by_label("Only non-zero").check()
+    names = card(page, "Variables").locator("tbody td:first-child")
+    expect(names).to_have_text(["set_up_chairs", "set_up_tables", "set_up_bookcases"])
+    expect(card(page, "Constraints").locator("tr", has_text="carpentry_hours")).to_contain_text("binding")
+
+
+def test_pasted_cells_are_solved_by_keyboard_alone(page):
+    def tab_to(selector):
+        for _ in range(30):
+            page.keyboard.press("Tab")
+            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
+                return
+        pytest.fail(f"Tab never reaches {selector}")
+
+    tab_to("#text")
+    page.keyboard.insert_text(STOPS)
+    tab_to("#solve")
+    page.keyboard.press("Enter")
+    expect_status(page, "Optimal")
+    assert figure(page, "Length") == 14
+    tab_to("main canvas")
+
+
+def test_a_large_tour_is_redrawn_stopped_and_continued(page, service):
+    page.get_by_label("Time limit").fill("200")
+    page.get_by_role("button", name="100,000 cities").click()
+    expect(card(page, "Stops")).to_contain_text("of 100,000")
+    first = painted(page)
+    page.wait_for_function(
+        "first => document.querySelector('main canvas').toDataURL() !== first", arg=first, polling=300
+    )
+    expect_status(page, "Running")
+    page.get_by_role("button", name="Stop and keep the best").click()
+    expect_status(page, "Stopped")
+    kept = figure(page, "Length")
+    with moving_on(page):
+        page.get_by_role("button", name="Continue").click()
+    expect(card(page, "Stops")).to_contain_text("of 100,000")
+    result = Client(service.url).cancel(job_id(page)).result
+    assert result.convergence["trace"][0]["objective"] == pytest.approx(kept, abs=1)
+
+
+def test_a_published_method_takes_its_parameters_and_shows_its_series(page, service):
+    page.get_by_label("Or an example").select_option("Delivery round")
+    page.locator("#method").select_option("hopfield")
+    page.get_by_text("Method parameters").click()
+    restarts = page.get_by_label("Restarts", exact=True)
+    restarts.fill("-3")
+    page.locator("#solve").click()
+    expect(restarts).to_be_focused()
+    expect(page.locator(".field", has=restarts)).to_contain_text("found -3")
+    restarts.fill("2")
+    submit(page)
+    expect(card(page, "The method's own series")).to_contain_text("Energy")
+    assert service.job(job_id(page))["options"]["parameters"]["restarts"] == 2
+
+
+def test_methods_are_compared_side_by_side(page):
+    points = np.random.default_rng(0).random((12, 2))
+    matrix = np.linalg.norm(points[:, None] - points, axis=2).round(3)
+    page.locator("#text").fill(json.dumps({"matrix": matrix.tolist(), "options": {"label": "Its own"}}))
+    page.get_by_label("Compare methods").check()
+    submit(page)
+    expect(page.locator("main .notice")).to_contain_text("Left out: som")
+    for _ in ("as submitted", "from its link"):
+        expect(page.get_by_role("heading", level=1)).to_have_text("Its own")
+        rows = card(page, "Methods compared").locator("tbody tr")
+        expect(rows).to_contain_text(["auto", "hopfield", "overlap-annealing"])
+        expect(rows.first).to_contain_text("best")
+        expect(card(page, "Convergence").locator("path.curve")).to_have_count(3)
+        expect(page.locator(".tiles canvas")).to_have_count(3)
+        page.reload()
+
+
+def test_a_fault_is_marked_at_its_cell(page):
+    for text, line, marked in (
+        (STOPS.replace("4\t3", "4\tthree"), "3", "three"),
+        ('Tour\n\nname;x;y\n"a;b";1,5;2\n"c;d";oops;4\ne;1;1\n', "5", "oops"),
+        (",A,B,Supply\nP,1,2,5\nQ,3,4x,5\nDemand,5,5,\n", "3", "4x"),
+        ('{"names": ["[", "\\",{"],\n "matrix": [[0, 1],\n  [true, 0]]}', "3", "true"),
+    ):
+        page.locator("#text").fill(text)
+        expect(page.locator("#faults mark")).to_have_text(marked)
+        expect(page.locator("#faults .at th")).to_have_text(line)
+    page.locator("#text").fill(STOPS)
+    expect(page.locator("#reading")).to_contain_text("4 cities")
+    expect(page.locator("#faults")).to_be_empty()
+
+
+def test_an_infeasible_instance_is_explained(page, service):
+    job = show(page, service, "transportation", {"supply": [1], "demand": [2], "costs": [[1]]})
+    expect_status(page, "Infeasible")
+    expect(page.locator("main .notice")).to_have_text(job.result.explanation)
+    expect(page.get_by_role("button", name="CSV")).to_be_hidden()
+
+
+def test_names_stay_text(page, service):
+    for kind, instance in (
+        ("tsp", {"coordinates": [[0, 0]], "names": [MARKUP]}),
+        ("transportation", {"supply": [1], "demand": [1], "costs": [[1]], "source_names": [MARKUP]}),
+        ("integer", {"variables": [{"name": name, "type": "binary"} for name in (MARKUP, "__proto__")]}),
+    ):
+        show(page, service, kind, instance, label=MARKUP)
+        expect(page.get_by_role("cell", name=MARKUP).first).to_be_visible()
+        expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+        expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_job_is_listed_linked_and_deleted(page, service):
+    job = Client(service.url).solve("tsp", STOPS.encode(), label="To be deleted")
+    page.get_by_role("link", name="Jobs", exact=True).click()
+    page.get_by_role("link", name="To be deleted").click()
+    expect(page.locator("#attached")).to_contain_text("To be deleted")
+    page.once("dialog", lambda question: question.accept())
+    page.get_by_role("button", name="Delete", exact=True).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Jobs")
+    assert service.get(f"/v1/jobs/{job.id}").status_code == 404
+    page.go_back()
+    expect(page.get_by_role("heading", level=1)).to_have_text("No such job")
+
+
+def test_a_lost_connection_is_reported_and_outlasted(page, service):
+    job = Client(service.url).solve("tsp", STOPS.encode())
+    page.route("**/v1/jobs/*", lambda route: route.abort())
+    page.goto(f"{service.url}/#/jobs/{job.id}")
+    expect(page.locator("main .notice")).to_contain_text("Trying again")
+    page.unroute("**/v1/jobs/*")
+    expect_status(page, "Optimal")
+    expect(page.locator("main .notice")).to_have_count(0)
+
+
+def test_the_key_is_asked_for_until_it_is_right(page, service, tmp_path):
+    socket = service.redis().connection_pool.connection_kwargs["path"]
+    key = "the-right-key-for-this-test"
+    with Api(tmp_path, redis_url=f"unix://{socket}", api_keys=key) as api:
+        page.goto(api.url)
+        for reason, attempt in (("needs a key", "wrong"), ("did not accept", key)):
+            expect(page.get_by_role("dialog")).to_contain_text(reason)
+            page.get_by_label("Key", exact=True).fill(attempt)
+            page.keyboard.press("Enter")
+        page.get_by_role("button", name="Solve a freight plan").click()
+        expect_status(page, "Optimal")
+        page.reload()
+        expect_status(page, "Optimal")
+        assert page.evaluate("localStorage.length") == 0
+        page.goto("about:blank")
+
+
+def test_no_view_is_wider_than_a_phone(page, service):
+    def fits():
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return page.evaluate("document.documentElement.scrollWidth") <= 360
+
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert fits()
+    for kind, name in (("tsp", "delivery-round"), ("transportation", "freight-plan"), ("integer", "production-plan")):
+        job = show(page, service, kind, ROOT / "examples" / f"{name}.json", label="W" * 80)
+        assert fits(), kind
+    for address in (f"compare/{job.id},{job.id}", "jobs"):
+        page.goto(f"{service.url}/#/{address}")
+        expect(page.locator("main .badge").first).to_be_visible()
+        assert fits(), address
