@@ -190,6 +190,29 @@ def test_a_fault_is_marked_at_its_cell(page):
     expect(page.locator("#faults")).to_be_empty()
 
 
+def test_an_ambiguous_file_opens_the_parameter_that_settles_it(page):
+    page.get_by_label("Or an example").select_option("Production plan")  # for which decimal is not on offer
+    expect(page.locator("#reading")).to_contain_text("Integer program")
+    page.locator("#text").fill('name,x,y\na,"1,000","1,000"\nb,"4,000","5,000"')
+    page.get_by_label("Decimal").select_option("comma")
+    submit(page)
+    expect_status(page, "Optimal")
+    assert figure(page, "Length") == 10
+
+
+def test_a_paste_anywhere_replaces_the_data(page):
+    paste = """text => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }"""
+    page.locator("#files").set_input_files(ROOT / "examples" / "freight-plan.json")
+    expect(page.locator("#reading")).to_contain_text("4 sources")
+    page.evaluate(paste, STOPS)
+    expect(page.locator("#reading")).to_contain_text("4 cities")
+    expect(page.locator("#text")).to_have_value(STOPS)
+
+
 def test_an_infeasible_instance_is_explained(page, service):
     job = show(page, service, "transportation", {"supply": [1], "demand": [2], "costs": [[1]]})
     expect_status(page, "Infeasible")

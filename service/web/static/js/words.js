@@ -43,5 +43,5 @@ export const title = (name) => name.charAt(0).toUpperCase() + name.slice(1).repl
 
 export function sizes(counts = {}) {
   const noun = (name, count) => (count === 1 ? name.replace(/ies$/, "y").replace(/s$/, "") : name).replace("_", "-");
-  return Object.entries(counts).map(([name, count]) => `${number(count)} ${noun(name, count)}`).join(", ");
+  return Object.entries(counts).map(([name, count]) => `${number(count)}\u00a0${noun(name, count)}`).join(", ");
 }

@@ -48,6 +48,7 @@ export function setSource(source) {
   byId("kind").value = job?.type ?? "";
   byId("example").value = name ?? "";
   for (const field of fileFields) field.input.value = "";
+  byId("file-parameters").open = false;
   return read();
 }
 
@@ -58,7 +59,10 @@ export async function showFaults(faults, signal) {
   const more = faults.length - shown.length;
   fill(byId("faults"), shown, more > 0 && el("p", { class: "hint" }, `And ${more} more.`));
   revealMarks(byId("faults"));
-  for (const fault of faults) fileFields.find((field) => field.spec.name === fault.parameter)?.blame(fault.detail);
+  for (const field of fileFields.filter(({ spec }) => faults.some((fault) => fault.parameter === spec.name))) {
+    if (field.node.previousSibling && !field.node.contains(document.activeElement)) field.node.parentNode.prepend(field.node);
+    field.blame("The fault above concerns this.");
+  }
 }
 
 const currentFiles = () => (files.length || !text.value.trim() ? files : [new File([text.value], PASTED)]);
@@ -103,6 +107,7 @@ async function check(signal) {
     }
   }
   fill(byId("reading"));
+  for (const { node } of fileFields) node.hidden = false; // the type is unknown, so any of them may help
   text.ariaInvalid = "true";
   await showFaults(faults, signal);
   return null;

@@ -31,6 +31,7 @@ export class Chart {
   #geometry = null;
   logTime = false;
   logValues = false;
+  fromZero = true;
   closeUp = false; // scale to the later part of each curve, since a first answer can dwarf all that follows
 
   constructor(label, height) {
@@ -92,7 +93,7 @@ export class Chart {
     const count = Math.max(2, this.#width / 90);
     if (this.logTime) return logTimeAxis(first, last, 1.4 * count);
     const [factor, unit] = last < 0.5 ? [1000, "ms"] : [1, "s"];
-    const axis = linearAxis(0, factor * last, count);
+    const axis = linearAxis(this.fromZero ? 0 : factor * first, factor * last, count);
     return {
       share: (seconds) => axis.share(factor * seconds),
       value: (share) => axis.value(share) / factor,

@@ -68,6 +68,7 @@ export function seriesCard() {
       }
       const values = curve.points.map(([, value]) => value);
       const chart = charts.get(curve.name);
+      chart.fromZero = false;
       chart.logValues = Math.min(...values) > 0 && Math.max(...values) > LOG_RATIO * Math.min(...values);
       chart.setCurves([curve]);
     }

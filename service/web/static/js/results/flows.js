@@ -26,7 +26,7 @@ export function flowsPicture(instance, colour) {
   };
   const plane = new Plane("The flows from sources to sinks", scene, colour);
   const update = ({ flows }) => plane.setLinks(flows.flatMap((flow) => [flow.from, supply.length + flow.to]));
-  return { node: plane.node, update, showsInstance: true };
+  return { node: [plane.node, el("p", { class: "hint" }, "The highlighted dots are the sources.")], update, showsInstance: true };
 }
 
 /** A function from a flow to its cost a unit, if the instance lists costs. */

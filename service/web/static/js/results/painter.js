@@ -48,7 +48,9 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
     context.fill();
   };
   if (visible.length <= MOST_DOTS) {
-    for (const place of visible) dot(place, radius, scene.accented?.(place) ? colours.accent : colours.line);
+    const accented = visible.filter((place) => scene.accented?.(place));
+    for (const place of visible) dot(place, radius, colours.line);
+    for (const place of accented) dot(place, accented.length > MOST_LABELS ? radius : radius + 2.5, colours.accent);
   }
   if (scene.start != null) dot(scene.start, Math.max(4.5, radius + 2.5), colours.accent);
   if (scene.labelled && crowd <= MOST_LABELS) {

@@ -120,7 +120,7 @@ export async function showJob(view, signal, id) {
 
   const update = (job) => {
     refill(status, badge(job));
-    refill(subtitle, `${KINDS[job.type]} · ${sizes(job.sizes)} · ${methodName(job)}`);
+    refill(subtitle, [job.label && KINDS[job.type], sizes(job.sizes), methodName(job)].filter(Boolean).join(" · "));
     refill(numbers, headline(job, instance));
     numbers.classList.toggle("running", job.state === "running" && job.options.time_limit != null);
     numbers.style.setProperty("--done", `${Math.min(100, (100 * figures(job).seconds) / job.options.time_limit) || 0}%`);
