@@ -179,6 +179,18 @@ class Service(Process, Caller):
         return connect(f"unix://{sockets[0]}")
 
 
+# The processes of a `Service` that a fault test may kill.
+VICTIMS = {
+    "solver": lambda service: service.horses(),
+    "worker": lambda service: service.workers(),
+    "worker pool": lambda service: service.role("worker"),
+    "api process": lambda service: children(*service.role("api")),
+    "api master": lambda service: service.role("api"),
+    "redis": lambda service: service.role("redis"),
+    "everything": lambda service: service.process.children(recursive=True),
+}
+
+
 class Api(Process, Caller):
     """`tourflow api` alone."""
 

@@ -1,10 +1,13 @@
 """kill -9 of each process under a running job."""
 
+import contextlib
+
+import psutil
 import pytest
 
 from service.jobs.store import Attempt, JobStore
 from tests.service.instances import FOUR_BY_FIVE, FOUR_BY_FIVE_COST, SQUARE, cities, has_answer, is_running, tour_length
-from tests.service.running import Service, alive, children, until
+from tests.service.running import VICTIMS, Service, alive, children, until
 
 
 @pytest.fixture(scope="module")
@@ -13,21 +16,10 @@ def fragile(tmp_path_factory):
         yield running
 
 
-VICTIMS = {
-    "solver": lambda service: service.horses(),
-    "worker": lambda service: service.workers(),
-    "worker pool": lambda service: service.role("worker"),
-    "api process": lambda service: children(*service.role("api")),
-    "api master": lambda service: service.role("api"),
-    "redis": lambda service: service.role("redis"),
-    "everything": lambda service: service.process.children(recursive=True),
-}
-
-
 def kill(processes):
     assert processes
     for each in processes:
-        if alive(each):
+        with contextlib.suppress(psutil.NoSuchProcess):
             each.kill()
     until(lambda: not any(map(alive, processes)))
 

@@ -1,0 +1,1 @@
+"""Benchmarks of the running service, through HTTP on loopback."""

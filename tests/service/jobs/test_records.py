@@ -1,0 +1,132 @@
+"""Stored jobs open in every later release.
+
+`stored/format-N.json` holds the whole of a Redis as the release of that format left it, and what
+the API then answered. Add a file for each new format (run this module), and never change one.
+"""
+
+import base64
+import json
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from service.api.examples import EXAMPLE_INSTANCES
+from service.jobs.connection import connect
+from service.jobs.records import FORMAT
+from tests.service.instances import FOUR_BY_FIVE, FOUR_BY_FIVE_COST, cities, has_answer
+from tests.service.running import Api, RedisServer, Service, Workers
+
+STORED = Path(__file__).with_name("stored")
+CENTURY = 100 * 365 * 86_400
+ROUTES = [{"from": 0, "to": 0, "cost": 4}, {"from": 0, "to": 1, "cost": 2.5, "capacity": 3}]
+FORMS = [
+    *EXAMPLE_INSTANCES.items(),
+    ("tsp", {"matrix": [[0, 1, None], [2, 0, 3], [4, None, 0]], "start": 0, "end": 2, "fixed_edges": [[0, 1]]}),
+    ("tsp", {"lat_lon": [[47.4, 8.5], [46.9, 7.4], [46.2, 6.1]]}),
+    ("transportation", {"supply": [9], "demand": [5, 6], "routes": ROUTES}),
+    (
+        "transportation",
+        {"supply": [2], "demand": [1], "source_points": [[0, 0]], "sink_points": [[3, 4]], "capacities": [[1]]},
+    ),
+    (
+        "integer",
+        {
+            "variables": [{"name": "é", "type": "semiinteger", "lower": 2, "upper": 5}],
+            "objective": {"quadratic": [["é", "é", -1]]},
+        },
+    ),
+]
+
+
+def commands_for(redis, key):
+    """Commands that rebuild a key on any server: DUMP's payloads are not portable."""
+    kind = redis.type(key)
+    if kind == b"stream":
+        return [[b"XADD", key, entry, *sum(values.items(), ())] for entry, values in redis.xrange(key)]
+    arguments = {
+        b"string": lambda: [b"SET", redis.get(key)],
+        b"hash": lambda: [b"HSET", *sum(redis.hgetall(key).items(), ())],
+        b"list": lambda: [b"RPUSH", *redis.lrange(key, 0, -1)],
+        b"set": lambda: [b"SADD", *redis.smembers(key)],
+        b"zset": lambda: [
+            b"ZADD",
+            *(part for name, score in redis.zrange(key, 0, -1, withscores=True) for part in (b"%r" % score, name)),
+        ],
+    }[kind]()
+    return [[arguments[0], key, *arguments[1:]]]
+
+
+def as_text(word):
+    return (
+        word.decode() if word.isascii() and word.decode().isprintable() else {"base64": base64.b64encode(word).decode()}
+    )
+
+
+def write_sample(folder):
+    with Service(folder, workers=1, keep_seconds=CENTURY) as service:
+        ids = [service.solve(kind, body, label="kept")["id"] for kind, body in FORMS]
+        ids.append(service.submit("tsp", cities(400), method="lin-kernighan", time_limit=2))
+        service.job_when(ids[-1], has_answer)
+        service.horses()[0].suspend()
+        ids.append(service.submit("transportation", FOUR_BY_FIVE))
+        redis = service.redis()
+        keys = sorted(
+            key
+            for pattern in ("tourflow:*", "rq:job:*", "rq:queue:*")
+            for key in redis.keys(pattern)
+            if key != b"tourflow:workers"
+        )
+        sample = {
+            "commands": [list(map(as_text, command)) for key in keys for command in commands_for(redis, key)],
+            "jobs": [
+                {"job": service.job(each), "instance": service.get(f"/v1/jobs/{each}/instance").json()} for each in ids
+            ],
+        }
+        service.horses()[0].resume()
+    STORED.mkdir(exist_ok=True)
+    (STORED / f"format-{FORMAT}.json").write_text(json.dumps(sample, separators=(",", ":")) + "\n")
+
+
+def holds(now, then):
+    """Whether `now` has all that `then` had; later releases may add fields."""
+    if isinstance(then, dict):
+        return isinstance(now, dict) and all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return isinstance(now, list) and len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_jobs_of_every_released_format_open_whole_and_finish(version, tmp_path):
+    sample = json.loads((STORED / f"format-{version}.json").read_text())
+    with RedisServer(tmp_path) as redis, Api(tmp_path, redis_url=redis.url) as api:
+        connection = connect(redis.url)
+        for command in sample["commands"]:
+            connection.execute_command(
+                *(word if isinstance(word, str) else base64.b64decode(word["base64"]) for word in command)
+            )
+        for each in sample["jobs"]:
+            assert holds(api.job(each["job"]["id"]), each["job"])
+            assert holds(api.get(f"/v1/jobs/{each['job']['id']}/instance").json(), each["instance"])
+        assert len(api.get("/v1/jobs?label=kept").json()["jobs"]) == 8
+
+        running, queued = (each["job"] for each in sample["jobs"][-2:])
+        assert (running["state"], queued["state"]) == ("running", "queued")
+        with Workers(tmp_path, redis_url=redis.url):
+            assert api.ended(queued["id"])["result"]["objective"] == FOUR_BY_FIVE_COST
+            assert api.ended(running["id"])["result"]["objective"] <= running["result"]["objective"]
+
+
+def test_a_job_of_a_later_format_is_not_misread(service):
+    job_id = service.solve("transportation", FOUR_BY_FIVE)["id"]
+    service.redis().hset(f"tourflow:job:{job_id}", "format", FORMAT + 1)
+    response = service.get(f"/v1/jobs/{job_id}")
+    service.redis().hset(f"tourflow:job:{job_id}", "format", FORMAT)
+    assert response.status_code == 503
+    assert "Upgrade" in response.json()["detail"]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        write_sample(scratch)
