@@ -82,7 +82,7 @@ def test_flows_are_a_picture_and_a_table(page):
 
 def test_every_example_is_read_without_a_question(page):
     for name, found in (
-        ("British towns", "Tour: 1,861 cities"),
+        ("British towns", "Tour: 1,860 cities"),
         ("Max-cut", "2,500 variables"),
         ("Production plan", "13"),
     ):

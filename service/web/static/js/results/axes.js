@@ -4,7 +4,7 @@ const UNITS = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]];
 
 function tickLabel(value, step, size) {
   if (size >= 1e15 || size < 1e-3) return value ? Number(value.toPrecision(6)).toExponential() : "0";
-  const [unit, suffix] = UNITS.find(([each]) => size >= 10 * each && step >= each / 100) ?? [1, ""];
+  const [unit, suffix] = UNITS.find(([each]) => size >= 10 * each && step >= each / 10) ?? [1, ""];
   const digits = Math.min(12, Math.max(0, -Math.floor(Math.log10(step / unit) + 1e-9)));
   if (Math.abs(value) < step / 2) return "0";
   return (value / unit).toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) + suffix;

@@ -23,6 +23,11 @@ function normalised(positions) {
   return { positions: positions.map((value, k) => (value - low[k % 2]) / size), extent };
 }
 
+// One listener for all: one in each plane would keep it in memory for as long as the page is open.
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+  for (const node of document.querySelectorAll(".plane")) node.dispatchEvent(new Event("recolour"));
+});
+
 export class Plane {
   #size = null;
   #zoom = 1;
@@ -50,8 +55,7 @@ export class Plane {
     listenForGestures(this.canvas, this);
     this.canvas.addEventListener("pointermove", (event) => this.#hover(event));
     this.canvas.addEventListener("pointerleave", () => (this.tip.hidden = true));
-    this.darkness = matchMedia("(prefers-color-scheme: dark)");
-    this.darkness.onchange = () => this.#changed();
+    this.node.addEventListener("recolour", () => this.#changed());
     onResize(this.node, (width, height) => {
       this.#size = { width, height, ratio: devicePixelRatio };
       this.#draft = null;

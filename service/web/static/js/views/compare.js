@@ -14,10 +14,10 @@ import { outlineOf } from "./job.js";
 const SAME_TOLERANCE = 1e-9; // relative; objectives this near differ only by rounding
 
 /** How much worse a job's answer is than the best of `jobs`, in words. */
-function behind(job, jobs, maximising) {
+function behind(job, jobs, sense) {
   const { objective } = figures(job);
-  if (objective == null) return NONE;
-  const best = (maximising ? Math.max : Math.min)(...jobs.map((each) => figures(each).objective ?? objective));
+  if (objective == null || !sense) return NONE;
+  const best = (sense === "max" ? Math.max : Math.min)(...jobs.map((each) => figures(each).objective ?? objective));
   const distance = Math.abs(objective - best);
   if (distance <= SAME_TOLERANCE * Math.abs(best)) return el("strong", {}, "best");
   return best ? percent(distance / Math.abs(best)) : number(distance);
@@ -39,12 +39,13 @@ export async function showComparison(view, signal, list) {
   const { outline, instance, trouble, onTrouble } = await outlineOf(ids[0], view, signal);
   document.title = `Methods on ${jobName(outline)} · Tourflow`;
   const jobs = []; // in the order of `ids`, with holes until each has been fetched
+  const sense = outline.type === "tsp" ? "min" : instance?.sense; // unknown if the instance was too large to fetch
   const known = () => jobs.filter(Boolean);
   const columns = [
     { title: "Method", show: (job) => [swatch(jobs.indexOf(job)), el("a", { href: jobLink(job) }, methodName(job))] },
     { title: "Status", show: badge },
     { title: ANSWERS[outline.type].objective, numeric: true, value: (job) => figures(job).objective },
-    { title: "Behind the best", numeric: true, wideOnly: true, show: (job) => behind(job, known(), instance?.sense === "max") },
+    { title: "Behind the best", numeric: true, wideOnly: true, show: (job) => behind(job, known(), sense) },
     { title: "Bound", numeric: true, wideOnly: true, value: (job) => figures(job).bound },
     { title: "Time", numeric: true, show: (job) => duration(figures(job).seconds) },
     { title: "Iterations", numeric: true, wideOnly: true, value: (job) => figures(job).iterations },
