@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import itertools
+import math
+from contextlib import closing
 
 import numpy as np
 
-from solvers.budget import Budget
 from solvers.options import Options
 from solvers.result import Status
-from solvers.rng import random_state
 from solvers.run import Outcome, Run
-from solvers.tsp.engine.candidates import best_candidates
-from solvers.tsp.engine.descent import descend, new_descent, wake
+from solvers.tsp.engine.assignment import assign, assignment_bound, crowded_cities, node_weights
 from solvers.tsp.engine.encoding import Encoding
-from solvers.tsp.engine.forest import order_of
 from solvers.tsp.engine.incumbent import Incumbent
 from solvers.tsp.engine.pace import Pace
 from solvers.tsp.engine.relaxation import Relaxation
-from solvers.tsp.engine.tour import load
-from solvers.tsp.exact.infeasibility import obvious_reason
+from solvers.tsp.engine.strategy import Strategy
+from solvers.tsp.exact.infeasibility import named, obvious_reason
 from solvers.tsp.problem import TspProblem
 from solvers.values import Indices
 
 LISTED_CITIES = 4  # up to here, every order is tried
-WORK_PER_SLICE = 300_000
+BOUND_SHARE = 0.2
+STEP_SECONDS = 120e-9
+STEP_GROWTH = 12
+MOST_STEPS = 1500
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
@@ -32,8 +33,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
         return Outcome(Status.INFEASIBLE, reason)
     if problem.n <= LISTED_CITIES:
         return _try_every_order(problem, run)
-    _search(problem, run, Pace(run.budget, problem.n / 1000))
-    return Outcome()
+    return _search(problem, run, Pace(run.budget, problem.n / 1000))
 
 
 def quick_tour(problem: TspProblem, run: Run[Indices], iterations: int) -> None:
@@ -45,9 +45,12 @@ def quick_tour(problem: TspProblem, run: Run[Indices], iterations: int) -> None:
 
 
 def warm() -> None:
-    problem = TspProblem.create(coordinates=np.random.default_rng(0).random((60, 2)))
-    options = Options(iteration_limit=10)
-    solve(problem, Run(problem, options, Budget(options)))
+    random, options = np.random.default_rng(0), Options(iteration_limit=200)
+    for problem in (
+        TspProblem.create(coordinates=random.random((100, 2))),
+        TspProblem.create(matrix=random.random((8, 8))),
+    ):
+        solve(problem, Run(problem, options))
 
 
 def _try_every_order(problem: TspProblem, run: Run[Indices]) -> Outcome:
@@ -60,22 +63,36 @@ def _try_every_order(problem: TspProblem, run: Run[Indices]) -> Outcome:
     return Outcome(Status.OPTIMAL)
 
 
-def _search(problem: TspProblem, run: Run[Indices], pace: Pace) -> None:
+def _search(problem: TspProblem, run: Run[Indices], pace: Pace) -> Outcome:
     encoding = Encoding(problem)
-    space = encoding.space
-    incumbent = Incumbent(encoding, run, pace)
-    if run.standing.answer is not None:
-        incumbent.consider(encoding.to_order(run.standing.answer))
-    incumbent.consider(np.arange(space.nodes))
-    relaxation = Relaxation(incumbent, np.zeros(space.nodes, np.int64))
-    relaxation.ascend(120, pace.now + 0.2 * pace.left)
-    ascent, ranks = relaxation.ranked()
-    descent = new_descent(space, best_candidates(ascent, ranks, 5), random_state(run.seed))
-    load(descent.tour, incumbent.order)
-    wake(descent, incumbent.order)
-    run.end_setup()
-    while not incumbent.finished() and not (run.budget.open_ended and pace.left == 0):
-        change = descent.tour.change
-        pace.charge(descend(descent, WORK_PER_SLICE, pace.iterations_left, 0, space.nodes))
-        if descent.tour.change < change:
-            incumbent.consider(order_of(descent.tour.links))
+    space, incumbent = encoding.space, Incumbent(encoding, run, pace)
+    given = None if run.standing.answer is None else encoding.to_order(run.standing.answer)
+    incumbent.consider(np.arange(space.nodes) if given is None else given)
+    bound_seconds = BOUND_SHARE * pace.left
+    patience, weights = pace.now + bound_seconds, np.zeros(space.nodes, np.int64)
+    if space.doubled:
+        assignment = assign(space, problem.start, problem.end, lambda: pace.overdue(patience) or pace.exhausted())
+        if assignment is not None and assignment.stuck:
+            return Outcome(Status.INFEASIBLE, _too_few_successors(problem, crowded_cities(assignment)))
+        if assignment is not None:
+            incumbent.tighten(assignment_bound(assignment), rewarded=False)
+            weights = node_weights(assignment)
+    relaxation = Relaxation(incumbent, weights)
+    affordable = bound_seconds / (STEP_SECONDS * space.nodes)
+    relaxation.ascend(int(min(affordable, STEP_GROWTH * math.sqrt(affordable), MOST_STEPS)), patience)
+    if incumbent.finished():
+        return Outcome()
+    with closing(Strategy(incumbent, relaxation.ranking())) as strategy:
+        del relaxation
+        run.end_setup()
+        strategy.first_descent(given)
+        strategy.spend()
+        while not (run.budget.open_ended or incumbent.finished()):
+            pace.end = 3 * pace.now  # only a stall can end this search
+            strategy.spend()
+    return Outcome()
+
+
+def _too_few_successors(problem: TspProblem, crowded: Indices) -> str:
+    cities = named(problem, crowded[crowded < problem.n])
+    return f"The allowed arcs out of {cities} lead to too few different cities for each to have its own next stop."

@@ -38,9 +38,10 @@ class Descent:
     tour: Tour
     candidates: Candidates
     random: RandomState
-    step_edges: int = 5  # the most that one step exchanges
+    step_edges: int = 3  # the most that one step exchanges
     most_steps: int = 10  # in one chain
-    walk: int = 12  # how far apart a kick's edges lie, in hops between candidates
+    walk: int = 50  # how far apart a kick's edges lie, in hops between candidates
+    homing: int = 3
     work: int = 0
     queue: Int32s  # a ring of the nodes from which an improvement may start
     queued: Int32s
@@ -49,8 +50,13 @@ class Descent:
     chain: int = 0
     added_in: Int64s  # for each slot, the last chain that put an edge there
     cursors: Int64s  # these three have an entry for each edge of the step being built
-    gains: Int64s
+    stops: Int64s
     removed: Int64s
+    slots: Int32s
+    gains: Int64s
+    cheapest: Int64s
+    trusted: Int32s
+    best_gain: int = 0
     best_ends: Int32s
 
 
@@ -63,7 +69,11 @@ def new_descent(space: Space, candidates: Candidates, random: RandomState) -> De
         queued=np.zeros(space.nodes, np.int32),
         added_in=np.zeros(2 * space.nodes, np.int64),
         cursors=np.zeros(MOST_EDGES, np.int64),
-        gains=np.zeros(MOST_EDGES, np.int64),
+        stops=np.zeros(MOST_EDGES, np.int64),
+        slots=np.zeros(MOST_ENDS * candidates.width, np.int32),
+        gains=np.zeros(MOST_ENDS * candidates.width, np.int64),
+        cheapest=candidates.costs[:, 0].copy(),
+        trusted=np.full((space.nodes, 2), -1, np.int32),
         removed=np.zeros(MOST_EDGES, np.int64),
         best_ends=np.zeros(MOST_ENDS, np.int32),
     )
@@ -104,61 +114,76 @@ def _edge_key(a: int, b: int) -> int:
     return min(a, b) << 32 | max(a, b)
 
 
+@inline
+def _list_exchanges(descent: Descent, level: int, gain: int, at: int) -> int:
+    """List, from `at` on, the slots whose edge may go once the open end is joined to their node. Returns the end."""
+    tour, near, near_cost = descent.tour, descent.candidates.nodes, descent.candidates.costs
+    tip, width = tour.ends[2 * level - 1], descent.candidates.width
+    listed, left, right = tip * width, tour.links[2 * tip], tour.links[2 * tip + 1]
+    while near_cost[listed] < gain:  # candidates are in order of cost, and the last costs NEVER
+        c = near[listed]
+        apart = (c != left) & (c != right)
+        for slot in range(2 * c, 2 * c + 2):
+            in_hand = gain - near_cost[listed] + tour.lengths[slot]
+            descent.slots[at], descent.gains[at] = slot, in_hand
+            at += apart & (in_hand > descent.cheapest[tour.links[slot]])
+        listed += 1
+    return at
+
+
+@inline
+def _remove(descent: Descent, level: int, slot: int) -> bool:
+    """Put the edge in `slot` into the move. False if it is there already."""
+    tour = descent.tour
+    c, d = slot >> 1, tour.links[slot]
+    key, fresh = _edge_key(c, d), True
+    for i in range(MOST_EDGES - 1):
+        fresh &= (descent.removed[i] != key) | (i >= level)
+    descent.removed[level], tour.ends[2 * level], tour.ends[2 * level + 1] = key, c, d
+    tour.placed = min(tour.placed, level)
+    return fresh
+
+
 @hot
 def _step(descent: Descent, gain: int) -> int:
     """Search the moves that begin by removing ends[0]-ends[1], with `gain` in hand once it is gone.
 
-    Tries the first one that shortens the tour, or else the full-sized one with the most in hand.
+    Tries the first one that shortens the tour. Failing that, leaves the most promising full-sized one
+    in `best_ends`.
     """
-    tour, near, near_cost = descent.tour, descent.candidates.nodes, descent.candidates.costs
-    ends, links, cursors, gains, removed = tour.ends, tour.links, descent.cursors, descent.gains, descent.removed
-    width, deepest, first, tip = descent.candidates.width, descent.step_edges - 1, ends[0], ends[1]
-    closing_floor = near_cost[first * width]
-    removed[0] = _edge_key(first, tip)
-    level, cursor, best, work = 1, 2 * tip * width, -NEVER, 0
+    tour, cursors, stops = descent.tour, descent.cursors, descent.stops
+    first, deepest = tour.ends[0], descent.step_edges - 1
+    descent.removed[0] = _edge_key(first, tour.ends[1])
+    level, at, stop, best = 1, 0, _list_exchanges(descent, 1, gain, 0), -NEVER
+    descent.work += stop + 1
     tour.placed = 0
-    while True:
-        left = gain - near_cost[cursor >> 1]
-        if left <= 0:  # candidates are in order of cost, and the last costs NEVER
+    while at < stop or level > 1:
+        if at == stop:
             level -= 1
-            if level == 0:
-                break
-            cursor, gain, tip = cursors[level], gains[level], ends[2 * level - 1]
+            at, stop = cursors[level], stops[level]
             continue
-        c = near[cursor >> 1]
-        if (c == links[2 * tip]) | (c == links[2 * tip + 1]):
-            cursor += 2
+        slot, in_hand = descent.slots[at], descent.gains[at]
+        at += 1
+        d = tour.links[slot]
+        closing = weighted_cost(tour, first, d) if d != first else NEVER
+        promise = in_hand - (closing >> 4) * descent.homing
+        closes = in_hand > closing
+        if not (closes | (level < deepest) | (promise > best)) or not _remove(descent, level, slot):
             continue
-        slot = 2 * c + (cursor & 1)
-        cursor += 1
-        work += 1
-        d, in_hand = links[slot], left + tour.lengths[slot]
-        key, useless = _edge_key(c, d), in_hand <= near_cost[d * width]
-        for i in range(MOST_EDGES - 1):
-            useless |= (removed[i] == key) & (i < level)
-        if useless:
-            continue
-        ends[2 * level], ends[2 * level + 1] = c, d
-        tour.placed = min(tour.placed, level)
-        closes = in_hand > closing_floor and d != first and in_hand > weighted_cost(tour, first, d)
         if closes and leaves_one_cycle(tour, level + 1, 2 * level + 2):
             try_move(tour, level + 1, 2 * level + 2)
-            descent.work += work + WORK_PER_MOVE
             return _IMPROVED
         if level < deepest:
-            cursors[level], gains[level], removed[level] = cursor, gain, key
-            level, cursor, gain, tip = level + 1, 2 * d * width, in_hand, d
+            cursors[level], stops[level] = at, stop
+            level, at, stop = level + 1, stop, _list_exchanges(descent, level + 1, in_hand, stop)
+            descent.work += stop - at + 1
             continue
-        promising = in_hand > best and not closes and d != first and descent.added_in[slot] != descent.chain
-        if promising and leaves_one_cycle(tour, level + 1, 2 * level + 2):
-            best = in_hand
+        may_go_on = not closes and d != first and descent.added_in[slot] != descent.chain
+        if may_go_on and leaves_one_cycle(tour, level + 1, 2 * level + 2):
+            best, descent.best_gain = promise, in_hand
             for i in range(MOST_ENDS):
-                descent.best_ends[i] = ends[i]
-    descent.work += work + 1
-    if best == -NEVER:
-        return _NOTHING
-    descent.gains[0] = best
-    return _PROMISING
+                descent.best_ends[i] = tour.ends[i]
+    return _NOTHING if best == -NEVER else _PROMISING
 
 
 @hot
@@ -183,7 +208,7 @@ def _chain(descent: Descent, slot: int) -> bool:
         descent.work += WORK_PER_MOVE
         for i in range(1, 2 * edges - 1):
             descent.added_in[tour.old_slots[(tour.trials - 1) * MOST_ENDS + i]] = descent.chain
-        tour.ends[1], gain = tour.ends[2 * edges - 1], descent.gains[0]
+        tour.ends[1], gain = tour.ends[2 * edges - 1], descent.best_gain
     undo(tour, before)
     return False
 
@@ -242,7 +267,9 @@ def descend(descent: Descent, work: int, kicks: int, low: int, high: int) -> int
             if kicked and tour.fingerprint == fingerprint:
                 continue  # the repair has only undone the kick
             for side in range(2):
-                if _chain(descent, 2 * node + side):
+                other = tour.links[2 * node + side]
+                doubted = descent.trusted[2 * node] != other and descent.trusted[2 * node + 1] != other
+                if doubted and _chain(descent, 2 * node + side):
                     break
             if not kicked and tour.trials:
                 settle(tour)

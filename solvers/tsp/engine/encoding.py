@@ -167,6 +167,7 @@ class Encoding:
             start, end = (-1 if city is None else city for city in (problem.start, problem.end))
             arcs = arcs[((arcs[:, 0] != hub) | (arcs[:, 1] == start)) & ((arcs[:, 1] != hub) | (arcs[:, 0] == end))]
             pairs = 2 * arcs + (1, 0)
+            pairs = pairs[edge_costs(space, *pairs.T) < PENALTY]  # a fixed edge may be a one-way street
         ends = np.concatenate([pairs, pairs[:, ::-1]])
         ends = ends[np.argsort(ends[:, 0], kind="stable")]
         space.fixed[ends[:, 0], (ends[:, 0] == np.append(-1, ends[:-1, 0])).astype(int)] = ends[:, 1]

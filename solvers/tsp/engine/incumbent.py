@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Callable
 
 from solvers.result import OPTIMAL_GAP
 from solvers.run import Run
@@ -31,6 +33,17 @@ class Incumbent:
             if verdict.feasible and verdict.objective is not None:
                 self.run.offer(tour, verdict.objective)
         return cost
+
+    def watching(self, order: Callable[[], Int64s]) -> Callable[[], bool]:
+        """Like `finished`, for a long descent: now and then it also considers the tour that `order` returns."""
+        slices, period = itertools.count(1), 50 + self.encoding.space.nodes // 2000
+
+        def finished() -> bool:
+            if next(slices) % period == 0:
+                self.consider(order())
+            return self.finished()
+
+        return finished
 
     def tighten(self, bound: int, rewarded: bool = True) -> None:
         self.run.tighten(self.encoding.to_bound(bound, rewarded))

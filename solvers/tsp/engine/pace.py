@@ -6,7 +6,7 @@ import math
 
 from solvers.budget import Budget
 
-SECONDS_PER_ITERATION = 40e-6  # about what a kick or a crossover takes
+SECONDS_PER_ITERATION = 100e-6  # about what a kick or a crossover takes
 
 
 class Pace:
@@ -42,6 +42,7 @@ class Pace:
         return self._budget.iterations_left if self._limit is None else max(0, self._limit - self.iterations)
 
     def charge(self, iterations: int) -> None:
+        iterations = min(iterations, self.iterations_left)
         self.iterations += iterations
         if not self._own:
             self._budget.charge(iterations)

@@ -6,10 +6,13 @@ the minimum 1-tree of the complete graph, which is the bound, and adds the edges
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.tsp.engine.ascent import Ascent, climb, hierarchy, new_ascent
-from solvers.tsp.engine.candidates import alphas, best_candidates, weighted_costs
+from solvers.tsp.engine.candidates import Candidates, alphas, best_candidates, weighted_costs
 from solvers.tsp.engine.forest import greedy_tour, minimum_one_tree, order_of
 from solvers.tsp.engine.graph import near_edges, tour_edges, union
 from solvers.tsp.engine.incumbent import Incumbent
@@ -18,10 +21,21 @@ from solvers.tsp.engine.packed import Int32s, Int64s
 from solvers.tsp.engine.space import MATRIX, NEVER, PENALTY, REWARDED, SPAN, edge_costs, exact_sum
 from solvers.values import Floats
 
+CANDIDATES = 8
+LONG = 0.0
+LIKELY = 1.0
 FIRST_RATE = 0.5
 CLUSTER_REACH = 0.6  # of the gap around a cluster
 LEAST_REACH = 0.05  # of the median node's, for nodes whose neighbours all cost the same
 NODE_STEPS_PER_SLICE = 100_000
+
+
+@dataclass(frozen=True)
+class Ranking:
+    candidates: Candidates
+    edges: Int64s  # those from which greedy tours are built
+    ranks: NDArray[np.float32]  # their alpha, with their cost to break ties
+    spreads: NDArray[np.float32]  # how much costs differ around them
 
 
 class Relaxation:
@@ -34,15 +48,11 @@ class Relaxation:
         self._weights = weights
         self._count = 10 if space.shape == MATRIX else 6
         edges = union(near_edges(self._finder, weights, self._count, self._stop), self._encoding.rewarded)
-        greedy = self.greedy(edges[np.argsort(self._weighted(edges), kind="stable")])
+        by_cost = edges.take(np.argsort(self._weighted(edges)), axis=0)
+        greedy = greedy_tour(self._finder, np.concatenate([self._encoding.required_edges(), by_cost]), weights)
         incumbent.consider(greedy)
         self._edges = union(edges, tour_edges(greedy), self._hub_edges())
         self._first_clusters: tuple[Int32s, Floats] | None = None
-
-    def greedy(self, edges: Int64s, random: np.random.Generator | None = None) -> Int64s:
-        """The tour that takes what fits of `edges`, in their order."""
-        required = self._encoding.required_edges(random)
-        return greedy_tour(self._finder, np.concatenate([required, edges]), self._weights)
 
     def ascend(self, steps: int, patience: float) -> None:
         """Take so many steps, or as many as fit before the job's clock reads `patience`."""
@@ -68,10 +78,15 @@ class Relaxation:
             if self._incumbent.pace.overdue(patience):
                 return
 
-    def ranked(self) -> tuple[Ascent, Int64s]:
-        """The graph under the present weights, and a rank for each of its edges: alpha, then cost."""
+    def ranking(self) -> Ranking:
         ascent = new_ascent(self._space, self._edges, self._weights)
-        return ascent, alphas(ascent) + (weighted_costs(ascent) >> 10)
+        ranks = alphas(ascent) + (weighted_costs(ascent) >> 10)
+        candidates = best_candidates(ascent, ranks, CANDIDATES)
+        spreads = _spreads(candidates)[self._edges].min(axis=1) + LONG * np.clip(ascent.costs, 0, SPAN) * (
+            not self._space.doubled
+        )
+        likely = (ranks <= LIKELY * spreads) & (ascent.costs >= 0)
+        return Ranking(candidates, self._edges[likely], *(each[likely].astype(np.float32) for each in (ranks, spreads)))
 
     def _certify(self) -> None:
         weights = self._weights
@@ -97,13 +112,19 @@ class Relaxation:
         return np.column_stack([others, space.nodes - 1 - (others & space.doubled)])
 
 
+def _spreads(candidates: Candidates) -> Int64s:
+    """From each node's cheapest ordinary candidate to its dearest."""
+    ordinary = (candidates.nodes >= 0) & (candidates.costs >= REWARDED)
+    dearest = candidates.costs.max(axis=1, where=ordinary, initial=-NEVER)
+    return np.clip(dearest - candidates.costs.min(axis=1, where=ordinary, initial=NEVER), 0, SPAN)
+
+
 def _clusters(ascent: Ascent) -> tuple[Int32s, Floats]:
     """Each cluster's parent and reach. One more entry stands for the parent of those that have none."""
     costs = weighted_costs(ascent)
     near = best_candidates(ascent, np.where(costs < REWARDED, NEVER, costs), 5)
     listed = near.nodes >= 0
-    spread = near.costs.max(axis=1, where=listed, initial=-NEVER) - near.costs[:, 0]
-    reach = np.clip(spread, 0, SPAN) / 2
+    reach = _spreads(near) / 2
     reach = (reach + reach[near.nodes].sum(axis=1, where=listed)) / (1 + listed.sum(axis=1))
     reach += LEAST_REACH * (np.median(reach) or reach.mean() or SPAN / ascent.nodes)
 

@@ -32,7 +32,7 @@ class Tour:
     weights: Int64s  # of nodes; added to both ends of every edge, they change all tours alike
     links: Int32s  # (nodes, 2); entry 2a + side is called a slot
     lengths: Int64s  # of the edge in each slot
-    stored: Int32s  # positions
+    stored: Int32s  # positions; negative where side 0 leads forwards, and not side 1
     renumbered: Int32s
     change: int = 0  # in cost, since the tour was loaded
     fingerprint: int = 0  # of the edges changed since then
@@ -110,26 +110,24 @@ def weighted_cost(tour: Tour, a: int, b: int) -> int:
 
 @inline
 def _mapped(tour: Tour, which: int, x: int) -> int:
+    """Where a map takes position x; negative if it mirrors it."""
     at, count = tour.first[which], tour.ranges[which]
     while count > 1:
         half = count >> 1
         at += half * (tour.starts[at + half] <= x)
         count -= half
-    return abs(x + tour.shifts[at])
+    return x + tour.shifts[at]
 
 
 @inline
-def position(tour: Tour, node: int) -> int:
-    return _mapped(tour, tour.trials, _mapped(tour, tour.settled, tour.stored[node]))
-
-
-@hot
 def cut_of(tour: Tour, a: int, b: int) -> int:
     """Where the tour's edge from a to b lies, as `Tour.cuts` has it."""
-    here, there = position(tour, a), position(tour, b)
-    if abs(here - there) == 1:
-        return 2 * max(here, there) + (there < here)
-    return 2 * tour.space.nodes + (here == 0)
+    stored = tour.stored[a]
+    settled = _mapped(tour, tour.settled, abs(stored))
+    now = _mapped(tour, tour.trials, abs(settled))
+    backwards = ((stored ^ settled ^ now) < 0) != (tour.links[2 * a] == b)
+    cut = abs(now) + 1 - backwards
+    return 2 * (cut if cut else tour.space.nodes) + backwards
 
 
 @inline
@@ -242,7 +240,8 @@ def settle(tour: Tour) -> None:
         for at in range(first, first + count):
             shift = tour.shifts[at]
             for x in range(tour.starts[at], tour.starts[at + 1] if at + 1 < first + count else nodes):
-                tour.renumbered[x] = abs(x + shift)
+                tour.renumbered[x] = x + shift
         for node in range(nodes):
-            tour.stored[node] = tour.renumbered[tour.stored[node]]
+            position = tour.renumbered[abs(tour.stored[node])]
+            tour.stored[node] = -position if tour.stored[node] < 0 else position
         tour.ranges[tour.settled], tour.shifts[first] = 1, 0
