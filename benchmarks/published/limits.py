@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import threading
 import time
+import tracemalloc
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import psutil
 
 from benchmarks.published.instances import cities, dense_qubo, papers_table, program, qubo
 from benchmarks.published.report import Report, duration, measured
 from solvers import TspProblem, solve
 from solvers.problem import Problem
+from solvers.registry import warm
 
-SECONDS = (0.05, 1.0)  # during set-up, and during the search
+SECONDS = (0.05, 0.8)  # early and later
 MANY = 10**6
 
 
@@ -41,20 +42,22 @@ def _largest() -> Iterator[tuple[str, str, Problem[Any], dict[str, Any]]]:
     yield "neuron-pairs", "400 by 400", papers_table(400, 0), {"order": "shuffled"}
 
 
-def _cancelled(problem: Problem[Any], method: str, parameters: dict[str, Any], after: float) -> tuple[float, int]:
-    """Seconds from the cancel to the result, and the bytes by which the process grew."""
-    cancel, process = threading.Event(), psutil.Process()
-    sizes = [process.memory_info().rss]
+def _cancel_delay(problem: Problem[Any], method: str, parameters: dict[str, Any], after: float) -> float:
+    cancel = threading.Event()
     timer, began = threading.Timer(after, cancel.set), time.perf_counter()
     timer.start()
-    solve(
-        problem,
-        method=method,
-        parameters=parameters,
-        cancel=cancel,
-        watch=lambda _: sizes.append(process.memory_info().rss),
-    )
-    return time.perf_counter() - began - after, max(sizes) - sizes[0]
+    solve(problem, method=method, parameters=parameters, cancel=cancel)
+    return time.perf_counter() - began - after
+
+
+def _peak_bytes(problem: Problem[Any], method: str, parameters: dict[str, Any]) -> int:
+    """Of set-up and one iteration; later ones use the same arrays."""
+    warm(method, problem.kind)
+    tracemalloc.start()
+    solve(problem, method=method, parameters=parameters, iteration_limit=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def _wait_for_abandoned_threads() -> None:
@@ -67,15 +70,14 @@ def measure(report: Report) -> None:
     rows = []
     for method, name, problem, parameters in _largest():
         late, cancels = [], []
-        measured(problem, method, parameters, iteration_limit=1, time_limit=0.01)  # loads the kernels
+        peak = _peak_bytes(problem, method, parameters)
         for seconds in SECONDS:
             _wait_for_abandoned_threads()
-            cancels.append(_cancelled(problem, method, parameters, seconds))
+            cancels.append(_cancel_delay(problem, method, parameters, seconds))
             _wait_for_abandoned_threads()
             run = measured(problem, method, parameters, time_limit=seconds)
             late.append(run.wall_seconds - seconds)
-        delay, growth = np.max(cancels, axis=0)
-        cells = duration(max(0, *late)), duration(max(0, delay)), f"{growth / 1e6:.0f} MB", run.result.status
+        cells = duration(max(0, *late)), duration(max(0, *cancels)), f"{peak / 1e6:.0f} MB"
         rows.append([f"`{method}`, {name}", *cells])
-    header = ["", "Past the limit", "After a cancel", "Memory added", "Status at 1 s"]
+    header = ["", "Past the limit", "After a cancel", "Peak allocation"]
     report.table(f"The worse of stops at {SECONDS[0]:g} s and {SECONDS[1]:g} s:", header, rows)

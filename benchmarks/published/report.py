@@ -89,7 +89,7 @@ class Report:
             axes = figure.subplots()
             axes.set(xlabel=x_label, ylabel=y_label)
             yield axes
-            axes.legend()
+            figure.legend(loc="outside upper center", ncols=4)
             self.plots.mkdir(parents=True, exist_ok=True)
             metadata = dict.fromkeys(("Creator", "Date", "Format", "Type")) if self.plot_format == "svg" else None
             figure.savefig(self.plots / f"{name}.{self.plot_format}", metadata=metadata, dpi=130)

@@ -19,6 +19,7 @@ from solvers.values import Floats
 NOISY_SWEEPS = 300
 SAFETY = 1.01  # a weight lies this far above its threshold
 LEAST_WEIGHT = 1e-12  # of the first; a weight that fell to zero could never double back
+NEGLIGIBLE_LENGTH = 1e-24  # of a column, squared; a whole column's is at least 1
 DRIFT_TOLERANCE = 1e-7  # times max(1, |activity|); rows are summed afresh before an answer is offered
 
 
@@ -41,12 +42,12 @@ class _Network(Relaxation):
         self.default_restarts = 30 if noisy else 200
 
         gains, lengths = program.gain, column_sums(program.rows, program.rows.value**2)
-        constrained = lengths > 0
+        constrained = lengths > NEGLIGIBLE_LENGTH
         fifth, sixth = (2 * gains[constrained] / lengths[constrained]).max(initial=0.0), 2 * gains.max()
         run.details.update(theorem_5_threshold=fifth, theorem_6_threshold=sixth)
         # A threshold is 0 where the objective pulls on no constrained variable, and any weight then passes it.
         self.thresholds = {"theorem5": SAFETY * float(fifth or sixth or 1), "theorem6": SAFETY * float(sixth or 1)}
-        self.first_weight = self.thresholds["theorem5"]
+        self.first_weight = min(self.thresholds.values())  # the fifth, unless a row could not be made whole
         self._mean_gain, self._mean_length = float(gains.mean()) or 1.0, float(lengths.mean())
 
     def begin(self) -> None:

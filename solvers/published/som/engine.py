@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.slices import SLICE_WORK
-from solvers.published.som.declaration import SOM
+from solvers.published.som.declaration import SMALLEST_GAIN, SOM
 from solvers.published.som.grid import Grid, new_grid
 from solvers.published.som.plane import plane_of
 from solvers.published.som.ring import PATIENCE, Ring, new_ring, prune, pull, pull_strengths
@@ -17,7 +17,6 @@ from solvers.run import Outcome, Run
 from solvers.tsp.problem import TspProblem
 from solvers.values import Floats, Indices
 
-SMALLEST_GAIN = 0.001
 DECAY_RANGE = (0.05, 0.999)  # the paper leaves the factor unbounded, and it can reach 0
 
 
@@ -57,7 +56,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
         run.details.update(surveys=survey, settled=settled, most_nodes=max(nodes, run.details["most_nodes"]))
         if settled:
             break
-        gain = max(min(gain, SMALLEST_GAIN), gain * min(max(alpha, DECAY_RANGE[0]), DECAY_RANGE[1]))
+        gain = max(SMALLEST_GAIN, gain * min(max(alpha, DECAY_RANGE[0]), DECAY_RANGE[1]))
         alpha += given["gamma"] / m * (nodes - before)
     if run.standing.answer is None:
         return Outcome(explanation="The run ended before the first survey was complete.")
