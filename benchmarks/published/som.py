@@ -65,7 +65,7 @@ def rerun(report: Report) -> None:
     for n, lengths in PAPER_BY_RING.items():
         ours = tuple(f"{_length(_on_maps(n, init=ring, gamma=0)):.2f}" for ring in RINGS)
         rows.append([f"{n:,} cities", *(f"{a:.2f} / {b}" for a, b in zip(lengths, ours, strict=True))])
-    report.table("First rings at fixed decay, paper / ours:", ["", *(f"`{ring}`" for ring in RINGS)], rows)
+    report.table("First rings, the paper's length / ours at fixed decay:", ["", *(f"`{ring}`" for ring in RINGS)], rows)
     _tsplib(report)
 
 
