@@ -1,17 +1,168 @@
-"""`auto` for integer programs."""
+"""`auto` for integer programs: which engine runs, and how local search and the exact engine share the time."""
 
 from __future__ import annotations
 
-from solvers.integer import branch_and_cut
+import threading
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+
+from solvers import budget
+from solvers.integer import local_search
+from solvers.integer.branch_and_cut import prove
+from solvers.integer.conflict import plain_contradiction
+from solvers.integer.local_search import LocalSearch
+from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH, local_search_refusal
 from solvers.integer.problem import IntegerProblem
+from solvers.integer.reporter import Reporter
+from solvers.result import Status
 from solvers.run import Outcome, Run
 from solvers.values import Floats
 
+# Local search before and between the exact engine's work:
+SMALLEST_HELPED = 1_000  # variables and coefficients; a smaller model is proven before help could pay
+TRIAL_SECONDS = 0.005  # it gets this long to show its worth,
+TRIAL_SECONDS_PER_TERM = 1.5e-6  # plus this for each variable and coefficient,
+PERSISTENCE = 2.5  # then this multiple of the time that its last improvement took,
+MOST_HEAD_START = 0.5  # up to this share of the budget, before the exact engine starts
+QUICK_PROOF_SECONDS = 1.0  # once the exact engine has had this long,
+LEADING_SHARE = 1.0  # local search gets this much of its further time while it holds the best answer,
+TRAILING_SHARE = 0.05  # and this much otherwise
+SHORTEST_TURN = 0.02  # seconds
+SLICE_SECONDS = 0.001  # what a slice counts as when the clock must not steer the search
+
+# SCIP is tried only where it has a chance:
+PRODUCTS_PER_SECOND = 4_000  # of the time limit, for a model with constraints
+MOST_QUBO_PRODUCTS = 1_500
+QUBO_PROOF_SHARE = 0.3  # of the time limit
+OPEN_ENDED_SECONDS = 5.0  # stands in for the time limit in those two, when there is none
+
+# With no limit given, the exact search ends when the gap shrinks by less than this share in this time:
+LEAST_PROGRESS = 0.1
+PROGRESS_SECONDS = 10.0
+
 
 def warm() -> None:
-    branch_and_cut.warm()
+    local_search.warm()
 
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
-    run.method = "branch-and-cut"
-    return branch_and_cut.solve(problem, run)
+    run.method = BRANCH_AND_CUT.name
+    reporter = Reporter(problem, run)
+    form = reporter.form
+    if local_search_refusal(problem) is None and plain_contradiction(reporter) is None:
+        if form.quadratic and local_search.is_two_valued(form):
+            return _solve_qubo(reporter)
+        if form.quadratic or (form.m and form.size >= SMALLEST_HELPED):
+            return _Partnership(reporter).solve()
+    return prove(reporter, _Progress(run).stalled)
+
+
+def _seconds_to_plan_with(run: Run[Floats]) -> float:
+    return run.budget.seconds_left if run.budget.timed and not run.budget.reproducible else OPEN_ENDED_SECONDS
+
+
+def _solve_qubo(reporter: Reporter) -> Outcome:
+    run = reporter.run
+    run.method = LOCAL_SEARCH.name
+    search = LocalSearch(reporter, run.threads)
+    if len(reporter.form.pair_value) <= MOST_QUBO_PRODUCTS and not run.budget.reproducible:
+        search.advance(lambda: run.details.get("rounds", 0) >= 2)
+        if not search.proven and not run.budget.exhausted():
+            until = budget.clock() + QUBO_PROOF_SHARE * _seconds_to_plan_with(run)
+            if prove(reporter, lambda: budget.clock() >= until).proven:
+                run.method = BRANCH_AND_CUT.name
+                return Outcome(Status.OPTIMAL)
+            run.budget.note_improvement()  # the wait was no stall of local search
+    search.advance(search.converged)
+    return search.outcome()
+
+
+class _Progress:
+    """Tells when an exact search with no limit has stopped getting anywhere."""
+
+    def __init__(self, run: Run[Floats]) -> None:
+        self._budget = run.budget
+        self._gaps: deque[tuple[float, float]] = deque()  # (seconds, gap), about one a second
+
+    def stalled(self) -> bool:
+        gap, now = self._budget.gap, self._budget.elapsed
+        if not self._budget.open_ended or gap is None:
+            return False
+        if not self._gaps or now >= self._gaps[-1][0] + 1:
+            self._gaps.append((now, gap))
+        while len(self._gaps) > 1 and now - self._gaps[1][0] >= PROGRESS_SECONDS:
+            self._gaps.popleft()
+        then, old_gap = self._gaps[0]
+        return now - then >= PROGRESS_SECONDS and gap > (1 - LEAST_PROGRESS) * old_gap
+
+
+class _Partnership:
+    """Local search goes first, and keeps a share of the time for as long as it earns it."""
+
+    def __init__(self, reporter: Reporter) -> None:
+        self._reporter, self._run = reporter, reporter.run
+        self._search = LocalSearch(reporter, reporter.run.threads)
+        self._progress = _Progress(reporter.run)
+        self._used = 0.0  # seconds of local search
+        self._earned = TRIAL_SECONDS + TRIAL_SECONDS_PER_TERM * reporter.form.size
+        self._granted = 0.0  # its share of the exact engine's time so far
+        self._found: float | None = None  # the objective of its last improvement
+        self._exact_seconds = 0.0
+        self._resumed = 0.0  # when the exact engine last took over
+
+    def solve(self) -> Outcome:
+        run, search = self._run, self._search
+        hopeless = len(self._reporter.form.pair_value) > PRODUCTS_PER_SECOND * _seconds_to_plan_with(run)
+        head_start = MOST_HEAD_START * (OPEN_ENDED_SECONDS if run.budget.reproducible else run.budget.seconds_left)
+        run.method = LOCAL_SEARCH.name
+        self._turn(head_start)
+        if hopeless and run.standing.answer is not None:
+            search.advance(search.converged)
+            return search.outcome()
+        if search.proven or run.budget.exhausted():
+            return search.outcome()
+        run.method = BRANCH_AND_CUT.name
+        self._resumed = budget.clock()
+        if run.threads > 1 and self._found is not None:
+            outcome = self._side_by_side()
+        else:
+            outcome = prove(self._reporter, self._pause)
+        return search.outcome() if search.proven else outcome
+
+    def _side_by_side(self) -> Outcome:
+        helpers, done = self._run.threads // 2, threading.Event()
+        self._run.threads -= helpers
+        with ThreadPoolExecutor(1) as pool:
+            helping = pool.submit(self._search.advance, done.is_set, charge=False, threads=helpers)
+            try:
+                return prove(self._reporter, lambda: self._search.proven or self._progress.stalled())
+            finally:
+                done.set()
+                helping.result()
+
+    def _pause(self) -> bool:
+        if not self._run.budget.reproducible:
+            passed = budget.clock() - self._resumed
+            self._exact_seconds += passed
+            leading = self._found is not None and self._found == self._run.standing.objective
+            slow = max(0.0, min(passed, self._exact_seconds - QUICK_PROOF_SECONDS))
+            self._granted += slow * (LEADING_SHARE if leading else TRAILING_SHARE)
+            owed = self._earned + self._granted - self._used
+            if owed >= SHORTEST_TURN and self._used < self._exact_seconds * (1 + LEADING_SHARE):
+                self._turn(min(owed, self._exact_seconds))
+            self._resumed = budget.clock()
+        return self._search.proven or self._progress.stalled()
+
+    def _turn(self, longest: float) -> None:
+        run, used, began = self._run, self._used, budget.clock()
+        objective = run.standing.objective
+
+        def over() -> bool:
+            nonlocal objective
+            self._used = self._used + SLICE_SECONDS if run.budget.reproducible else used + budget.clock() - began
+            if run.standing.objective != objective:
+                objective = self._found = run.standing.objective
+                self._earned = max(self._earned, PERSISTENCE * self._used - self._granted)
+            return self._used >= min(used + longest, self._earned + self._granted)
+
+        self._search.advance(over, charge=False)

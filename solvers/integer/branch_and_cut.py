@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from solvers.integer import highs_engine, scip_engine
-from solvers.integer.conflict import explain_conflict, plain_contradiction
+from solvers.integer.conflict import infeasible, plain_contradiction
 from solvers.integer.highs_engine import Highs
 from solvers.integer.problem import IntegerProblem
-from solvers.integer.reporter import Ending, Reporter
+from solvers.integer.reporter import Ending, Reporter, Watcher
 from solvers.integer.runaway import explain_runaway, runaway_direction
 from solvers.integer.standard_form import StandardForm
 from solvers.result import Status
@@ -26,34 +27,37 @@ def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
     return prove(Reporter(problem, run))
 
 
-def prove(reporter: Reporter) -> Outcome:
-    """Search to a verdict or to the end of the budget, starting from the run's best answer."""
+def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outcome:
+    """Search to a verdict or to the end of the budget, starting from the run's best answer.
+
+    The engine calls `pause` now and then. It may work and offer answers, and ends the search by returning true.
+    """
     if contradiction := plain_contradiction(reporter):
-        return _infeasible(reporter, contradiction)
+        return infeasible(reporter, contradiction)
     try:
-        ending = _search(reporter.form, reporter, tight=False)
+        ending = _search(reporter.form, reporter, pause, tight=False)
         if ending.failure or (ending.status is Status.OPTIMAL and not reporter.closes(ending.bound)):
             reporter.run.details["tightened"] = True
-            ending = _search_without_leaks(reporter)
+            ending = _search_without_leaks(reporter, pause)
         if ending.failure:
             reporter.run.warnings.append(f"Nothing was proven, for numerical reasons. {ending.failure}")
         if ending.status is Status.UNBOUNDED:
             return _infeasible_or_unbounded(reporter)
         if ending.status is Status.INFEASIBLE:
-            return _infeasible(reporter)
+            return infeasible(reporter)
         return Outcome(ending.status)
     finally:
         highs_engine.release_threads()
 
 
-def _search(form: StandardForm, reporter: Reporter, *, tight: bool) -> Ending:
+def _search(form: StandardForm, reporter: Reporter, pause: Callable[[], bool], *, tight: bool) -> Ending:
     engine = scip_engine if form.quadratic else highs_engine
     reporter.run.details["engine"] = "SCIP" if form.quadratic else "HiGHS"
     # The bound of a part of the model says nothing about the whole.
     tighten = reporter.tighten if form is reporter.form else lambda bound: None
     ending = Ending(None)
     if not reporter.run.budget.exhausted():
-        ending = engine.search(form, reporter, tighten, tight=tight)
+        ending = engine.search(form, reporter, Watcher(tighten, pause), tight=tight)
     if ending.values is not None:
         highs_engine.offer(reporter, ending.values)
     if ending.status in (None, Status.OPTIMAL):
@@ -63,12 +67,12 @@ def _search(form: StandardForm, reporter: Reporter, *, tight: bool) -> Ending:
     return ending
 
 
-def _search_without_leaks(reporter: Reporter) -> Ending:
+def _search_without_leaks(reporter: Reporter, pause: Callable[[], bool]) -> Ending:
     """Search at a tight tolerance, and branch here on any variable that is still only nearly whole."""
     parts = [reporter.form]
     while parts:
         part = parts.pop()
-        ending = _search(part, reporter, tight=True)
+        ending = _search(part, reporter, pause, tight=True)
         if ending.status in (None, Status.UNBOUNDED):
             return ending
         if ending.values is None or ending.status is Status.INFEASIBLE or reporter.closes(ending.bound):
@@ -91,19 +95,12 @@ def _split(form: StandardForm, j: int, value: float) -> list[StandardForm]:
     return parts
 
 
-def _infeasible(reporter: Reporter, explanation: str | None = None) -> Outcome:
-    if reporter.best() is not None:
-        reporter.run.warnings.append("The answer holds within the check's tolerance, but no point holds exactly.")
-        return Outcome()
-    return Outcome(Status.INFEASIBLE, explanation or explain_conflict(reporter))
-
-
 def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
     form, point = reporter.form, reporter.best()
     if point is None:
         ending = Highs(form.with_cost(np.zeros(form.n)), reporter.run).solve()
         if ending.status is Status.INFEASIBLE:
-            return _infeasible(reporter)
+            return infeasible(reporter)
         point = ending.values
     if point is not None and (direction := runaway_direction(reporter, point)) is not None:
         return Outcome(Status.UNBOUNDED, explain_runaway(reporter, direction))

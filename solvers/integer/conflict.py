@@ -18,6 +18,7 @@ from solvers.integer.reporter import Reporter
 from solvers.integer.standard_form import StandardForm
 from solvers.integer.wording import listing, range_in_words
 from solvers.result import Status
+from solvers.run import Outcome
 from solvers.values import Indices, plain
 
 MOST_SECONDS = 5.0  # for narrowing a conflict down, and never more than half of the time left
@@ -40,8 +41,15 @@ def plain_contradiction(reporter: Reporter) -> str | None:
     return None
 
 
-def explain_conflict(reporter: Reporter) -> str:
-    """Name a conflict in a model that is known to be infeasible."""
+def infeasible(reporter: Reporter, explanation: str | None = None) -> Outcome:
+    """The outcome for a model that is proven infeasible."""
+    if reporter.best() is not None:
+        reporter.run.warnings.append("The answer holds within the check's tolerance, but no point holds exactly.")
+        return Outcome()
+    return Outcome(Status.INFEASIBLE, explanation or _explain_conflict(reporter))
+
+
+def _explain_conflict(reporter: Reporter) -> str:
     form = reporter.form
     narrowing = _Filter(reporter)
     narrowing.drop_needless(np.flatnonzero(narrowing.kept[: form.m]))

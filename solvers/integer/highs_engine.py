@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
 
-from solvers.integer.reporter import Ending, Reporter
+from solvers.integer.reporter import Ending, Reporter, Watcher
 from solvers.integer.standard_form import StandardForm
 from solvers.result import Status
 from solvers.run import Run
@@ -76,7 +75,7 @@ class Highs:
         return Ending(status, values, info.mip_dual_bound if searched else -math.inf)
 
 
-def search(form: StandardForm, reporter: Reporter, tighten: Callable[[float], None], *, tight: bool) -> Ending:
+def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: bool) -> Ending:
     """Run branch and cut on `form`, offering each incumbent and charging each node."""
     run = reporter.run
     highs = Highs(form, run, mip_max_nodes=min(run.budget.iterations_left, LARGEST_INT))
@@ -84,9 +83,9 @@ def search(form: StandardForm, reporter: Reporter, tighten: Callable[[float], No
         highs.set(parallel="on")
     if tight:
         highs.set(mip_feasibility_tolerance=TIGHT_TOLERANCE, primal_feasibility_tolerance=TIGHT_TOLERANCE)
-    start = reporter.best()
-    if start is not None and form.whole.any() and (form.lower <= start).all() and (start <= form.upper).all():
-        highs.native.setSolution(form.n, np.arange(form.n), start)
+    handed = reporter.best_within(form)
+    if handed is not None and form.whole.any():
+        highs.native.setSolution(form.n, np.arange(form.n), handed)
     nodes, bound = 0, -math.inf
 
     def count(total: int) -> None:
@@ -99,8 +98,18 @@ def search(form: StandardForm, reporter: Reporter, tighten: Callable[[float], No
         count(event.data_out.mip_node_count)
         if event.data_out.mip_dual_bound > bound:
             bound = event.data_out.mip_dual_bound
-            tighten(bound)
+            watcher.tighten(bound)
+        if watcher.pause():
+            event.interrupt()
 
+    def on_request(event: Any) -> None:
+        nonlocal handed
+        better = reporter.best_within(form, event.data_out.mip_primal_bound)
+        if better is not None and (handed is None or (better != handed).any()):
+            handed = better
+            event.data_in.setSolution(better)
+
+    highs.native.cbMipUserSolution.subscribe(on_request)
     highs.native.cbMipInterrupt.subscribe(on_poll)
     highs.native.cbMipImprovingSolution.subscribe(lambda event: offer(reporter, np.array(event.data_out.mip_solution)))
     run.end_setup()

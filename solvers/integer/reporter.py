@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +29,13 @@ class Ending:
     failure: str | None = None  # set when no limit stopped it
 
 
+class Watcher(NamedTuple):
+    """What an exact engine calls while it searches."""
+
+    tighten: Callable[[float], None]  # takes each better bound
+    pause: Callable[[], bool]  # may work for a while and offer answers; true ends the search
+
+
 class Reporter:
     """Takes points and bounds of the standard form, and reports them in the problem's own terms."""
 
@@ -38,6 +47,15 @@ class Reporter:
     def best(self) -> Floats | None:
         answer = self.run.standing.answer
         return None if answer is None else self.form.extended(answer)
+
+    def best_within(self, part: StandardForm, below: float = math.inf) -> Floats | None:
+        """The best answer, if it lies within a part's bounds and its value is clearly below a figure."""
+        objective = self.run.standing.objective
+        if objective is None:
+            return None
+        value = (objective - self.form.offset) / self.form.factor
+        best = self.best() if value + OPTIMAL_GAP * abs(value) + PRUNING_TOLERANCE < below else None
+        return best if best is not None and (part.lower <= best).all() and (best <= part.upper).all() else None
 
     def offer(self, values: Floats, *, replace: bool = False) -> bool:
         """Round a point and offer it. False if it then fails the check."""

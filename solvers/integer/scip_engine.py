@@ -12,7 +12,7 @@ from pyscipopt import SCIP_EVENTTYPE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from solvers.integer import highs_engine
-from solvers.integer.reporter import Ending, Reporter
+from solvers.integer.reporter import Ending, Reporter, Watcher
 from solvers.integer.scaling import INFINITE_BOUND
 from solvers.integer.standard_form import StandardForm
 from solvers.result import Status
@@ -71,12 +71,15 @@ class Scip:
         self._listeners += 1
         self.native.includeEventhdlr(_Listener(events, callback), f"listener {self._listeners}", "")
 
-    def start_from(self, values: Floats) -> None:
-        solution = self.native.createSol()
+    def hand_over(self, values: Floats) -> None:
+        solution = self.native.createOrigSol()
         for variable, value in zip(self._variables, values.tolist(), strict=True):
             self.native.setSolVal(solution, variable, value)
         self.native.setSolVal(solution, self._products, self._form.value(values) - self._form.cost @ values)
-        self.native.addSol(solution)
+        if self.native.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+            self.native.trySol(solution, printreason=False)
+        else:
+            self.native.addSol(solution)
 
     def values(self) -> Floats:
         solution = self.native.getBestSol()
@@ -98,15 +101,15 @@ class Scip:
         return Ending(status, self.values() if self.native.getNSols() else None, self.bound())
 
 
-def search(form: StandardForm, reporter: Reporter, tighten: Callable[[float], None], *, tight: bool) -> Ending:
+def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: bool) -> Ending:
     """Run spatial branch and cut on `form`, offering each incumbent and charging each node."""
     run = reporter.run
     scip = Scip(form, run)
     scip.native.setParam("limits/totalnodes", run.budget.iterations_left)
     if tight:
         scip.native.setParam("numerics/feastol", TIGHT_TOLERANCE)
-    if (start := reporter.best()) is not None:
-        scip.start_from(start)
+    if (start := reporter.best_within(form)) is not None:
+        scip.hand_over(start)
     nodes = 0
 
     def on_poll() -> None:
@@ -114,9 +117,16 @@ def search(form: StandardForm, reporter: Reporter, tighten: Callable[[float], No
         solved = max(nodes, scip.native.getNTotalNodes() - 1)  # the count includes the node in hand
         run.budget.charge(solved - nodes)
         nodes = solved
-        tighten(scip.bound())
+        watcher.tighten(scip.bound())
+        if watcher.pause():
+            scip.native.interruptSolve()
+
+    def on_node() -> None:
+        if (better := reporter.best_within(form, scip.native.getPrimalbound())) is not None:
+            scip.hand_over(better)
 
     scip.listen(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT, on_poll)
+    scip.listen(SCIP_EVENTTYPE.NODESOLVED, on_node)
     scip.listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: highs_engine.offer(reporter, scip.values()))
     run.end_setup()
     ending = scip.solve()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,10 +53,14 @@ class StandardForm:
         return len(self.row_lower)
 
     @property
+    def size(self) -> int:
+        return self.n + len(self.row_value) + len(self.pair_value)
+
+    @property
     def quadratic(self) -> bool:
         return len(self.pair_value) > 0
 
-    @property
+    @cached_property
     def row_of_entry(self) -> Indices:
         return np.repeat(np.arange(self.m), np.diff(self.row_start))
 
@@ -75,6 +80,13 @@ class StandardForm:
 
     def activity(self, x: Floats) -> Floats:
         return np.bincount(self.row_of_entry, self.row_value * x[self.row_column], self.m).astype(np.float64)
+
+    def typical_entries(self) -> Floats:
+        """The mean size of each row's coefficients; 1 for an empty row."""
+        lengths = np.diff(self.row_start)
+        return (np.bincount(self.row_of_entry, np.abs(self.row_value), self.m) + (lengths == 0)) / np.maximum(
+            lengths, 1
+        )
 
     def extended(self, answer: Floats) -> Floats:
         """An answer to the problem, with the switches that go with it."""

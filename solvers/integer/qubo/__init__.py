@@ -1,0 +1,1 @@
+"""Local search for unconstrained binary models: QUBO and max-cut."""

@@ -1,0 +1,1 @@
+"""Local search for bounded integer models with constraints, steered by weights on the rows."""

@@ -1,0 +1,92 @@
+"""Small random models, and their optima by enumeration in plain numpy."""
+
+import itertools
+
+import numpy as np
+
+from solvers.integer.problem import IntegerProblem
+
+
+def model(variables, linear=None, rows=(), quadratic=(), sense="min"):
+    """`variables` maps a name to (type, lower, upper), and each row is (name, terms, lower, upper)."""
+    return IntegerProblem.create(
+        sense=sense,
+        variables=[{"name": name, "type": t, "lower": low, "upper": up} for name, (t, low, up) in variables.items()],
+        objective={"linear": linear or {}, "quadratic": list(quadratic)},
+        constraints=[{"name": name, "terms": terms, "lower": low, "upper": up} for name, terms, low, up in rows],
+    )
+
+
+def random_body(seed, *, quadratic=False, rows=3, types=("integer", "binary"), n=5, scale=1.0):
+    random = np.random.default_rng(seed)
+    names = [f"v{j}" for j in range(n)]
+
+    def number():
+        return int(random.integers(-9, 10)) if seed % 2 else round(float(random.normal(0, 5)), 3)
+
+    def variable(name):
+        kind, lower = str(random.choice(types)), int(random.integers(-4, 4))
+        bounds = {} if kind == "binary" else {"lower": lower, "upper": lower + int(random.integers(0, 4))}
+        return {"name": name, "type": kind, **bounds}
+
+    def row(i):
+        terms = {name: int(random.integers(-5, 6)) for name in names if random.random() < 0.7}
+        low = int(random.integers(-8, 6))
+        ends = [{"lower": low}, {"upper": low + 6}, {"lower": low, "upper": low + int(random.integers(0, 9))}]
+        return {"name": f"r{i}", "terms": terms, **ends[random.integers(3)]}
+
+    pairs = [[a, b, scale * number()] for a in names for b in names if quadratic and random.random() < 0.4]
+    return {
+        "sense": str(random.choice(["min", "max"])),
+        "variables": [variable(name) for name in names],
+        "objective": {"linear": {name: scale * number() for name in names}, "quadratic": pairs, "constant": scale * 7},
+        "constraints": [row(i) for i in range(rows)],
+    }
+
+
+def enumerated_optimum(body):
+    """None if the model is infeasible. Every variable must be whole."""
+    domains = [
+        {*range(each.get("lower", 0), each.get("upper", 1) + 1), *([0] if each["type"] == "semiinteger" else [])}
+        for each in body["variables"]
+    ]
+    points = np.array(list(itertools.product(*domains)), dtype=float)
+    x = {each["name"]: points[:, j] for j, each in enumerate(body["variables"])}
+    zero, objective = np.zeros(len(points)), body["objective"]
+    value = zero + objective["constant"] + sum(c * x[name] for name, c in objective["linear"].items())
+    value += sum(c * x[a] * x[b] for a, b, c in objective["quadratic"])
+    feasible = np.ones(len(points), bool)
+    for row in body["constraints"]:
+        total = zero + sum(c * x[name] for name, c in row["terms"].items())
+        feasible &= (row.get("lower", -np.inf) <= total) & (total <= row.get("upper", np.inf))
+    return (min if body["sense"] == "min" else max)(value[feasible], default=None)
+
+
+def max_cut(n, first, second, weight, fixed=()):
+    upper = np.ones(n)
+    upper[list(fixed)] = 0
+    return IntegerProblem.from_arrays(
+        names=[f"n{i}" for i in range(n)],
+        types=[4] * n,
+        lower=np.zeros(n),
+        upper=upper,
+        linear=np.bincount(first, weight, n) + np.bincount(second, weight, n),
+        pairs=(first, second, -2 * weight),
+        sense="max",
+    )
+
+
+def planted_cut(seed, n, density, whole=True, fixed=()):
+    """A frustrated max-cut model and its optimum.
+
+    It is a sum of triangles, each with one weak edge that a hidden cut gets wrong. No cut gets all
+    three edges of such a triangle right, so the hidden one is the best for each, and so for all.
+    """
+    random = np.random.default_rng(seed)
+    side = random.integers(0, 2, n)
+    corners = np.array([random.choice(n, 3, replace=False) for _ in range(int(density * n * n / 6))])
+    first, second = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
+    strength = np.repeat(np.ones(len(corners)) if whole else random.uniform(0.5, 1.5, len(corners)), 3)
+    is_cut = side[first] != side[second]
+    weight = np.where(is_cut, 1, -1) * np.tile([2, 2, -1], len(corners)) * strength
+    return max_cut(n, first, second, weight, fixed), weight[is_cut].sum()
