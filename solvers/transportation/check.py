@@ -10,7 +10,7 @@ import numpy as np
 from solvers.metrics import distances
 from solvers.problem import MOST_VIOLATIONS, Verdict
 from solvers.transportation.plan import FLOW_TOLERANCE, Plan
-from solvers.values import Floats, Indices, plain
+from solvers.values import LARGEST_EXACT, Floats, Indices, plain
 
 if TYPE_CHECKING:
     from solvers.transportation.problem import TransportationProblem
@@ -41,9 +41,9 @@ def check_plan(problem: TransportationProblem, plan: Plan) -> Verdict:
     source, sink, amount = plan.source[used], plan.sink[used], plan.amount[used]
     if not ((source >= 0) & (source < m) & (sink >= 0) & (sink < n) & np.isfinite(amount)).all():
         return Verdict(None, ["A flow is not a finite amount between a source and a sink."])
-    if len(np.unique(source * n + sink)) < len(amount):
+    if not np.diff(np.sort(source * n + sink)).all():
         return Verdict(None, ["A route is listed twice."])
-    slack = FLOW_TOLERANCE * max(problem.supply.sum(), problem.demand.sum())
+    slack = FLOW_TOLERANCE * min(problem.supply.sum(), problem.demand.sum())
     cost, capacity = route_terms(problem, source, sink)
     violations = []
     for wrong, fault in (
@@ -68,12 +68,15 @@ def check_plan(problem: TransportationProblem, plan: Plan) -> Verdict:
     ]
     if np.isinf(cost).any():
         return Verdict(None, violations[:MOST_VIOLATIONS])
-    return Verdict(_total_cost(cost, amount), violations[:MOST_VIOLATIONS], float(np.abs(cost * amount).sum()))
+    magnitude = float(np.abs(cost * amount).sum())
+    return Verdict(_total_cost(cost, amount, magnitude), violations[:MOST_VIOLATIONS], magnitude)
 
 
-def _total_cost(cost: Floats, amount: Floats) -> float:
+def _total_cost(cost: Floats, amount: Floats, magnitude: float) -> float:
     """Exact for whole numbers, up to the 64 bits that JSON parsers keep."""
     if (cost == np.rint(cost)).all() and (amount == np.rint(amount)).all():
+        if magnitude < LARGEST_EXACT:
+            return int((cost * amount).sum())
         total = sum(int(a) * int(b) for a, b in zip(cost.tolist(), amount.tolist(), strict=True))
         return total if abs(total) < 2**63 else float(total)
     return math.fsum((cost * amount).tolist())

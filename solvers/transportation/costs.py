@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.budget import Budget
 from solvers.transportation import picking
-from solvers.transportation.distances import fill_pairs, fill_rows, geometry_of
+from solvers.transportation.distances import diameter, fill_pairs, fill_rows, geometry_of
 from solvers.transportation.problem import TransportationProblem
 from solvers.transportation.routes import Routes, taken
 from solvers.transportation.shortlist import spend
@@ -49,6 +49,10 @@ class Costs(ABC):
     @abstractmethod
     def reduce(self, u: Floats, v: Floats | None) -> tuple[Floats, Floats]:
         """Lower `u` to what `v` allows, if `v` is given. Returns that, and the highest `v` that it allows."""
+
+    @abstractmethod
+    def floors(self) -> Floats:
+        """For each sink, a cost that none of its routes is below. Quick, and heedless of the budget."""
 
     @abstractmethod
     def _scan(self, scan: picking.Scan) -> None: ...
@@ -103,6 +107,11 @@ class MatrixCosts(TableCosts):
             spend(self.budget)
             yield first, self.matrix[first : first + step]
 
+    def floors(self) -> Floats:
+        least = np.full(self.n, np.inf)
+        picking.reduce_rows(self.matrix, self.sign, least, np.zeros(self.m), False, least)
+        return least
+
     def _given(self, source: Indices, sink: Indices) -> Floats:
         return self.matrix.ravel()[source * self.n + sink]
 
@@ -126,6 +135,9 @@ class PointCosts(TableCosts):
         lengths = np.empty(len(source))
         fill_pairs(self._geometry, lengths, source, sink)
         return lengths
+
+    def floors(self) -> Floats:
+        return np.full(self.n, 0.0 if self.sign > 0 else -diameter(*self.points, self.metric))
 
     def as_matrix(self) -> MatrixCosts:
         matrix = np.empty((self.m, self.n))
@@ -159,6 +171,11 @@ class ListedCosts(Costs):
                 np.minimum.at(u, source, cost - v[sink])
             np.minimum.at(least, sink, cost - np.where(np.isinf(cost), 0.0, u[source]))
         return u, least
+
+    def floors(self) -> Floats:
+        least = np.full(self.n, np.inf)
+        np.minimum.at(least, self._given.sink, _signed(self._given.cost, self.sign))
+        return least
 
     def _scan(self, scan: picking.Scan) -> None:
         for first, end in self._slices():

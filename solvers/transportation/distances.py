@@ -50,6 +50,15 @@ def geometry_of(sources: Floats, sinks: Floats, metric: str) -> Geometry:
     return Geometry(np.ascontiguousarray(sources / unit), np.ascontiguousarray(sinks.T / unit), *_RECIPES[metric], unit)
 
 
+def diameter(sources: Floats, sinks: Floats, metric: str) -> float:
+    """A distance that no pair exceeds."""
+    if metric == "geo":
+        return math.pi * GEO_RADIUS_KM + 1
+    points, length = np.vstack([sources, sinks]), np.empty((1, 1))
+    fill_rows(geometry_of(points.min(axis=0)[None], points.max(axis=0)[None], metric), length, 0)
+    return float(length[0, 0])
+
+
 def _radians(points: Floats) -> Floats:
     degrees = np.trunc(points)
     return GEO_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0

@@ -18,8 +18,8 @@ from solvers.transportation.grouping import topped_up
 from solvers.transportation.guessing import FEWEST_PLACES, guess
 from solvers.transportation.plan import FLOW_TOLERANCE, Plan
 from solvers.transportation.problem import TransportationProblem
-from solvers.transportation.rounds import Rounds
-from solvers.transportation.routes import NO_FLOWS, NO_ROUTES, Flows, Routes
+from solvers.transportation.rounds import Priced, Rounds
+from solvers.transportation.routes import NO_FLOWS, NO_ROUTES, Flows, Routes, taken
 from solvers.transportation.shortlist import OutOfBudget
 from solvers.values import LARGEST_EXACT, Floats, Indices, plain
 
@@ -72,8 +72,9 @@ class _Search:
         for _ in rounds.improve():
             self._report()
         used, units = shortlist.flows()
+        order = np.argsort(used.source * len(problem.demand) + used.sink)  # the check looks routes up faster in order
         u, v = self._with_idle_places(rounds.priced.u, rounds.priced.v)
-        self._offer(used, units, (problem.sign * u + 0.0, problem.sign * v + 0.0))
+        self._offer(taken(used, order), units[order], (problem.sign * u + 0.0, problem.sign * v + 0.0))
         run.details["listed_routes"] = len(shortlist.routes.cost)
         return Outcome(Status.OPTIMAL, certificate=starved)
 
@@ -157,7 +158,7 @@ class _Search:
         if self._rounds is not None:
             used, units = self._rounds.shortlist.flows()
             self._offer_topped_up(Flows(used.source, used.sink, units))
-            self._tighten()
+        self._tighten()
 
     def _offer_topped_up(self, flows: Flows) -> None:
         costs, supply, demand = self._level
@@ -179,15 +180,15 @@ class _Search:
         initial = self._run.standing.answer
         ships_more = not self._offered and initial is not None and self._problem.allow_shortage
         ships_more = ships_more and initial is not None and amount.sum() > initial.amount.sum()
-        plan, cost = Plan(routes.source, routes.sink, amount, *prices), math.fsum((amount * routes.cost).tolist())
+        plan, cost = Plan(routes.source, routes.sink, amount, *prices), float(amount @ routes.cost)
         self._run.offer(plan, self._problem.sign * cost, replace=bool(prices) or ships_more)
         self._offered = True
 
     def _tighten(self) -> None:
         """Report the Lagrangian bound at the latest prices."""
-        if self._rounds is None or self._unmet is None or (self._problem.allow_shortage and not self._offered):
+        if self._unmet is None or (self._problem.allow_shortage and not self._offered):
             return
-        u, v, listed, least = self._rounds.priced
+        u, v, listed, least = self._priced_at_floors() if self._rounds is None else self._rounds.priced
         supply, demand = self._amounts.from_units(self._level.supply), self._amounts.from_units(self._level.demand)
         u, v = np.where(supply > 0, u, 0.0), np.where(demand > 0, v, 0.0)
         most = np.minimum(np.minimum(supply[listed.source], demand[listed.sink]), listed.capacity)
@@ -200,6 +201,10 @@ class _Search:
         error = BOUND_ERROR if self._amounts.whole else FLOW_TOLERANCE
         bound = sum(float(term.sum()) - error * float(np.abs(term).sum()) for term in terms)
         self._run.tighten(self._problem.sign * bound)
+
+    def _priced_at_floors(self) -> Priced:
+        floors, zeros = self._level.costs.floors(), np.zeros(len(self._level.supply))
+        return Priced(zeros, np.where(floors < np.inf, floors, 0.0), NO_ROUTES, zeros)
 
 
 def warm() -> None:

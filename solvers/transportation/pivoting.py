@@ -40,6 +40,7 @@ class Tree(NamedTuple):
     last: Nodes  # of its subtree, in that order
     potential: Indices  # an arc's reduced cost is cost + potential[tail] - potential[head]
     paths: Nodes  # (2, nodes), scratch: the two sides of a pivot's cycle
+    trail: Nodes  # (2 * nodes,), scratch: when each side last passed a node, on the clock of work done
 
 
 @compiled(no_cfunc_wrapper=True, _nrt=False)
@@ -53,6 +54,8 @@ def pivot(
     tail, head, cost, potential = arcs.tail, arcs.head, arcs.cost, tree.potential
     count = len(tail)
     pivots = work = fruitless = 0
+    for k in range(len(tree.trail)):
+        tree.trail[k] = 0
     while fruitless < count:
         if pivots >= most_pivots or work >= most_work:
             return pivots, cursor, False
@@ -66,37 +69,31 @@ def pivot(
         work += end - cursor
         cursor = end if end < count else 0
         if entering >= 0:
-            work += _enter(arcs, tree, entering, least)
+            work += _enter(arcs, tree, entering, least, work)
             pivots += 1
             fruitless = 0
     return pivots, cursor, True
 
 
 @inline
-def _enter(arcs: Arcs, tree: Tree, entering: int, reduced: int) -> int:
+def _enter(arcs: Arcs, tree: Tree, entering: int, reduced: int, stamp: int) -> int:
     """Push flow round the arc's cycle and exchange it for the arc that blocks. Returns the nodes visited."""
     parent, size, room_up, room_down = tree.parent, tree.size, tree.room_up, tree.room_down
     down, up = tree.paths[0], tree.paths[1]
     tail, head, capacity = arcs.tail[entering], arcs.head[entering], arcs.capacity[entering]
 
     # Flow runs from the apex down to the tail, and from the head up. The last arc to block must leave.
-    x, y = tail, head
-    downs = ups = 0
+    downs, ups = _climb(tree, tail, head, stamp)
     least_down = least_up = UNLIMITED + 1
     blocks_down = blocks_up = 0
-    while x != y:
-        if size[x] < size[y]:
-            if room_down[x] < least_down:
-                least_down, blocks_down = room_down[x], downs
-            down[np.uint32(downs)] = x
-            downs += 1
-            x = parent[x]
-        else:
-            if room_up[y] <= least_up:
-                least_up, blocks_up = room_up[y], ups
-            up[np.uint32(ups)] = y
-            ups += 1
-            y = parent[y]
+    for k in range(downs):
+        if room_down[down[k]] < least_down:
+            least_down, blocks_down = room_down[down[k]], k
+            if least_down == 0:
+                break
+    for k in range(ups if least_down > 0 else 0):  # there is always room upwards
+        if room_up[up[k]] <= least_up:
+            least_up, blocks_up = room_up[up[k]], k
     amount = min(least_down, capacity, least_up)
     if amount > 0:
         for k in range(downs):
@@ -131,6 +128,29 @@ def _enter(arcs: Arcs, tree: Tree, entering: int, reduced: int) -> int:
     parent[node], tree.arc[node], size[node] = onto, entering, moved
     room_up[node], room_down[node] = new_up, new_down
     return downs + ups + _shift_potentials(tree, node, shift)
+
+
+@inline
+def _climb(tree: Tree, tail: int, head: int, stamp: int) -> tuple[int, int]:
+    """Fill `paths` with the nodes from each end up to their apex, exclusive. Returns the two lengths.
+
+    Both ends climb in step until one meets the other's trail, which leaves no branch to mispredict.
+    """
+    parent, down, up, trail = tree.parent, tree.paths[0], tree.paths[1], tree.trail
+    x, y = np.uint32(tail), np.uint32(head)
+    for k in range(len(parent)):
+        down[k], up[k] = x, y
+        trail[2 * np.int64(x)] = trail[2 * np.int64(y) + 1] = stamp + k
+        if max(trail[2 * np.int64(x) + 1], trail[2 * np.int64(y)]) >= stamp:
+            break
+        x, y = parent[x], parent[y]
+    apex = x if trail[2 * np.int64(x) + 1] >= stamp else y
+    downs, ups = trail[2 * np.int64(apex)] - stamp, trail[2 * np.int64(apex) + 1] - stamp
+    while downs > 0 and down[downs - 1] == apex:  # an end that reaches the root waits there
+        downs -= 1
+    while ups > 0 and up[ups - 1] == apex:
+        ups -= 1
+    return downs, ups
 
 
 @inline

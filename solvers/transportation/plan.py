@@ -13,7 +13,7 @@ from solvers.values import Floats, Indices, Places, plain_list
 if TYPE_CHECKING:
     from solvers.transportation.problem import TransportationProblem
 
-FLOW_TOLERANCE = 1e-9  # of the larger of total supply and total demand
+FLOW_TOLERANCE = 1e-9  # of the most that can be shipped: the smaller of total supply and total demand
 _DERIVED_FIELDS = ("source_prices", "sink_prices", "unused_supply", "unmet_demand")
 
 
@@ -47,7 +47,7 @@ def read_plan(problem: TransportationProblem, solution: Any, pointer: str) -> Pl
 
 def write_plan(problem: TransportationProblem, plan: Plan) -> dict[str, Any]:
     used = np.flatnonzero(plan.amount)
-    used = used[np.lexsort((plan.sink[used], plan.source[used]))]
+    used = used[np.argsort(plan.source[used] * len(problem.demand) + plan.sink[used])]
     columns = plan.source[used].tolist(), plan.sink[used].tolist(), plain_list(plan.amount[used])
     flows = [{"from": i, "to": j, "amount": amount} for i, j, amount in zip(*columns, strict=True)]
     for key, names in (("from", problem.source_names), ("to", problem.sink_names)):

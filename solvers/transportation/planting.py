@@ -19,7 +19,8 @@ def plant(arcs: Arcs, order: Indices, supply: Indices, demand: Indices) -> Tree:
     nodes = len(left)
     parent, arc, size, after, before, last = np.zeros((6, nodes), np.uint32)
     room_up, room_down, potential = np.zeros((3, nodes), np.int64)
-    tree = Tree(parent, arc, room_up, room_down, size, after, before, last, potential, np.zeros((2, nodes), np.uint32))
+    scratch = np.zeros((2, nodes), np.uint32), np.zeros(2 * nodes, np.uint32)
+    tree = Tree(parent, arc, room_up, room_down, size, after, before, last, potential, *scratch)
     _grow(arcs, order, tree, left, len(supply))
     return tree
 

@@ -10,14 +10,20 @@ import numpy as np
 
 from solvers.transportation.amounts import Amounts
 from solvers.transportation.coarsening import Level
-from solvers.transportation.costs import Picks
+from solvers.transportation.costs import ListedCosts, Picks
 from solvers.transportation.routes import Flows, Routes, joined, taken
 from solvers.transportation.shortlist import LARGEST_TOLERANCE, TOLERANCE, Shortlist
 from solvers.values import Floats, Indices
 
-FIRST_PICKS = 7  # routes listed for each source and each sink at the start
+FIRST_PICKS = 6  # routes listed for each source and each sink at the start
 LATER_PICKS = 5  # and at most in each round
-NEAR_MISSES = 2.0  # a route is listed ahead of need if only this many a node, on the list, have less reduced cost
+UNGUIDED_BLOCK_FACTOR = 1.2  # far from the optimum, a more careful choice of pivots pays
+STEPS_FROM = 5_000  # nodes; with fewer, pivots are cheap anyway and the prices are not held back
+STEP_SHARE = 0.6  # of the spread of the first list's reduced costs: how far a price may rise in one step
+MOST_STEPS = 24
+PRICE_AT = 0.01  # once only this share of the demand is unmet, steps are mixed with pricing, where that is cheap
+SURPLUS_SHARE = 1e-9  # of the demand: a smaller surplus is rounding
+NEAR_MISSES = 1.6  # a route is listed ahead of need if only this many a node, on the list, have less reduced cost
 PRICE_NOISE = 2.0**-51  # of the largest price: the rounding error of a reduced cost in plain floats
 BEARABLE_NOISE = 2.0**-33  # of a typical cost; beyond it, routes that look tied are listed and settled there
 MOST_TIES = 2_000_000  # but only until the list is this long
@@ -38,6 +44,10 @@ class Rounds:
         self.level, self.amounts = level, amounts
         self._idle = np.where(level.supply > 0, 0.0, -np.inf), np.where(level.demand > 0, 0.0, -np.inf)
         self._spread = spread
+        self._step = 0.0
+        # Total demand less total supply. A supply too large to add up leaves no lack.
+        overflows = level.supply.sum(dtype=np.float64) >= 2.0**62
+        self._lack = int(level.demand.sum()) - (2**62 if overflows else int(level.supply.sum()))
         self.shortlist: Shortlist
         self.priced: Priced
 
@@ -55,6 +65,30 @@ class Rounds:
         order = np.argsort(np.append(listed.cost - u[listed.source] - v[listed.sink], picks.reduced))
         routes = joined(listed, costs.routes(picks.source, picks.sink))
         self.shortlist = Shortlist(supply, demand, routes, self.amounts.capacity_in_units(routes.capacity), order)
+        if len(known.units) == 0:
+            self.shortlist.block_factor = UNGUIDED_BLOCK_FACTOR
+        if len(picks.reduced):
+            ranks = [len(picks.reduced) // 10, len(picks.reduced) // 2]
+            self._step = STEP_SHARE * float(np.diff(np.partition(picks.reduced, ranks)[ranks])[0])
+
+    def _approach(self) -> None:
+        """Let the guessed prices rise in small steps until little demand is unmet. It saves the costliest pivots."""
+        costs, _, demand = self.level
+        shortlist, step, (u, v) = self.shortlist, self._step, self.priced[:2]
+        ceiling = 0.0 if self._lack < -SURPLUS_SHARE * demand.sum() else math.inf
+        price_at = PRICE_AT * demand.sum() if isinstance(costs, ListedCosts) else 0
+        before = math.inf
+        for _ in range(MOST_STEPS):
+            shortlist.optimise_below(np.minimum(u + step, ceiling), v + step, costs.budget)
+            u, v = self._prices()
+            unmet = shortlist.shortage - max(0, self._lack)
+            if unmet in (0, before):
+                return
+            if unmet < price_at:
+                price_at = unmet / 16
+                self._add(costs.pick(u, v, self._near_miss(), self._counts(LATER_PICKS, 0.5), shortlist.routes))
+            step *= 1.5 if unmet > 0.6 * before else 1
+            before = unmet
 
     def _counts(self, base: int, per_spread: float) -> tuple[int, int]:
         """Routes to pick for each source and for each sink. The more numerous side needs fewer."""
@@ -67,12 +101,13 @@ class Rounds:
 
         Returns sinks that together lack all of it: with `find_cause`, as few as possible.
         """
-        costs, supply, demand = self.level
+        costs, _, demand = self.level
         shortlist = self.shortlist
-        unavoidable = int(demand.sum()) - int(supply.sum()) if supply.sum(dtype=np.float64) < 2.0**62 else 0
+        if self._step > 0 and shortlist.nodes >= STEPS_FROM:
+            self._approach()
         shortlist.optimise(costs.budget)
         while shortlist.shortage:
-            if shortlist.shortage == unavoidable and not find_cause:
+            if shortlist.shortage == self._lack and not find_cause:
                 return np.flatnonzero(demand)
             u, v = self._prices()
             short_source, short_sink = shortlist.prices.short[: len(u)], shortlist.prices.short[shortlist.sinks]
@@ -89,6 +124,7 @@ class Rounds:
                 if len(picks.source) == 0:
                     break
             self._add(picks)
+            shortlist.optimise(costs.budget)
         return np.flatnonzero(shortlist.prices.short[shortlist.sinks])
 
     def improve(self) -> Iterator[None]:
@@ -109,11 +145,11 @@ class Rounds:
             if threshold > 0:
                 counts = 2 * counts[0], 2 * counts[1]
             self._add(picks)
+            shortlist.optimise(costs.budget)
 
     def _add(self, picks: Picks) -> None:
         routes = self.level.costs.routes(picks.source, picks.sink)
         self.shortlist.add(routes, self.amounts.capacity_in_units(routes.capacity))
-        self.shortlist.optimise(self.level.costs.budget)
 
     def _prices(self) -> tuple[Floats, Floats]:
         high = self.shortlist.prices.high

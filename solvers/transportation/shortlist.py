@@ -45,6 +45,7 @@ class Shortlist:
         self.nodes = nodes = m + len(demand) + 2
         self.sinks = slice(m + 1, nodes - 1)
         self.routes = routes
+        self.block_factor = BLOCK_FACTOR
         self.prices = Prices(np.zeros(nodes), np.zeros(nodes), np.zeros(nodes, np.bool_))
         self._cost = np.concatenate([np.zeros(nodes), routes.cost])
         self._reduced = np.empty(len(self._cost))
@@ -94,6 +95,27 @@ class Shortlist:
         """Of the routes, each in the direction in which it has room, as `optimise` left them."""
         return self._reduced[self.nodes :]
 
+    def optimise_below(self, u: Floats, v: Floats, budget: Budget) -> None:
+        """Optimise with no price above its limit in `u` or `v`; a limit of -inf marks an idle place.
+
+        A place at its limit trades with the root instead, which leaves a shortage. The tree thus stays
+        a forest of small trees, where pivots are cheap: R. E. Marsten, W. W. Hogan and J. W. Blankenship,
+        "The Boxstep Method for Large-Scale Optimization".
+        """
+        tree, phantom, ample = self.tree, self.m, UNLIMITED // 2
+        tree.room_up[phantom], tree.room_down[phantom], tree.arc[phantom] = ample, ample - self.shortage, phantom + 1
+        limits = np.concatenate([u, [0.0], v])
+        self._cost[1 : self.nodes] = np.where(limits > -np.inf, limits, 0.0)
+        try:
+            self.optimise(budget)
+        finally:
+            self._cost[: self.nodes] = 0.0
+            shortage = ample - int(tree.room_down[phantom])
+            self.accept_shortage()
+            if shortage > 0:
+                tree.arc[phantom], tree.room_up[phantom] = SHORTAGE_ARC, shortage
+                tree.room_down[phantom] = UNLIMITED - shortage
+
     def optimise(self, budget: Budget) -> None:
         """Pivot to the optimum of the list, and leave its `prices`. Raises `OutOfBudget`.
 
@@ -122,7 +144,7 @@ class Shortlist:
         return min(TOLERANCE * min(self.cost_scales()), LARGEST_TOLERANCE)
 
     def _pivot(self, budget: Budget, tolerance: int) -> None:
-        block = max(16, int(BLOCK_FACTOR * math.sqrt(len(self._cost))))
+        block = max(16, int(self.block_factor * math.sqrt(len(self._cost))))
         work = max(SLICE_WORK, 2 * len(self._cost))
         cursor, done = 0, False
         while not done:

@@ -12,10 +12,12 @@ from tests.solvers.transportation.instances import by_exact_paths, by_linear_pro
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    """Make small instances go through coarse copies and many rounds of pricing."""
+    """Make small instances go through coarse copies, steps and many rounds of pricing."""
     for module, name, value in (
         (guessing, "FEWEST_PLACES", 6),
         (guessing, "FEWEST_COARSE_PLACES", 6),
+        (rounds, "STEPS_FROM", 14),
+        (rounds, "PRICE_AT", 0.3),
         (rounds, "FIRST_PICKS", 1),
         (rounds, "LATER_PICKS", 1),
     ):
