@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.tsp.exact.clusters import halfway_sets
-from solvers.tsp.exact.cuts import Cut, as_cuts
-from solvers.tsp.exact.relaxation import Range, Relaxation
-from solvers.tsp.exact.support import shrunk_support
+from solvers.tsp.exact.cuts import Cut, subtour_cuts
+from solvers.tsp.exact.relaxation import Decision, Range, Relaxation
+from solvers.tsp.exact.support import shrunk, support_of, views
+from solvers.values import Floats
 
-FRACTIONAL = 1e-4  # absolute; an edge's weight this far from 0 and 1 is worth branching on
-WEIGHT_POWER = 0.5
+FRACTIONAL = 1e-4  # absolute; a value this far from both sides of a split is worth branching on
+SMALLEST_GAIN = 1e-9  # counted for a side that gains nothing, so that the other side still decides
 MOST_EDGES = 8
 MOST_SETS = 16
-STAGES = ((6, 5), (40, 1))  # pivots for each trial, and the splits that go on to the next stage
+STAGES = ((6, 5), (40, 1))  # the pivots for each trial, and the number of splits that go on
 EDGE_SIDES = ((0.0, 0.0), (1.0, 1.0))
 
 
@@ -28,52 +30,56 @@ class Split(NamedTuple):
 
 
 def choose_split(
-    relaxation: Relaxation, objective: float, limit: float, rng: np.random.Generator
-) -> list[tuple[int | Cut, Range]]:
-    """The decisions that split the current subproblem, the more promising first. Empty if no edge is free."""
+    relaxation: Relaxation, objective: float, cutoff: float, rng: np.random.Generator
+) -> Generator[None, None, list[Decision]]:
+    """The decisions that split the subproblem in hand, the more promising first; none if no edge is free."""
     splits = _edge_splits(relaxation) + _set_splits(relaxation, rng)
     if not splits:
         return _any_split(relaxation)
+    most = min(cutoff - objective, relaxation.size)
     for pivots, survivors in STAGES:
-        trials = [(split.variable, *side) for split in splits for side in split.sides]
-        reached = relaxation.lp.probe(trials, pivots, limit).reshape(-1, 2)
-        gains = np.maximum(np.minimum(reached, min(limit, objective + relaxation.size)) - objective, 1e-9)
+        trials, reached = [(split.variable, *side) for split in splits for side in split.sides], []
+        for estimate in relaxation.lp.probe(trials, pivots, cutoff):
+            reached.append(estimate - objective)
+            yield
+        gains = np.maximum(np.minimum(reached, most), SMALLEST_GAIN).reshape(-1, 2)
         best = np.argsort(-gains.prod(axis=1), kind="stable")[:survivors].tolist()
         splits = [splits[index] for index in best]
     return [(splits[0].subject, splits[0].sides[side]) for side in np.argsort(gains[best[0]], kind="stable")]
 
 
 def _edge_splits(relaxation: Relaxation) -> list[Split]:
-    state = relaxation.lp.state
-    places = np.flatnonzero(state.basic < relaxation.lp.columns)
-    columns = state.basic[places]
-    weights = state.values[columns]
-    balance = np.minimum(weights, 1 - weights)
-    # A short row of the inverse means that moving the edge takes a long step in the dual.
-    order = np.argsort(-balance * balance / state.weights[places] ** WEIGHT_POWER, kind="stable")
-    chosen = columns[order[balance[order] > FRACTIONAL][:MOST_EDGES]]
-    return [Split(int(relaxation.columns[column]), column, EDGE_SIDES) for column in chosen.tolist()]
+    weights = relaxation.lp.state.values[: relaxation.lp.columns]
+    columns = _likeliest(relaxation, list(range(len(weights))), np.minimum(weights, 1 - weights), MOST_EDGES)
+    return [Split(int(relaxation.columns[column]), column, EDGE_SIDES) for column in columns]
 
 
 def _set_splits(relaxation: Relaxation, rng: np.random.Generator) -> list[Split]:
-    support = shrunk_support(relaxation.size, *relaxation.solution())
-    if support is None:
+    flows = views(relaxation.graph, *relaxation.solution())
+    if not flows:
         return []
-    listed = as_cuts(halfway_sets(support, 3 * MOST_SETS, rng))
+    listed = subtour_cuts(halfway_sets(support_of(shrunk(flows[0])), 3 * MOST_SETS, rng))
     sets = [cut for cut in dict.fromkeys(listed) if cut not in relaxation.ranges]
     relaxation.add_cuts(sets)
-    relaxation.lp.prices()
-    state, first = relaxation.lp.state, relaxation.lp.first_cut
-    variables = [first + relaxation.cuts.index(cut) for cut in sets]
-    weights = np.ones(len(state.values))
-    weights[state.basic] = state.weights
-    balance = 1 - np.abs(state.values[variables] - 3)
-    order = np.argsort(-balance * balance / weights[variables] ** WEIGHT_POWER, kind="stable")[:MOST_SETS]
+    relaxation.lp.refresh()
+    variables = [relaxation.lp.first_cut + row for row in relaxation.rows_of(sets)]
+    balance = 1 - np.abs(relaxation.lp.state.values[variables] - 3)
     sides = ((2.0, 2.0), (4.0, 2.0 * relaxation.size))
-    return [Split(sets[index], variables[index], sides) for index in order.tolist() if balance[index] > FRACTIONAL]
+    return [
+        Split(sets[index], variables[index], sides) for index in _likeliest(relaxation, variables, balance, MOST_SETS)
+    ]
 
 
-def _any_split(relaxation: Relaxation) -> list[tuple[int | Cut, Range]]:
+def _likeliest(relaxation: Relaxation, variables: list[int], balance: Floats, most: int) -> list[int]:
+    """Positions of the variables that are far from both sides and, by their rows of the inverse, costly to move."""
+    state = relaxation.lp.state
+    norms = np.ones(len(state.values))
+    norms[state.basic] = np.sqrt(state.weights)
+    order = np.argsort(-balance * balance / norms[variables], kind="stable")
+    return order[balance[order] > FRACTIONAL][:most].tolist()
+
+
+def _any_split(relaxation: Relaxation) -> list[Decision]:
     """For a solution that is whole, yet whose bound rounding has kept short of its cost."""
     free = np.flatnonzero((relaxation.upper & ~relaxation.lower)[relaxation.columns])
     if not len(free):

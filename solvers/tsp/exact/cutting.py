@@ -9,17 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.tsp.exact import simplex
-from solvers.tsp.exact.cuts import Cut, as_cuts
+from solvers.tsp.exact.cuts import Cut, subtour_cuts
 from solvers.tsp.exact.dominoes import violated_dominoes
 from solvers.tsp.exact.incumbent import Incumbent
+from solvers.tsp.exact.paths import violated_paths
 from solvers.tsp.exact.relaxation import Relaxation
 from solvers.tsp.exact.subtours import violated_subtours
-from solvers.tsp.exact.support import shrunk_support
+from solvers.tsp.exact.support import shrunk, support_of, views
 
 SLICE_WORK = 3e7  # rows squared times pivots: some milliseconds
 MOST_PIVOTS = 100  # for each row; a program that takes more is taken to be cycling
-MOST_DOMINO_CUTS = 40  # in one round
-ENOUGH_SUBTOURS = 5  # with this many violated, other cuts can wait
+SEPARATION_WORK = 2e4  # for each node: what a round's search for cuts is counted as
+# In one round:
+MOST_POOL_CUTS = 30
+MOST_DOMINO_CUTS = 30
+MOST_PATH_CUTS = 20
+# With this many cuts found, the costlier searches can wait.
+ENOUGH_WITHOUT_DOMINOES = 5
+ENOUGH_WITHOUT_PATHS = 10
+GAP_FOR_PATHS = 1.0  # in scaled costs; branching closes a smaller gap sooner than path cuts do
 PRICING_INTERVAL = 4  # rounds
 WHOLE = 0.999  # a solution whose edges all weigh this much is a set of cycles
 RAY_TOLERANCE = 1e-9  # absolute, on prices of at most 1
@@ -32,8 +40,8 @@ class Patience(NamedTuple):
     share: float
 
 
-AT_ROOT = Patience(8, 0.03)
-IN_TREE = Patience(2, 0.1)
+AT_ROOT = Patience(12, 0.03)
+IN_TREE = Patience(3, 0.1)
 
 
 class Cutting:
@@ -121,11 +129,19 @@ class Cutting:
         whole = weights.min() > WHOLE
         if self._stalled() and not whole:
             return []
-        cuts = as_cuts(violated_subtours(graph.size, tails, heads, weights))
+        self._relaxation.lp.work += SEPARATION_WORK * graph.size
+        cuts = subtour_cuts(violated_subtours(graph.size, tails, heads, weights))
         if whole and not cuts:
             self._incumbent.offer(graph.cycle_along(tails, heads))
-        elif len(cuts) < ENOUGH_SUBTOURS and (support := shrunk_support(graph.size, tails, heads, weights)):
-            cuts += [words.tobytes() for words in violated_dominoes(support, MOST_DOMINO_CUTS, self._rng)]
+            return []
+        cuts += self._relaxation.pool.violated(tails, heads, weights, MOST_POOL_CUTS)
+        flows = views(graph, tails, heads, weights) if len(cuts) < ENOUGH_WITHOUT_DOMINOES else []
+        for flow in flows:
+            cuts += violated_dominoes(support_of(shrunk(flow)), MOST_DOMINO_CUTS, self._rng)
+            if len(cuts) >= ENOUGH_WITHOUT_PATHS:
+                return cuts
+        if flows and self._incumbent.cutoff - self.objective > GAP_FOR_PATHS:
+            cuts += violated_paths(support_of(flows[0]), MOST_PATH_CUTS, self._rng)
         return cuts
 
     def _stalled(self) -> bool:

@@ -11,10 +11,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.jit import hot, kernel
-from solvers.tsp.exact.bits import lowest_bit
+from solvers.jit import kernel
+from solvers.tsp.exact.bits import count_bits, lowest_bit
 from solvers.tsp.exact.clusters import Items, clustered_items
-from solvers.tsp.exact.cuts import HANDLE_BIT, MOST_DOMINOES, SECOND_HALF
+from solvers.tsp.exact.cuts import HANDLE_BIT, MOST_DOMINOES, SECOND_HALF, Cut, halves_crossed, single_layers
 from solvers.tsp.exact.support import Support
 from solvers.values import Floats, Indices
 
@@ -25,21 +25,37 @@ ELIMINATIONS = 12
 MOST_SHUFFLE = 0.4  # added to the weights, in the last elimination
 
 
-def violated_dominoes(support: Support, most: int, rng: np.random.Generator) -> Indices:
+def violated_dominoes(support: Support, most: int, rng: np.random.Generator) -> list[Cut]:
     """Up to `most` cuts that the solution violates, the most violated first."""
     items = clustered_items(support, rng)
-    count, nodes = len(items.weights), len(support.order)
-    lightest, members = np.full(count, 1 - VIOLATION), np.empty((count, MOST_ITEMS + 1), np.int64)
-    columns = np.ascontiguousarray(items.signatures.T)
+    words = light_words(items.weights, items.signatures, len(support.tails), 1 - VIOLATION, most, rng)
+    layers = np.zeros((len(words), len(support.order)), np.int64)
+    for word, layer in zip(words, layers, strict=True):
+        spell_out(support, items, word, layer)
+    return single_layers(layers.take(support.labels, axis=1))
+
+
+def light_words(
+    weights: Floats, signatures: Indices, edges: int, limit: float, most: int, rng: np.random.Generator
+) -> list[Indices]:
+    """Lists of items that weigh less than `limit`, hold an odd number of dominoes, and whose signatures cancel."""
+    count = len(weights)
+    lightest, members = np.full(count, limit), np.empty((count, MOST_ITEMS + 1), np.int64)
+    columns = np.ascontiguousarray(signatures.T)
     room = tuple(np.empty(length, np.int64) for length in (len(columns), 64 * len(columns), count))
     shuffles = rng.random((ELIMINATIONS, count)) * np.linspace(1e-3, MOST_SHUFFLE, ELIMINATIONS)[:, None]
-    for order in np.argsort(items.weights + shuffles, axis=1):
-        _eliminate(columns.copy(), items.weights, order, room, lightest, members)
-    found = np.argsort(lightest, kind="stable")[: np.count_nonzero(lightest < 1 - VIOLATION)]
-    cuts, keys = np.zeros((most, nodes), np.int64), rng.integers(1 << 50, size=count)
-    room = tuple(np.zeros(length, np.int64) for length in (2 * nodes, len(support.tails), count, most))
-    chosen = _choose(support, items, members, found, keys, room, cuts)
-    return cuts[:chosen].take(support.labels, axis=1)
+    for order in np.argsort(weights + shuffles, axis=1):
+        _eliminate(columns.copy(), weights, order, room, lightest, members)
+    found = np.argsort(lightest, kind="stable")[: np.count_nonzero(lightest < limit)]
+    keys, uses, seen = rng.integers(1 << 50, size=count), np.zeros(count, np.int64), np.zeros(most, np.int64)
+    chosen = _choose(members, found, edges, keys, uses, seen)
+    return [members[item, 1 : members[item, 0] + 1] for item in found[:chosen].tolist()]
+
+
+def spell_out(support: Support, items: Items, word: Indices, layer: Indices) -> None:
+    """Write a word's dominoes into the lowest bits of a layer, and the handle for those and any already there."""
+    inside, in_f = np.empty(2 * len(support.order), np.int64), np.zeros(len(support.tails), np.int64)
+    _spell_out(support, items, word, inside, in_f, layer)
 
 
 @kernel
@@ -88,58 +104,44 @@ def _eliminate(
 
 
 @kernel
-def _choose(
-    support: Support,
-    items: Items,
-    members: Indices,
-    found: Indices,
-    keys: Indices,
-    room: tuple[Indices, ...],
-    cuts: Indices,
-) -> int:
-    """Write the cuts of the `found` words, passing over repeats and well-used dominoes, and count them."""
-    inside, crossing, uses, seen = room
+def _choose(members: Indices, found: Indices, edges: int, keys: Indices, uses: Indices, seen: Indices) -> int:
+    """Move words to the front of `found`, passing over repeats and well-used dominoes, and count them."""
     chosen = 0
     for item in found:
         word = members[item, 1 : members[item, 0] + 1]
         dominoes = used = key = 0
         for member in word:
-            if member >= len(crossing):
+            if member >= edges:
                 dominoes, used, key = dominoes + 1, used + uses[member], key + keys[member]
-        wanted = chosen < len(cuts) and 1 < dominoes <= MOST_DOMINOES and used < MOST_USES * dominoes
+        wanted = chosen < len(seen) and 1 < dominoes <= MOST_DOMINOES and used < MOST_USES * dominoes
         for earlier in range(chosen):
             wanted &= seen[earlier] != key
         if wanted:
             for member in word:
                 uses[member] += 1
-            _spell_out(support, items, word, inside, crossing, cuts[chosen])
-            seen[chosen] = key
+            seen[chosen], found[chosen] = key, item
             chosen += 1
     return chosen
 
 
-@hot
-def _spell_out(support: Support, items: Items, word: Indices, inside: Indices, crossing: Indices, cut: Indices) -> None:
-    """Write the cut of a word. `cut` starts as zeros; `inside` and `crossing` are room to work in."""
-    tails, heads = support.tails, support.heads
+@kernel
+def _spell_out(support: Support, items: Items, word: Indices, inside: Indices, in_f: Indices, layer: Indices) -> None:
     dominoes = 0
-    for edge in range(len(tails)):
-        crossing[edge] = 0
     for item in word:
-        if item < len(tails):
-            crossing[item] ^= 1
+        if item < len(in_f):
+            in_f[item] = 1
             continue
         clustering, first, second = items.halves[item, 0], items.halves[item, 1], items.halves[item, 2]
         for cluster in range(len(inside) - 1, -1, -1):
             parent = items.parents[clustering, cluster]
             inside[cluster] = inside[parent] if parent else 0
             inside[cluster] |= np.int64(cluster == first) | np.int64(cluster == second) << SECOND_HALF
-        for edge in range(len(tails)):
-            crossing[edge] ^= (inside[tails[edge]] ^ inside[heads[edge]]) == (1 | 1 << SECOND_HALF)
-        for node in range(len(cut)):
-            cut[node] |= inside[node] << dominoes
+        for node in range(len(support.order)):
+            layer[node] |= inside[node] << dominoes
         dominoes += 1
-    for place in range(1, len(cut)):
+    for place in range(1, len(support.order)):
         node = support.order[place]
         edge = support.links[node]
-        cut[node] |= (cut[tails[edge] + heads[edge] - node] >> HANDLE_BIT & 1 ^ crossing[edge]) << HANDLE_BIT
+        above = layer[support.tails[edge] + support.heads[edge] - node]
+        crossings = count_bits(halves_crossed(layer[node], above)) + in_f[edge]
+        layer[node] |= (((above >> HANDLE_BIT) + crossings) & 1) << HANDLE_BIT

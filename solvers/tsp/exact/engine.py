@@ -11,7 +11,7 @@ from solvers.values import Indices
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     if not proof.is_tiny(problem):
-        lin_kernighan.quick_tour(problem, run, problem.n)
+        lin_kernighan.quick_tour(problem, run, problem.n // 2)
     return proof.prove(problem, run)
 
 

@@ -56,8 +56,6 @@ class Graph:
         order = [stops, 0] if self.directed else [0, neighbours[0][0]]
         while len(order) < self.size:
             order.append(sum(neighbours[order[-1]]) - order[-2])
-        return self.oriented(np.array(order[1::2] if self.directed else order, np.int64))
-
-    def oriented(self, cycle: Indices) -> Indices:
-        """An undirected cycle, turned if need be so that an open path runs from its start to its end."""
+        cycle = np.array(order[1::2] if self.directed else order, np.int64)
+        # An undirected cycle may run from an open path's end to its start.
         return cycle if self.directed or self.circuit.legs(cycle).max() < np.inf else cycle[::-1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ class LinearProgram:
         self.nodes = nodes
         self.tolerance = 1e-9  # a reduced cost may have the wrong sign by this much
         self.pivots = 0
-        self.work = 0.0  # entries of the inverse that were passed over, roughly
+        self.work = 0.0  # a measure of time that needs no clock: a pivot counts as the rows squared
         none, twos = np.zeros(0, np.int64), np.full(nodes, 2.0)
         self.state = _tableau(
             tails=none,
@@ -125,9 +126,13 @@ class LinearProgram:
         state.basic[:], state.weights[:] = self.columns + np.arange(len(state.basic)), 1.0
         self.install(wanted)
 
+    def refresh(self) -> None:
+        """Bring the values and reduced costs up to date with the changes made."""
+        simplex.refresh(self.state, self.tolerance, True)
+
     def solve(self, most_pivots: int, limit: float) -> tuple[int, float]:
         """Pivot until an ending of `simplex` is reached. Returns it and the objective."""
-        simplex.refresh(self.state, self.tolerance, True)
+        self.refresh()
         ending, objective = self._iterate(most_pivots, limit)
         if ending == simplex.INACCURATE:
             self.invert_afresh()
@@ -136,10 +141,10 @@ class LinearProgram:
 
     def prices(self) -> Floats:
         """The price of each row, recomputed from the basis."""
-        simplex.refresh(self.state, self.tolerance, True)
+        self.refresh()
         return (self.state.reduced - self.state.costs)[self.columns :]
 
-    def probe(self, trials: list[tuple[int, float, float]], most_pivots: int, limit: float) -> Floats:
+    def probe(self, trials: list[tuple[int, float, float]], most_pivots: int, limit: float) -> Iterator[float]:
         """Estimate the objective under each (variable, lower, upper) in turn, and leave the program as it was."""
         state, rows = self.state, len(self.state.basic)
         if len(self._saved_inverse) != len(state.inverse):
@@ -147,17 +152,15 @@ class LinearProgram:
         self._saved_inverse[:rows] = state.inverse[:rows]
         changing = (state.costs, state.lower, state.upper, state.values, state.reduced, state.basic, state.weights)
         saved = [(array, array.copy()) for array in (*changing, state.sides)]
-        objectives = np.empty(len(trials))
-        for index, (variable, lower, upper) in enumerate(trials):
+        for variable, lower, upper in trials:
             state.lower[variable], state.upper[variable] = lower, upper
             if state.sides[variable]:
                 simplex.refresh(state, self.tolerance, False)
             ending, objective = self._iterate(most_pivots, limit)
-            objectives[index] = np.inf if ending == simplex.INFEASIBLE else objective
             state.inverse[:rows] = self._saved_inverse[:rows]
             for array, copy in saved:
                 array[:] = copy
-        return objectives
+            yield np.inf if ending == simplex.INFEASIBLE else objective
 
     def _iterate(self, most_pivots: int, limit: float) -> tuple[int, float]:
         ending, pivots, objective = simplex.iterate(self.state, most_pivots, limit, self.tolerance)

@@ -63,7 +63,7 @@ def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> 
 
 
 def warm() -> None:
-    """Petersen's graph has no tour, so its proof takes every kind of cut and has to branch."""
+    """Petersen's graph has no tour, so a proof that none costs 0 takes every kind of cut and has to branch."""
     lin_kernighan.warm()
     outer = np.arange(5)
     matrix = np.ones((10, 10))

@@ -8,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.tsp.exact.cuts import Cut, charge_edges, coefficients, right_sides
+from solvers.tsp.exact.cuts import Batch, Cut, subtour_cuts
 from solvers.tsp.exact.graph import Graph
 from solvers.tsp.exact.lp import LinearProgram
+from solvers.tsp.exact.pool import Pool
 from solvers.tsp.exact.scaling import ROUNDING
 from solvers.values import Floats, Indices
 
 Range = tuple[float, float]
+Decision = tuple[int | Cut, Range]  # what an edge, or the weight that leaves a set, is narrowed to
 
 FIRST_NEIGHBOURS = 4  # the cheapest edges at each node are the first columns
+MANY_EDGES = 20  # a node; with more, a rough pass picks the edges that are priced exactly
 USED = 1e-7  # absolute; an edge of less weight is not part of the solution
 # Each cost is lowered by a random amount up to this, or ties would stall the simplex method.
 FIRST_PERTURBATION = 1e-6
@@ -46,6 +49,7 @@ class Relaxation:
     """The edges that a better tour might use, of which some are columns of the program, and its cuts."""
 
     def __init__(self, graph: Graph, costs: Floats, cycle: Indices | None, rng: np.random.Generator) -> None:
+        self.graph = graph
         self.size = size = graph.size
         usable = costs < np.inf
         self.tails, self.heads, self.costs = graph.tails[usable], graph.heads[usable], costs[usable]
@@ -57,10 +61,14 @@ class Relaxation:
         self.perturbation = FIRST_PERTURBATION
         self.lp.tolerance = self.perturbation / 100
         self._rng = rng
-        self._idle = np.zeros(0, np.int64)
-        self.add_edges(self._first_edges(graph, cycle))
-        for block in graph.blocks:
-            self.ranges[np.isin(np.arange(size), block).astype(np.int64).tobytes()] = (2.0, 2.0)
+        self._idle = np.zeros(0, np.int64)  # for each cut, the rounds since it was last binding
+        self._served = np.zeros(0, bool)  # and whether it ever was
+        self.pool = Pool(size)
+        self.add_edges(self._first_edges(cycle))
+        blocks = np.zeros((len(graph.blocks), size), np.int64)
+        for row, block in zip(blocks, graph.blocks, strict=True):
+            row[block] = 1
+        self.ranges |= dict.fromkeys(subtour_cuts(blocks), (2.0, 2.0))
         self.add_cuts(self.ranges)
         self._apply_bounds()
 
@@ -78,7 +86,7 @@ class Relaxation:
         self.lp.add_columns(
             tails,
             heads,
-            coefficients(self.words(self.cuts), tails, heads),
+            Batch(self.cuts, self.size).coefficients(tails, heads),
             costs=self._perturbed(edges),
             lower=self.lower[edges].astype(float),
             upper=self.upper[edges].astype(float),
@@ -90,23 +98,28 @@ class Relaxation:
         present = set(self.cuts)
         new = [cut for cut in dict.fromkeys(cuts) if cut not in present]
         if new:
-            words, state = self.words(new), self.lp.state
-            sides = right_sides(words)
-            self.lp.add_cuts(coefficients(words, state.tails, state.heads), sides, sides * self.size)
+            batch, state = Batch(new, self.size), self.lp.state
+            sides = batch.right_sides()
+            self.lp.add_cuts(batch.coefficients(state.tails, state.heads), sides, sides * self.size)
             self.cuts += new
+            self._served = np.concatenate((self._served, np.zeros(len(new), bool)))
             self._idle = np.concatenate((self._idle, np.zeros(len(new), np.int64)))
         return len(new)
 
-    def words(self, cuts: list[Cut]) -> Indices:
-        return np.frombuffer(bytearray().join(cuts), np.int64).reshape(len(cuts), self.size)
+    def rows_of(self, cuts: Iterable[Cut]) -> list[int]:
+        rows = {cut: row for row, cut in enumerate(self.cuts)}
+        return [rows[cut] for cut in cuts]
 
     def drop_idle_cuts(self, patience: int = MOST_IDLE_ROUNDS) -> None:
         lp = self.lp
         self._idle = np.where(lp.is_basic()[lp.first_cut :], self._idle + 1, 0)
+        self._served |= self._idle == 0
         kept = self._idle <= patience
-        kept[[self.cuts.index(cut) for cut in self.ranges]] = True
+        kept[self.rows_of(self.ranges)] = True
         if not kept.all():
             lp.keep(np.concatenate((np.ones(lp.first_cut, bool), kept)))
+            self.pool.shelve([self.cuts[row] for row in np.flatnonzero(~kept & self._served).tolist()])
+            self._served = self._served[kept]
             self.cuts = [self.cuts[row] for row in np.flatnonzero(kept).tolist()]
             self._idle = self._idle[kept]
 
@@ -122,18 +135,15 @@ class Relaxation:
         at_nodes, of_cuts = prices[: self.size], prices[self.size :]
         priced = np.flatnonzero(np.where(lower == upper, np.abs(of_cuts), of_cuts) > ROUNDING)
         of_cuts = of_cuts[priced]
-        by_node = np.ascontiguousarray(self.words([self.cuts[row] for row in priced.tolist()]).T)
+        batch = Batch([self.cuts[row] for row in priced.tolist()], self.size)
         reduced = (self.costs if costs_count else 0.0) - at_nodes[self.tails] - at_nodes[self.heads]
-        if len(reduced) > 20 * self.size:
-            # No coefficient exceeds the number of sets that hold one end plus the number that hold the other.
-            most = (np.bitwise_count(by_node.view(np.uint64)) * np.maximum(of_cuts, 0.0)).sum(axis=1)
+        if len(reduced) > MANY_EDGES * self.size:
+            most = batch.highest_charges(of_cuts)
             charges = most[self.tails] + most[self.heads]
             close = np.flatnonzero((reduced - charges < horizon) & self.upper | self.lower)
         else:
             charges, close = np.zeros(len(reduced)), np.flatnonzero(self.upper)
-        exact = np.empty(len(close))
-        charge_edges(by_node, of_cuts, self.tails[close], self.heads[close], exact)
-        charges[close] = exact
+        charges[close] = batch.charges(of_cuts, self.tails[close], self.heads[close])
         reduced -= charges
         self.lp.work += 50 * len(reduced) + 4 * len(close) * len(priced)
         chosen = reduced[(reduced < 0) & self.upper | self.lower]
@@ -209,7 +219,6 @@ class Relaxation:
         self._apply_bounds()
 
     def decide(self, subject: int | Cut, allowed: Range) -> None:
-        """Narrow an edge, or the weight that leaves a set."""
         if isinstance(subject, int):
             self.lower[subject], self.upper[subject] = allowed
         else:
@@ -224,21 +233,20 @@ class Relaxation:
     def _apply_bounds(self) -> None:
         self._apply_edge_bounds()
         lower, upper = (bounds[self.lp.first_cut :] for bounds in (self.lp.state.lower, self.lp.state.upper))
-        lower[:] = right_sides(self.words(self.cuts))
+        lower[:] = Batch(self.cuts, self.size).right_sides()
         upper[:] = lower * self.size
-        for cut, allowed in self.ranges.items():
-            row = self.cuts.index(cut)
+        for row, allowed in zip(self.rows_of(self.ranges), self.ranges.values(), strict=True):
             lower[row], upper[row] = allowed
 
     def _perturbed(self, edges: Indices) -> Floats:
         return self.costs[edges] - self.perturbation * self._rng.random(len(edges))
 
-    def _first_edges(self, graph: Graph, cycle: Indices | None) -> Indices:
+    def _first_edges(self, cycle: Indices | None) -> Indices:
         table = np.full((self.size, self.size), np.inf, np.float32)
         ranks = np.where(self.lower, np.inf, self.costs + FIRST_PERTURBATION * self._rng.random(len(self.costs)))
         table[self.tails, self.heads] = table[self.heads, self.tails] = ranks
         chosen, count = np.zeros(table.shape, bool), min(FIRST_NEIGHBOURS, self.size - 1)
         np.put_along_axis(chosen, np.argpartition(table, count)[:, :count], True, axis=1)
         if cycle is not None:
-            chosen[graph.ends_along(cycle)] = True
+            chosen[self.graph.ends_along(cycle)] = True
         return np.flatnonzero((chosen | chosen.T)[self.tails, self.heads] | self.lower)

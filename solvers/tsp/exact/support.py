@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.jit import kernel
+from solvers.tsp.exact.graph import Graph
 from solvers.tsp.exact.subtours import FULL, components
 from solvers.values import Floats, Indices
 
@@ -25,27 +26,54 @@ class Support(NamedTuple):
     labels: Indices  # for each node of the whole graph, the node here that holds it
 
 
-def shrunk_support(size: int, tails: Indices, heads: Indices, weights: Floats) -> Support | None:
-    """The solution's graph with each path of full edges shrunk to one edge; None if it is a tour or falls apart."""
-    full = weights >= FULL
-    if full.all() or components(size, tails, heads).any():
-        return None
-    labels = _shrink_paths(size, tails[full], heads[full])
-    nodes, between = int(labels.max()) + 1, labels[tails] != labels[heads]
-    tails, heads = labels[tails[between]], labels[heads[between]]
-    words = (len(tails) - nodes + 1) // 64 + 1
-    signatures, order, links = np.zeros((len(tails), words), np.int64), np.zeros(nodes, np.int64), np.full(nodes, -1)
-    support = Support(tails, heads, weights[between], signatures, order, links, labels)
-    _sign_edges(support, np.zeros((nodes, words), np.int64))
-    return support
+class Flow(NamedTuple):
+    """A solution's edges and their weights, on the graph's nodes or on groups of them."""
+
+    groups: Indices  # the group of each node, from 0 up
+    tails: Indices
+    heads: Indices
+    weights: Floats
+
+    def grouped(self, labels: Indices) -> Flow:
+        """The flow once the groups that have one label are merged."""
+        one, other, count = labels[self.tails], labels[self.heads], len(labels)
+        between = one != other
+        keys, edges = np.unique((np.minimum(one, other) * count + np.maximum(one, other))[between], return_inverse=True)
+        weights = np.asarray(np.bincount(edges, self.weights[between]), float)
+        return Flow(labels[self.groups], keys // count, keys % count, weights)
 
 
-def _shrink_paths(size: int, tails: Indices, heads: Indices) -> Indices:
+def views(graph: Graph, tails: Indices, heads: Indices, weights: Floats) -> list[Flow]:
+    """The flows in which to look for cuts: none if the solution is a tour or falls apart.
+
+    With asymmetric costs, the strongest cuts are mostly those that ignore direction. They are far easier
+    to find once the two nodes of each stop are one again, so that view comes first.
+    """
+    if weights.min() >= FULL or components(graph.size, tails, heads).any():
+        return []
+    flow = Flow(np.arange(graph.size), tails, heads, weights)
+    flows = [flow.grouped(flow.groups % graph.circuit.size), flow] if graph.directed else [flow]
+    return [each for each in flows if each.weights.min() < FULL]
+
+
+def shrunk(flow: Flow) -> Flow:
+    """The flow with each path of full edges shrunk to one edge."""
+    full, size = flow.weights >= FULL, int(flow.groups.max()) + 1
+    tails, heads = flow.tails[full], flow.heads[full]
     degrees = np.bincount(np.concatenate((tails, heads)), minlength=size)
     at_end = np.flatnonzero((degrees[tails] == 1) | (degrees[heads] == 1))
-    shrunk = np.ones(len(tails), bool)
-    shrunk[at_end[np.unique(components(size, tails, heads)[tails[at_end]], return_index=True)[1]]] = False
-    return components(size, tails[shrunk], heads[shrunk])
+    merged = np.ones(len(tails), bool)
+    merged[at_end[np.unique(components(size, tails, heads)[tails[at_end]], return_index=True)[1]]] = False
+    return flow.grouped(components(size, tails[merged], heads[merged]))
+
+
+def support_of(flow: Flow) -> Support:
+    nodes, edges = int(flow.groups.max()) + 1, len(flow.tails)
+    words = (edges - nodes + 1) // 64 + 1
+    signatures, order, links = np.zeros((edges, words), np.int64), np.zeros(nodes, np.int64), np.full(nodes, -1)
+    support = Support(flow.tails, flow.heads, flow.weights, signatures, order, links, flow.groups)
+    _sign_edges(support, np.zeros((nodes, words), np.int64))
+    return support
 
 
 @kernel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,26 +12,23 @@ import numpy as np
 from solvers.run import Run
 from solvers.tsp.exact.branching import choose_split
 from solvers.tsp.exact.circuit import Circuit
-from solvers.tsp.exact.cuts import Cut
 from solvers.tsp.exact.cutting import Cutting
 from solvers.tsp.exact.graph import Graph
 from solvers.tsp.exact.incumbent import Incumbent
-from solvers.tsp.exact.relaxation import Range, Relaxation, Subproblem
+from solvers.tsp.exact.relaxation import Decision, Relaxation, Subproblem
 from solvers.tsp.exact.rounding import offer_rounded
 from solvers.values import Indices
 
 WAITING_BYTES = 300e6  # with this much in waiting subproblems, the search goes depth first and stops growing
 CUTS_PER_NODE = 30  # that a waiting subproblem keeps alive, roughly
-# The time that work takes, for a budget that must not depend on the clock.
-SECONDS_PER_ENTRY = 2.5e-10
-SECONDS_PER_SLICE = 1e-3
+SECONDS_PER_WORK = 3e-10  # for a budget that must not depend on the clock
 
 
 class Node(NamedTuple):
     bound: float
     rank: int  # falls with each new node, so that of equal bounds the newest comes first
     parent: Subproblem
-    decision: tuple[int | Cut, Range]
+    decision: Decision
 
 
 class Tree:
@@ -53,7 +50,7 @@ class Tree:
             yield
             relaxation = Relaxation(self._graph, incumbent.scaling.costs(), incumbent.cycle, self._rng)
             for _ in self._explore(relaxation, incumbent):
-                self.work_seconds += SECONDS_PER_SLICE + SECONDS_PER_ENTRY * relaxation.lp.work
+                self.work_seconds += SECONDS_PER_WORK * relaxation.lp.work
                 relaxation.lp.work = 0.0
                 yield
                 incumbent.look()
@@ -75,12 +72,12 @@ class Tree:
                 incumbent.report(min(cutting.bound, elsewhere))
                 yield
             incumbent.report(min(cutting.bound, elsewhere))
-            if not (cutting.settled or cutting.failed) and math.isqrt(splits) ** 2 == splits:
-                offer_rounded(incumbent, relaxation.solution(), self._rng)
+            if not (cutting.settled or cutting.failed) and 4 * math.isqrt(splits // 4) ** 2 == splits:
+                offer_rounded(incumbent, relaxation.solution(), self._rng)  # ever more rarely
                 yield
             if not cutting.settled:
                 splits += 1
-                children = [] if cutting.failed else self._split(relaxation, cutting, incumbent.cutoff)
+                children = [] if cutting.failed else (yield from self._split(relaxation, cutting, incumbent.cutoff))
                 if not children:
                     unresolved = min(unresolved, cutting.bound)
                 node_bytes = 8 * CUTS_PER_NODE * relaxation.size + len(relaxation.costs) / 8
@@ -97,9 +94,9 @@ class Tree:
             relaxation.decide(*node.decision)
             cutting = Cutting(relaxation, incumbent, node.bound, self._rng, at_root=False)
 
-    def _split(self, relaxation: Relaxation, cutting: Cutting, cutoff: float) -> list[Node]:
+    def _split(self, relaxation: Relaxation, cutting: Cutting, cutoff: float) -> Generator[None, None, list[Node]]:
         """The children of the subproblem in hand, the more promising last."""
         relaxation.drop_idle_cuts(0)
         parent = relaxation.save()
-        decisions = choose_split(relaxation, cutting.objective, cutoff, self._rng)
+        decisions = yield from choose_split(relaxation, cutting.objective, cutoff, self._rng)
         return [Node(cutting.bound, side - 2 * self.nodes, parent, each) for side, each in enumerate(decisions)][::-1]

@@ -1,16 +1,26 @@
-import itertools
-
 import numpy as np
 import pytest
 
-from solvers.tsp.exact.cuts import coefficients, right_sides
+from solvers.tsp.exact import dominoes, dynamic, paths
+from solvers.tsp.exact.circuit import Circuit
+from solvers.tsp.exact.cuts import Batch
 from solvers.tsp.exact.dominoes import violated_dominoes
-from solvers.tsp.exact.subtours import violated_subtours
-from solvers.tsp.exact.support import shrunk_support
+from solvers.tsp.exact.paths import violated_paths
+from solvers.tsp.exact.subtours import components, violated_subtours
+from solvers.tsp.exact.support import Flow, shrunk, support_of
+from solvers.tsp.problem import TspProblem
 
 N = 9
-TOURS = np.array([(0, *rest) for rest in itertools.permutations(range(1, N)) if rest[0] < rest[-1]])
 SUBSETS = np.arange(1, 2 ** (N - 1))[:, None] >> np.arange(N) & 1
+
+
+def assert_valid(cuts, n):
+    """With a cut's coefficients as costs, the shortest tour reaches its right side."""
+    batch = Batch(cuts, n)
+    matrices = batch.coefficients(*np.indices((n, n)).reshape(2, -1)).reshape(-1, n, n)
+    for matrix, side in zip(matrices, batch.right_sides(), strict=True):
+        circuit = Circuit(TspProblem.create(matrix=matrix.astype(float)))
+        assert circuit.length(dynamic.shortest_cycle(circuit)) >= side
 
 
 def mixed_cycle_covers(rng):
@@ -30,7 +40,7 @@ def mixed_cycle_covers(rng):
 
 def prism(rng):
     """Two half triangles joined by three paths, which only a comb cuts off, mixed with a little of a tour."""
-    weights, node, tour = np.zeros((N, N)), rng.permutation(N), TOURS[rng.integers(len(TOURS))]
+    weights, node, tour = np.zeros((N, N)), rng.permutation(N), rng.permutation(N)
     for i in range(3):
         weights[node[i], node[(i + 1) % 3]] = weights[node[6 + i], node[6 + (i + 1) % 3]] = 0.5
         weights[node[i], node[3 + i]] = weights[node[3 + i], node[6 + i]] = 1
@@ -59,8 +69,37 @@ def test_a_violated_subtour_is_found_exactly_when_there_is_one():
 def test_domino_cuts_hold_for_every_tour_and_cut_off_the_solution(seed):
     rng = np.random.default_rng(seed)
     tails, heads, weights = prism(rng)
-    cuts = violated_dominoes(shrunk_support(N, tails, heads, weights), 20, rng)
-    assert len(cuts)
-    assert (coefficients(cuts, tails, heads) @ weights < right_sides(cuts)).all()
-    on_tours = coefficients(cuts, TOURS.ravel(), np.roll(TOURS, 1, axis=1).ravel()).reshape(len(cuts), -1, N)
-    assert (on_tours.sum(axis=2).min(axis=1) >= right_sides(cuts)).all()
+    cuts = violated_dominoes(support_of(shrunk(Flow(np.arange(N), tails, heads, weights))), 20, rng)
+    assert cuts
+    assert (Batch(cuts, N).slacks(tails, heads, weights) < 0).all()
+    assert_valid(cuts, N)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_path_cuts_hold_for_every_tour_and_cut_off_what_dominoes_cannot(seed):
+    # Three streets of four cities join two junctions. The first carries a flow of 4/3 by skipping cities.
+    thirds = {(0, 1): 2, (1, 2): 2, (2, 3): 2, (0, 2): 1, (1, 3): 1, (12, 0): 2, (12, 1): 1, (13, 3): 2, (13, 2): 1}
+    thirds |= {(0, 4): 1, (3, 7): 1, (12, 4): 1, (13, 7): 1, (12, 8): 2, (13, 11): 2, (4, 8): 1, (7, 11): 1}
+    thirds |= {(city, city + 1): 3 for city in (4, 5, 6, 8, 9, 10)}
+    rng = np.random.default_rng(seed)
+    tails, heads = rng.permutation(14)[np.array(list(thirds))].T.copy()
+    weights = np.array(list(thirds.values())) / 3
+    assert not violated_dominoes(support_of(shrunk(Flow(np.arange(14), tails, heads, weights))), 20, rng)
+    cuts = violated_paths(support_of(Flow(np.arange(14), tails, heads, weights)), 20, rng)
+    assert cuts
+    assert (Batch(cuts, 14).slacks(tails, heads, weights) < 0).all()
+    assert_valid(cuts, 14)
+
+
+def test_cuts_from_arbitrary_solutions_hold_for_every_tour(monkeypatch):
+    monkeypatch.setattr(paths, "VIOLATION", -1)
+    monkeypatch.setattr(dominoes, "VIOLATION", -1)
+    rng, layered = np.random.default_rng(0), 0
+    for _ in range(150):
+        tails, heads, weights = mixed_cycle_covers(rng)
+        if weights.min() < 0.99 and not components(N, tails, heads).any():
+            support = support_of(shrunk(Flow(np.arange(N), tails, heads, weights)))
+            cuts = violated_paths(support_of(Flow(np.arange(N), tails, heads, weights)), 10, rng)
+            layered += sum(len(cut) > 8 * (N + 1) for cut in cuts)
+            assert_valid(cuts + violated_dominoes(support, 10, rng), N)
+    assert layered > 50

@@ -58,7 +58,7 @@ def test_a_probe_gives_the_optimum_under_its_bounds_and_changes_nothing():
     add_random_columns(lp, np.random.default_rng(0), 60)
     before = optimum(lp)
     trials = [(column, value, value) for column in range(8) for value in (0.0, 1.0)]
-    probed = lp.probe(trials, 1000, math.inf)
+    probed = list(lp.probe(trials, 1000, math.inf))
     assert lp.solve(0, math.inf) == (simplex.OPTIMAL, pytest.approx(before))
     for (column, value, _), objective in zip(trials, probed, strict=True):
         lp.state.lower[column] = lp.state.upper[column] = value

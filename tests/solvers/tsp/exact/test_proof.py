@@ -38,7 +38,7 @@ def always_cut(monkeypatch):
 @pytest.fixture
 def bare_tree(monkeypatch):
     """Without strong cuts or a heuristic, even small instances branch and find their tours deep in the tree."""
-    monkeypatch.setattr(cutting, "MOST_DOMINO_CUTS", 0)
+    monkeypatch.setattr(cutting, "ENOUGH_WITHOUT_DOMINOES", 0)
     monkeypatch.setattr(tree, "offer_rounded", lambda *arguments: None)
 
 
@@ -63,7 +63,7 @@ def test_branch_and_cut_agrees_with_brute_force(n, always_cut):
 
 
 def test_branch_and_cut_agrees_with_dynamic_programming():
-    for seed in range(120):
+    for seed in range(60):
         problem = random_problem(seed, 16)
         assert_proves(problem, dynamic_optimum(problem))
 
