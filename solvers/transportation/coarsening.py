@@ -82,8 +82,9 @@ def _as_points(matrix: Floats, live: tuple[Indices, Indices], regardless: bool) 
         return part - part.mean(axis=1, keepdims=True)  # a constant along a row moves its price, not its flows
 
     sample = scaled(sample)
-    left, weights, right = np.linalg.svd(sample - sample.mean(axis=0))
-    variance = weights**2
-    if not regardless and variance[:DIRECTIONS].sum() <= STRUCTURED_SHARE * variance.sum():
+    sample -= sample.mean(axis=0)
+    variance = np.linalg.eigvalsh(sample.T @ sample)
+    if not regardless and variance[-DIRECTIONS:].sum() <= STRUCTURED_SHARE * variance.sum():
         return None
+    left, _, right = np.linalg.svd(sample)
     return scaled(matrix.take(columns, 1)) @ right[:DIRECTIONS].T, scaled(matrix[rows].T) @ left[:, :DIRECTIONS]

@@ -16,7 +16,9 @@ from solvers.transportation.shortlist import LARGEST_TOLERANCE, TOLERANCE, Short
 from solvers.values import Floats, Indices
 
 FIRST_PICKS = 6  # routes listed for each source and each sink at the start
-LATER_PICKS = 5  # and at most in each round
+LATER_PICKS = 5  # and in each round
+PATIENT_ROUNDS = 8  # after so many, each round may list more
+MOST_PICKS = 500_000  # but no more than this in all
 UNGUIDED_BLOCK_FACTOR = 1.2  # far from the optimum, a more careful choice of pivots pays
 STEPS_FROM = 5_000  # nodes; with fewer, pivots are cheap anyway and the prices are not held back
 STEP_SHARE = 0.6  # of the spread of the first list's reduced costs: how far a price may rise in one step
@@ -25,7 +27,8 @@ PRICE_AT = 0.01  # once only this share of the demand is unmet, steps are mixed 
 SURPLUS_SHARE = 1e-9  # of the demand: a smaller surplus is rounding
 NEAR_MISSES = 1.6  # a route is listed ahead of need if only this many a node, on the list, have less reduced cost
 PRICE_NOISE = 2.0**-51  # of the largest price: the rounding error of a reduced cost in plain floats
-BEARABLE_NOISE = 2.0**-33  # of a typical cost; beyond it, routes that look tied are listed and settled there
+GAP_NOISE = 2.0**-33  # of the mean cost of a unit: what may be left to gain, well within the gap that is optimal
+BEARABLE_NOISE = 2.0**-26  # of a low cost; beyond it, routes that look tied are listed and settled there
 MOST_TIES = 2_000_000  # but only until the list is this long
 
 
@@ -45,6 +48,7 @@ class Rounds:
         self._idle = np.where(level.supply > 0, 0.0, -np.inf), np.where(level.demand > 0, 0.0, -np.inf)
         self._spread = spread
         self._step = 0.0
+        self._additions = 0
         # Total demand less total supply. A supply too large to add up leaves no lack.
         overflows = level.supply.sum(dtype=np.float64) >= 2.0**62
         self._lack = int(level.demand.sum()) - (2**62 if overflows else int(level.supply.sum()))
@@ -86,7 +90,7 @@ class Rounds:
                 return
             if unmet < price_at:
                 price_at = unmet / 16
-                self._add(costs.pick(u, v, self._near_miss(), self._counts(LATER_PICKS, 0.5), shortlist.routes))
+                self._add(costs.pick(u, v, self._near_miss(), self._later_counts(), shortlist.routes))
             step *= 1.5 if unmet > 0.6 * before else 1
             before = unmet
 
@@ -95,6 +99,11 @@ class Rounds:
         m, n = len(self.level.supply), len(self.level.demand)
         extra = per_spread * (self._spread - 1) * max(m, n)
         return math.ceil(base * min(1, 0.3 + n / m) + extra / m), math.ceil(base * min(1, 0.3 + m / n) + extra / n)
+
+    def _later_counts(self) -> tuple[int, int]:
+        growth = 1.25 ** min(max(0, self._additions - PATIENT_ROUNDS), 40)
+        most = max(LATER_PICKS, MOST_PICKS // self.shortlist.nodes)
+        return self._counts(min(int(LATER_PICKS * growth), most), 0.5)
 
     def ship_all(self, *, find_cause: bool = False) -> Indices:
         """Grow the list until it ships as much as any plan can. What is left is the list's `shortage`.
@@ -113,7 +122,7 @@ class Rounds:
             short_source, short_sink = shortlist.prices.short[: len(u)], shortlist.prices.short[shortlist.sinks]
             # A premium on the short side puts the routes that relieve it first, and still finds other gains.
             premium = 4 * float(np.abs(shortlist.prices.high).max() + np.abs(shortlist.routes.cost).max(initial=0))
-            counts = self._counts(LATER_PICKS, 0.5)
+            counts = self._later_counts()
             threshold = -PRICE_NOISE * 8 * premium
             picks = costs.pick(
                 u - premium * short_source, v + premium * short_sink, threshold, counts, shortlist.routes
@@ -133,21 +142,20 @@ class Rounds:
         if shortlist.shortage:
             shortlist.accept_shortage()
             shortlist.optimise(costs.budget)
-        counts = self._counts(LATER_PICKS, 0.5)
         while True:
             u, v = self._prices()
             threshold = self._threshold()
-            picks = costs.pick(u, v, threshold + self._near_miss(), counts, shortlist.routes)
+            lowered = (_less_noise(u), _less_noise(v)) if threshold < 0 else (u, v)
+            picks = costs.pick(*lowered, threshold + self._near_miss(), self._later_counts(), shortlist.routes)
             self.priced = Priced(u, v, shortlist.routes, picks.least)
             if picks.least.min() >= threshold:
                 return
             yield
-            if threshold > 0:
-                counts = 2 * counts[0], 2 * counts[1]
             self._add(picks)
             shortlist.optimise(costs.budget)
 
     def _add(self, picks: Picks) -> None:
+        self._additions += 1
         routes = self.level.costs.routes(picks.source, picks.sink)
         self.shortlist.add(routes, self.amounts.capacity_in_units(routes.capacity))
 
@@ -165,8 +173,13 @@ class Rounds:
         noise = PRICE_NOISE * largest
         if noise > min(BEARABLE_NOISE * low, LARGEST_TOLERANCE) and len(cost) < MOST_TIES:
             return 2 * noise
-        return -min(max(noise, TOLERANCE * low), BEARABLE_NOISE * mean, LARGEST_TOLERANCE)
+        return -min(max(noise, TOLERANCE * low), GAP_NOISE * mean, LARGEST_TOLERANCE)
 
     def _near_miss(self) -> float:
         reduced, rank = self.shortlist.reduced_costs, int(NEAR_MISSES * self.shortlist.nodes)
         return max(0.0, float(np.partition(reduced, rank)[rank])) if rank < len(reduced) else 0.0
+
+
+def _less_noise(prices: Floats) -> Floats:
+    """Prices lowered by their own rounding error, so that ties do not pass for gains."""
+    return prices - np.minimum(PRICE_NOISE * np.abs(prices), LARGEST_TOLERANCE / 2)

@@ -125,7 +125,7 @@ class Shortlist:
         previous = math.inf
         while True:
             gain, largest, relieves = price_tree(self.arcs, self.tree, self._cost, self.prices, self._reduced)
-            tolerance = self._tolerance() if gain > 0 else 0.0
+            tolerance = self._tolerance() if gain > 0 and not relieves else 0.0
             if not relieves and (gain <= tolerance or gain > previous / 2):  # the latter: precision is spent
                 return
             previous = math.inf if relieves else gain
