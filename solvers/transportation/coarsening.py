@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.transportation.cost_forms import quickest
 from solvers.transportation.costs import Costs, MatrixCosts, PointCosts
 from solvers.transportation.grouping import Groups, group, pour
+from solvers.transportation.point_index import IndexedPoints, worth_indexing
 from solvers.transportation.routes import Flows
 from solvers.values import Floats, Indices
 
@@ -53,8 +55,9 @@ def coarsen(level: Level, fewest_places: int) -> Coarsening | None:
     if isinstance(costs, PointCosts):
         sources, sinks = map(group, costs.points, live, sizes)
         centres = sources.centres(costs.points[0], supply), sinks.centres(costs.points[1], demand)
-        coarse = PointCosts(centres, costs.metric, costs.sign, None, costs.budget)
+        coarse = quickest(PointCosts(centres, costs.metric, costs.sign, None, costs.budget))
         across = PointCosts((centres[0], costs.points[1]), costs.metric, costs.sign, None, costs.budget)
+        across = IndexedPoints(across) if worth_indexing(across) else across
     elif isinstance(costs, MatrixCosts) and (points := _as_points(costs.matrix, live, more >= LOPSIDED * fewer)):
         sources, sinks = map(group, points, live, sizes)
         rows = costs.matrix[sources.nearest_to_centres(points[0], supply)]

@@ -12,7 +12,6 @@ import numpy as np
 from solvers.budget import Budget
 from solvers.transportation import picking
 from solvers.transportation.distances import diameter, fill_pairs, fill_rows, geometry_of
-from solvers.transportation.problem import TransportationProblem
 from solvers.transportation.routes import Routes, taken
 from solvers.transportation.shortlist import spend
 from solvers.values import Floats, Indices
@@ -20,8 +19,6 @@ from solvers.values import Floats, Indices
 SLICE_CELLS = 2_000_000  # matrix cells priced between looks at the budget
 SLICE_ROUTES = 200_000  # and listed routes
 BLOCK_CELLS = 65_536  # distances computed at once: they stay in the processor's cache
-# With many coordinates a distance costs more to compute than to keep, if the table is this small.
-MANY_COORDINATES, KEPT_CELLS = 16, 25_000_000
 _NO_TABLE = np.empty((0, 0))
 
 
@@ -186,27 +183,6 @@ class ListedCosts(Costs):
         for first in range(0, self.m, step):
             spend(self.budget)
             yield first, min(first + step, self.m)
-
-
-def costs_of(problem: TransportationProblem, budget: Budget) -> Costs:
-    sign = float(problem.sign)
-    if problem.costs is not None:
-        return MatrixCosts(problem.costs, sign, problem.capacities, budget)
-    if problem.source_points is not None:
-        assert problem.sink_points is not None and problem.metric is not None
-        points = problem.source_points, problem.sink_points
-        return PointCosts(points, problem.metric, sign, problem.capacities, budget)
-    assert problem.route_source is not None and problem.route_sink is not None
-    assert problem.route_cost is not None and problem.route_capacity is not None
-    given = Routes(problem.route_source, problem.route_sink, problem.route_cost, problem.route_capacity)
-    return ListedCosts(problem.shape, given, sign, budget)
-
-
-def kept_if_dear(costs: Costs) -> Costs:
-    """The same costs, as a matrix if they are distances that take long to compute."""
-    if not isinstance(costs, PointCosts) or costs.m * costs.n > KEPT_CELLS:
-        return costs
-    return costs.as_matrix() if costs.points[0].shape[1] >= MANY_COORDINATES or costs.metric == "geo" else costs
 
 
 def _signed(cost: Floats, sign: float) -> Floats:

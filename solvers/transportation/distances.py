@@ -69,17 +69,18 @@ def fill_rows(geometry: Geometry, rows: Floats, first: int) -> None:
     """Write the distances from the sources from `first` on to every sink."""
     for j in range(0, rows.shape[1], TILE):
         for i in range(len(rows)):
-            _distances(geometry, rows[i][j : j + TILE], first + i, j)
+            fill_run(geometry, rows[i][j : j + TILE], first + i, j)
 
 
 @compiled(no_cfunc_wrapper=True, _nrt=False)
 def fill_pairs(geometry: Geometry, lengths: Floats, source: Indices, sink: Indices) -> None:
     for k in range(len(lengths)):
-        _distances(geometry, lengths[k : k + 1], source[k], sink[k])
+        fill_run(geometry, lengths[k : k + 1], source[k], sink[k])
 
 
 @hot
-def _distances(geometry: Geometry, row: Floats, i: int, first_sink: int) -> None:
+def fill_run(geometry: Geometry, row: Floats, i: int, first_sink: int) -> None:
+    """Write the distances from source i to a run of sinks."""
     sources, sink_axes, combine, finish, unit = geometry
     if combine == SPHERE:
         for j in range(len(row)):

@@ -12,11 +12,13 @@ from solvers.result import Status
 from solvers.run import Outcome, Run
 from solvers.transportation.amounts import Amounts
 from solvers.transportation.coarsening import Level
-from solvers.transportation.costs import MatrixCosts, PointCosts, costs_of, kept_if_dear
+from solvers.transportation.cost_forms import costs_of, quickest
+from solvers.transportation.costs import MatrixCosts, PointCosts
 from solvers.transportation.explanation import explain_shortage
 from solvers.transportation.grouping import topped_up
 from solvers.transportation.guessing import FEWEST_PLACES, guess
 from solvers.transportation.plan import FLOW_TOLERANCE, Plan
+from solvers.transportation.point_index import FEWEST_INDEXED
 from solvers.transportation.problem import TransportationProblem
 from solvers.transportation.rounds import Priced, Rounds
 from solvers.transportation.routes import NO_FLOWS, NO_ROUTES, Flows, Routes, taken
@@ -80,7 +82,7 @@ class _Search:
 
     def _start(self) -> Rounds:
         run = self._run
-        self._level = self._level._replace(costs=kept_if_dear(self._level.costs))
+        self._level = self._level._replace(costs=quickest(self._level.costs))
         prices, self._guessed, run.details["coarse_levels"] = guess(self._level, self._amounts)
         if prices is None:
             raise OutOfBudget
@@ -208,11 +210,11 @@ class _Search:
 
 
 def warm() -> None:
-    """Solve and check an instance of each form: the points are enough to be coarsened."""
-    points = np.linspace(0.0, 1.0, FEWEST_PLACES)[:, None]
-    ones = np.ones(FEWEST_PLACES)
+    """Solve and check an instance of each form: the points are enough to be coarsened and indexed."""
+    ones = np.ones(max(FEWEST_PLACES, FEWEST_INDEXED))
+    line = np.cumsum(ones)[:, None]
     for problem in (
-        TransportationProblem.create(supply=ones, demand=ones[:2] * 9, source_points=points, sink_points=points[:2]),
+        TransportationProblem.create(supply=ones, demand=ones, source_points=line, sink_points=line),
         TransportationProblem.create(supply=[1], demand=[1], routes=[{"from": 0, "to": 0, "cost": 1}]),
     ):
         run = Run(problem, Options())

@@ -50,7 +50,7 @@ def _replace_worst(best: Best, place: int, partner: int, reduced: float) -> None
 
 
 @inline
-def _consider(scan: Scan, i: int, j: int, cost: float) -> None:
+def consider(scan: Scan, i: int, j: int, cost: float) -> None:
     if cost == np.inf or (len(scan.capacities) > 0 and scan.capacities[i, j] == 0):
         return
     reduced = scan.sign * cost - scan.open_v[j] - scan.u[i]
@@ -61,7 +61,7 @@ def _consider(scan: Scan, i: int, j: int, cost: float) -> None:
 
 
 @inline
-def _shift_listed(scan: Scan, i: int, shift: float) -> None:
+def shift_listed(scan: Scan, i: int, shift: float) -> None:
     """A shift of -inf hides the source's listed sinks, and one of 0 shows them again."""
     for k in range(scan.listed_start[i], scan.listed_start[i + 1]):
         scan.open_v[scan.listed[k]] = scan.v[scan.listed[k]] + shift
@@ -76,7 +76,7 @@ def scan_rows(scan: Scan, rows: Floats, first: int) -> None:
         row, u = rows[i - first], scan.u[i]
         if u == -np.inf:
             continue
-        _shift_listed(scan, i, -np.inf)
+        shift_listed(scan, i, -np.inf)
         # Each row starts elsewhere, or among equal costs all sources would pick the same sinks.
         start = i * chunks // len(scan.u) * LANES
         for chunk in range(chunks + 1):
@@ -87,19 +87,19 @@ def scan_rows(scan: Scan, rows: Floats, first: int) -> None:
             while hits:
                 j = start + lowest_bit(hits)
                 hits &= hits - 1
-                _consider(scan, i, j, row[j])
+                consider(scan, i, j, row[j])
             start = start + LANES if start + 2 * LANES <= n else 0
-        _shift_listed(scan, i, 0.0)
+        shift_listed(scan, i, 0.0)
 
 
 @compiled(no_cfunc_wrapper=True, _nrt=False)
 def scan_routes(scan: Scan, start: Indices, sink: Indices, cost: Floats, first: int, end: int) -> None:
     """Scan the given routes of the sources from `first` to `end`."""
     for i in range(first, end):
-        _shift_listed(scan, i, -np.inf)
+        shift_listed(scan, i, -np.inf)
         for k in range(start[i], start[i + 1]):
-            _consider(scan, i, sink[k], cost[k])
-        _shift_listed(scan, i, 0.0)
+            consider(scan, i, sink[k], cost[k])
+        shift_listed(scan, i, 0.0)
 
 
 @compiled(no_cfunc_wrapper=True, _nrt=False)

@@ -18,6 +18,7 @@ from solvers.transportation.plan import Plan, read_plan, write_plan
 from solvers.values import Floats, Indices, Places
 
 POINT_METRICS = (*METRICS, "sqeuclidean")
+LARGEST_SQUARED = 1e72  # a coordinate whose squared distances stay within the limit on costs
 _ROUTE_FIELDS = frozenset({"from", "to", "cost", "capacity"})
 
 
@@ -187,6 +188,9 @@ def _points(sources: Any, sinks: Any, metric: Any, shape: tuple[int, int]) -> di
         raise InvalidInput(f"Sinks need {dimensions} coordinates, as the sources have.", "/sink_points/0")
     fields["metric"] = values.choice("euclidean" if metric is None else metric, "/metric", POINT_METRICS)
     require_dimensions(fields["metric"], dimensions)
+    for name in ("source_points", "sink_points") if fields["metric"] == "sqeuclidean" else ():
+        detail = f"With sqeuclidean, a coordinate has a size of {LARGEST_SQUARED:g} or less."
+        values.require_all(np.abs(fields[name]) <= LARGEST_SQUARED, f"/{name}", detail)
     return fields
 
 

@@ -27,6 +27,7 @@ ROUTE = {"from": 0, "to": 0, "cost": 1}
         ({"routes": [ROUTE | {"price": 1}]}, "/routes/0/price"),
         ({"routes": RouteArrays(np.array([0, 0]), np.array([1, -1]), np.ones(2))}, "/routes/1/to"),
         ({"source_points": [[0, 0]]}, "/sink_points"),
+        ({"source_points": [[0]], "sink_points": [[1], [1e150]], "metric": "sqeuclidean"}, "/sink_points/1/0"),
         ({"source_points": [[0, 0]], "sink_points": [[1], [2]]}, "/sink_points/0"),
     ],
 )
