@@ -35,7 +35,7 @@ PARTS = {
     "asymmetric": Part("atsp", range(1_000), 10),
     "small": Part("tsp", range(131), 3),
     "medium": Part("tsp", range(131, 301), 10),
-    "large": Part("tsp", range(301, 601), 30),
+    "large": Part("tsp", range(301, 601), 10),
 }
 
 

@@ -21,6 +21,7 @@ SLICE_WORK = 3e7  # rows squared times pivots: some milliseconds
 MOST_PIVOTS = 100  # for each row; a program that takes more is taken to be cycling
 SEPARATION_WORK = 2e4  # for each node: what a round's search for cuts is counted as
 # In one round:
+MOST_SUBTOUR_CUTS = 150
 MOST_POOL_CUTS = 30
 MOST_DOMINO_CUTS = 30
 MOST_PATH_CUTS = 20
@@ -130,7 +131,7 @@ class Cutting:
         if self._stalled() and not whole:
             return []
         self._relaxation.lp.work += SEPARATION_WORK * graph.size
-        cuts = subtour_cuts(violated_subtours(graph.size, tails, heads, weights))
+        cuts = subtour_cuts(violated_subtours(graph.size, tails, heads, weights)[:MOST_SUBTOUR_CUTS])
         if whole and not cuts:
             self._incumbent.offer(graph.cycle_along(tails, heads))
             return []

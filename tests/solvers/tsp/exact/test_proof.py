@@ -15,8 +15,9 @@ from solvers.formats import read_file
 from solvers.options import Options
 from solvers.result import Status
 from solvers.run import Run
-from solvers.tsp.exact import cutting, dynamic, proof, tree
+from solvers.tsp.exact import cutting, dynamic, proof, simplex, tree
 from solvers.tsp.exact.circuit import Circuit
+from solvers.tsp.exact.lp import LinearProgram
 from solvers.tsp.problem import TspProblem
 from tests.shared_data import DATA, SHARED, needs_shared, optima
 from tests.solvers.tsp.exact.instances import (
@@ -117,6 +118,24 @@ def test_a_tour_offered_during_the_search_is_put_to_use(bare_tree):
             run.offer(best.answer, best.objective)
     assert search.complete
     assert run.standing.answer is best.answer
+
+
+def test_wrong_prices_from_the_simplex_method_cannot_make_a_bound_or_a_verdict_wrong(always_cut, monkeypatch):
+    rng, true_prices = np.random.default_rng(0), LinearProgram.prices
+    monkeypatch.setattr(LinearProgram, "prices", lambda lp: true_prices(lp) + rng.normal(0, 0.1, len(lp.state.basic)))
+    proofs = 0
+    for seed in range(20):
+        problem = uniform(8, seed)
+        (outcome, run), optimum = prove(problem, iteration_limit=60), brute_force(problem)
+        assert run.standing.bound <= optimum * (1 + 1e-9)
+        assert outcome.proven is None or run.standing.objective == pytest.approx(optimum, rel=1e-9)
+        proofs += outcome.proven is not None
+    assert proofs
+
+
+def test_a_program_that_cannot_be_solved_gives_no_verdict(monkeypatch):
+    monkeypatch.setattr(simplex, "iterate", lambda *arguments: (simplex.INACCURATE, 1, 0.0))
+    assert prove(uniform(20))[0].proven is None
 
 
 def test_an_iteration_limit_leaves_a_valid_bound_and_no_verdict():
