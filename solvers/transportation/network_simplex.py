@@ -44,8 +44,8 @@ def solve(problem: TransportationProblem, run: Run[Plan]) -> Outcome:
 class _Search:
     def __init__(self, problem: TransportationProblem, run: Run[Plan]) -> None:
         self._problem, self._run = problem, run
-        self._capacities = problem.capacities if problem.route_capacity is None else problem.route_capacity
-        self._amounts = Amounts(problem.supply, problem.demand, self._capacities)
+        self._amounts = Amounts(problem)
+        self._capacities = self._amounts.capacities
         self._level = Level(costs_of(problem, run.budget), self._amounts.supply, self._amounts.demand)
         self._rounds: Rounds | None = None  # set once it has a basis
         self._guessed = NO_FLOWS
@@ -55,14 +55,15 @@ class _Search:
 
     def to_proof(self) -> Outcome:
         problem, run, amounts = self._problem, self._run, self._amounts
-        if amounts.most > LARGEST_EXACT:
+        if amounts.most > LARGEST_EXACT and not amounts.exact:
             run.warnings.append("The totals pass 2**53, so flows are exact only to about 15 digits of the total.")
         if (verdict := self._verdict_from_totals()) is not None:
             return verdict
         rounds = self._start()
         starved = rounds.ship_all(find_cause=not problem.allow_shortage)
         shortlist = rounds.shortlist
-        if shortlist.shortage and not problem.allow_shortage:
+        rounded_up = 0 if amounts.exact else len(starved)  # at most a unit on each demand
+        if shortlist.shortage > rounded_up and not problem.allow_shortage:
             used, units = shortlist.flows()
             reaching = amounts.from_units(int(units[shortlist.prices.short[shortlist.sinks][used.sink]].sum()))
             if (
@@ -168,7 +169,7 @@ class _Search:
         if self._unmet is None or int(flows.units.sum()) < wanted - self._unmet:
             flows = topped_up(flows, supply, demand)
         routes, unmet = costs.routes(flows.source, flows.sink), wanted - int(flows.units.sum())
-        if (routes.cost == np.inf).any() or (flows.units > self._amounts.capacity_in_units(routes.capacity)).any():
+        if (routes.cost == np.inf).any() or (flows.units > self._amounts.capacity_in_units(routes)).any():
             return
         if self._problem.allow_shortage:
             self._unmet = unmet  # supply or demand is used up, so no plan ships more

@@ -17,7 +17,7 @@ from solvers.transportation.check import route_terms
 from solvers.transportation.plan import FLOW_TOLERANCE, Plan
 from solvers.transportation.problem import TransportationProblem
 from solvers.transportation.proof_scans import cost_blocks, first_favoured
-from solvers.values import LARGEST_EXACT, Floats, Indices
+from solvers.values import Floats, Indices
 
 # A price may be off by the sum of these:
 OWN_ROUNDING = 2.0**-48  # of itself
@@ -25,6 +25,7 @@ COMMON_ROUNDING = 2.0**-70  # of the largest price
 GAP_SHARE = OPTIMAL_GAP / 4  # of the mean cost of a unit shipped
 # but, below `FINE_PRICES`, by no more than this, so that with whole costs the proof is exact.
 LARGEST_ERROR, FINE_PRICES = 0.3, 2.0**51
+EXACT_TOTAL = 2.0**50  # whole flows below this total have no tolerance
 
 
 def verify(problem: TransportationProblem, plan: Plan | None, certificate: Any) -> None:
@@ -37,9 +38,9 @@ def verify(problem: TransportationProblem, plan: Plan | None, certificate: Any) 
             raise CheckFailed("The instance was called infeasible, but the sinks that were named can be served.")
         return
     m, n = problem.shape
-    shipped = float(plan.amount.sum())
-    whole = shipped < LARGEST_EXACT and all(_whole(each) for each in (plan.amount, problem.supply, problem.demand))
-    dust = 0.0 if whole else 2 * FLOW_TOLERANCE * shipped
+    total = min(problem.supply.sum(), problem.demand.sum())
+    whole = total < EXACT_TOTAL and all(_whole(each) for each in (plan.amount, problem.supply, problem.demand))
+    dust = 0.0 if whole else FLOW_TOLERANCE * total
     unused = problem.supply - np.bincount(plan.source, plan.amount, m) > dust
     unmet = problem.demand - np.bincount(plan.sink, plan.amount, n) > dust
     _verify_prices(problem, plan, unused, unmet)

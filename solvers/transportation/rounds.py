@@ -68,7 +68,7 @@ class Rounds:
         self.priced = Priced(u, v, listed, picks.least)
         order = np.argsort(np.append(listed.cost - u[listed.source] - v[listed.sink], picks.reduced))
         routes = joined(listed, costs.routes(picks.source, picks.sink))
-        self.shortlist = Shortlist(supply, demand, routes, self.amounts.capacity_in_units(routes.capacity), order)
+        self.shortlist = Shortlist(supply, demand, routes, self.amounts.capacity_in_units(routes), order)
         if len(known.units) == 0:
             self.shortlist.block_factor = UNGUIDED_BLOCK_FACTOR
         if len(picks.reduced):
@@ -157,7 +157,7 @@ class Rounds:
     def _add(self, picks: Picks) -> None:
         self._additions += 1
         routes = self.level.costs.routes(picks.source, picks.sink)
-        self.shortlist.add(routes, self.amounts.capacity_in_units(routes.capacity))
+        self.shortlist.add(routes, self.amounts.capacity_in_units(routes))
 
     def _prices(self) -> tuple[Floats, Floats]:
         high = self.shortlist.prices.high

@@ -1,5 +1,6 @@
 """Thousands of seeded instances, every feature mixed, against an LP solver and against exact arithmetic."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -127,3 +128,36 @@ def assert_matches_exact_arithmetic(seed, family):
 def test_costs_of_any_scale_match_exact_arithmetic(family, as_if_large):
     for seed in range(70):
         assert_matches_exact_arithmetic(seed, family)
+
+
+AMOUNT_SCALES = {
+    "tiny": lambda random, shape: 1e-140,
+    "huge": lambda random, shape: 1e140,
+    "past 2**53": lambda random, shape: 1e18 / 7,
+    "uneven": lambda random, shape: 10.0 ** random.integers(-12, 12, shape),
+    "wild": lambda random, shape: 10.0 ** random.integers(-40, 40, shape),
+    "slightly off": lambda random, shape: 1 + random.normal(size=shape) * 10.0 ** random.integers(-16, -8),
+}
+
+
+def assert_proves_scaled_amounts(seed, family):
+    """No reference copes with these, so the verified proof has to stand alone."""
+    random, problem = np.random.default_rng(seed), mixed_instance(seed, 12)
+    names = [
+        name for name in ("supply", "demand", "capacities", "route_capacity") if getattr(problem, name) is not None
+    ]
+    scaled = {
+        name: getattr(problem, name) * AMOUNT_SCALES[family](random, getattr(problem, name).shape) for name in names
+    }
+    result = solve(replace(problem, **scaled))
+    assert result.status in ("optimal", "infeasible"), seed
+    if family in ("tiny", "huge", "past 2**53"):
+        plain, scale = solve(problem), AMOUNT_SCALES[family](random, ())
+        assert result.status == plain.status, seed
+        assert plain.objective is None or result.objective / scale == pytest.approx(plain.objective, abs=1e-6), seed
+
+
+@pytest.mark.parametrize("family", AMOUNT_SCALES)
+def test_amounts_of_any_scale_end_in_a_verified_proof(family):
+    for seed in (*range(80), 302, 408, 636):
+        assert_proves_scaled_amounts(seed, family)

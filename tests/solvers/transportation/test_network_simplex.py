@@ -120,6 +120,10 @@ def test_an_amount_that_means_plenty_does_not_drown_the_others(plenty):
     assert amounts_of(solve(create(supply=[plenty, 3], demand=[2, 5], costs=costs))) == [4, 2, 1]
     short = solve(create(supply=[4, 3], demand=[2, plenty], costs=costs, allow_shortage=True))
     assert (sum(amounts_of(short)), short.objective) == (7, 40)
+    limited = create(
+        supply=[plenty, 3], demand=[2, plenty], costs=costs, capacities=[[5, 6], [7, 8]], allow_shortage=True
+    )
+    assert amounts_of(solve(limited)) == [2, 6, 3]
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e-14, 1e100])
