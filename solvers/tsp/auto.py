@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+import math
+
+from solvers.budget import Budget
+from solvers.method import DEFAULT_SECONDS
+from solvers.result import OPTIMAL_GAP
 from solvers.run import Outcome, Run
 from solvers.tsp import lin_kernighan
 from solvers.tsp.exact import proof
-from solvers.tsp.exact.declaration import EXACT
+from solvers.tsp.exact.declaration import EXACT, MOST_CITIES
 from solvers.tsp.methods import LIN_KERNIGHAN
 from solvers.tsp.problem import TspProblem
 from solvers.values import Indices
+
+# Of the time, for a proof. The search needs little of it at the sizes that can be proven.
+PROOF_SHARE = 0.7
+UNASKED_PROOF_SECONDS = 10.0  # the longest try at a proof when the caller has set no time
+PROOF_SECONDS_PER_ITERATION = 1e-3
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
@@ -18,15 +28,36 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     run.method = LIN_KERNIGHAN.name
     if outcome := proof.obvious_infeasibility(problem):
         return outcome
-    seconds = min(run.budget.seconds_left, 30.0) / 2
-    if proof.worth_trying(problem, seconds):
-        lin_kernighan.quick_tour(problem, run, 2 * problem.n)
-        if (outcome := proof.prove(problem, run, seconds)).proven:
-            run.method = EXACT.name
-            return outcome
+    seconds = _proof_seconds(run.budget)
+    promising = proof.worth_trying(problem, seconds)
+    if promising or (problem.n <= MOST_CITIES and _may_have_no_tour(problem)):
+        lin_kernighan.quick_tour(problem, run, problem.n * (1 + problem.n // 200))
+        if _is_over(run.budget):
+            return Outcome()
+        if promising or run.standing.answer is None:
+            outcome = proof.prove(problem, run, min(seconds, _proof_seconds(run.budget)))
+            if outcome.proven:
+                run.method = EXACT.name
+                return outcome
+            if _is_over(run.budget):
+                return Outcome()
     return lin_kernighan.solve(problem, run)
 
 
 def warm() -> None:
     lin_kernighan.warm()
     proof.warm()
+
+
+def _proof_seconds(budget: Budget) -> float:
+    if budget.reproducible:  # then `prove` counts work for seconds
+        return PROOF_SHARE * min(DEFAULT_SECONDS, PROOF_SECONDS_PER_ITERATION * budget.iterations_left)
+    return min(PROOF_SHARE * budget.seconds_left, math.inf if budget.timed else UNASKED_PROOF_SECONDS)
+
+
+def _may_have_no_tour(problem: TspProblem) -> bool:
+    return problem.matrix is not None and problem.matrix.max() == math.inf
+
+
+def _is_over(budget: Budget) -> bool:
+    return (budget.gap is not None and budget.gap <= OPTIMAL_GAP) or budget.exhausted()

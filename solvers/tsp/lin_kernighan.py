@@ -11,21 +11,25 @@ import numpy as np
 from solvers.options import Options
 from solvers.result import Status
 from solvers.run import Outcome, Run
-from solvers.tsp.engine.assignment import assign, assignment_bound, crowded_cities, node_weights
+from solvers.tsp.engine.assignment import assign, assignment_bound, crowded_cities, levelling_weights, node_weights
 from solvers.tsp.engine.encoding import Encoding
 from solvers.tsp.engine.incumbent import Incumbent
 from solvers.tsp.engine.pace import Pace
-from solvers.tsp.engine.relaxation import Relaxation
+from solvers.tsp.engine.packed import Int64s
+from solvers.tsp.engine.relaxation import Ranking, Relaxation
 from solvers.tsp.engine.strategy import Strategy
+from solvers.tsp.engine.worker import HASTY, Worker
 from solvers.tsp.exact.infeasibility import named, obvious_reason
 from solvers.tsp.problem import TspProblem
 from solvers.values import Indices
 
 LISTED_CITIES = 4  # up to here, every order is tried
-BOUND_SHARE = 0.2
-STEP_SECONDS = 120e-9
-STEP_GROWTH = 12
-MOST_STEPS = 1500
+ASSIGNMENT_SHARE, BOUND_SHARE = 0.1, 0.18  # of the time, at most
+STEP_SECONDS = 100e-9  # of the ascent, for each node
+STEP_GROWTH = 12  # later steps add little, so their number grows only with the square root of the time
+LEAST_STEPS, MOST_STEPS = 20, 1500
+# Where the ascent takes seconds, a shallow descent comes before it, given this much time for each node.
+LARGE_NODES, PREVIEW_SECONDS = 20_000, 100e-6
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
@@ -33,7 +37,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
         return Outcome(Status.INFEASIBLE, reason)
     if problem.n <= LISTED_CITIES:
         return _try_every_order(problem, run)
-    return _search(problem, run, Pace(run.budget, problem.n / 1000))
+    return _search(problem, run, Pace(run.budget, problem.n))
 
 
 def quick_tour(problem: TspProblem, run: Run[Indices], iterations: int) -> None:
@@ -41,7 +45,7 @@ def quick_tour(problem: TspProblem, run: Run[Indices], iterations: int) -> None:
     if problem.n <= LISTED_CITIES:
         _try_every_order(problem, run)
     elif not obvious_reason(problem):
-        _search(problem, run, Pace(run.budget, 0.0, iterations))
+        _search(problem, run, Pace(run.budget, problem.n, max(1, iterations)))
 
 
 def warm() -> None:
@@ -68,29 +72,44 @@ def _search(problem: TspProblem, run: Run[Indices], pace: Pace) -> Outcome:
     space, incumbent = encoding.space, Incumbent(encoding, run, pace)
     given = None if run.standing.answer is None else encoding.to_order(run.standing.answer)
     incumbent.consider(np.arange(space.nodes) if given is None else given)
-    bound_seconds = BOUND_SHARE * pace.left
-    patience, weights = pace.now + bound_seconds, np.zeros(space.nodes, np.int64)
+    weights = np.zeros(space.nodes, np.int64)
     if space.doubled:
+        patience = pace.now + ASSIGNMENT_SHARE * pace.left
         assignment = assign(space, problem.start, problem.end, lambda: pace.overdue(patience) or pace.exhausted())
         if assignment is not None and assignment.stuck:
             return Outcome(Status.INFEASIBLE, _too_few_successors(problem, crowded_cities(assignment)))
         if assignment is not None:
             incumbent.tighten(assignment_bound(assignment), rewarded=False)
             weights = node_weights(assignment)
-    relaxation = Relaxation(incumbent, weights)
-    affordable = bound_seconds / (STEP_SECONDS * space.nodes)
-    relaxation.ascend(int(min(affordable, STEP_GROWTH * math.sqrt(affordable), MOST_STEPS)), patience)
-    if incumbent.finished():
-        return Outcome()
-    with closing(Strategy(incumbent, relaxation.ranking())) as strategy:
-        del relaxation
-        run.end_setup()
-        strategy.first_descent(given)
-        strategy.spend()
-        while not (run.budget.open_ended or incumbent.finished()):
-            pace.end = 3 * pace.now  # only a stall can end this search
+        if (level := levelling_weights(space)) is not None:
+            weights = level
+    ranking = _rank_edges(incumbent, weights)
+    if ranking is not None:
+        with closing(Strategy(incumbent, ranking)) as strategy:
+            run.end_setup()
+            strategy.first_descent(given)
             strategy.spend()
+            while not (run.budget.open_ended or incumbent.finished()):
+                pace.end = 3 * pace.now  # only a stall can end this search
+                strategy.spend()
     return Outcome()
+
+
+def _rank_edges(incumbent: Incumbent, weights: Int64s) -> Ranking | None:
+    """Find node weights and the bound, as far as time allows. None if the search is over by then."""
+    pace, nodes = incumbent.pace, incumbent.encoding.space.nodes
+    relaxation = Relaxation(incumbent, weights)
+    if nodes >= LARGE_NODES and pace.left > PREVIEW_SECONDS * nodes and not incumbent.finished():
+        worker = Worker(incumbent, relaxation.ranking(by_alpha=False), 0)
+        incumbent.consider(worker.improve(incumbent.order, HASTY, incumbent.watching(worker.order)))
+        del worker
+    seconds = BOUND_SHARE * pace.left
+    affordable = seconds / (STEP_SECONDS * nodes)
+    ascends = affordable >= LEAST_STEPS or nodes < LARGE_NODES
+    if ascends:
+        steps = min(affordable, STEP_GROWTH * math.sqrt(affordable), MOST_STEPS)
+        relaxation.ascend(max(LEAST_STEPS, int(steps)), pace.now + seconds)
+    return None if incumbent.finished() else relaxation.ranking(by_alpha=ascends)
 
 
 def _too_few_successors(problem: TspProblem, crowded: Indices) -> str:

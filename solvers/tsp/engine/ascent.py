@@ -73,9 +73,9 @@ def new_ascent(space: Space, edges: Int64s, weights: Int64s) -> Ascent:
         clusters=nodes,
         parent=np.full(nodes + 1, nodes, np.int32),
         reach=np.zeros(nodes + 1),
-        excess=np.zeros(2 * nodes, np.int32),
-        heading=np.zeros(2 * nodes),
-        lift=np.zeros(2 * nodes),
+        excess=np.zeros(3 * nodes, np.int32),
+        heading=np.zeros(3 * nodes),
+        lift=np.zeros(3 * nodes),
     )
     climb(ascent, 1, 0.0)
     return ascent

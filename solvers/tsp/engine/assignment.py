@@ -15,6 +15,8 @@ from solvers.tsp.engine.packed import Int32s, Int64s, packed
 from solvers.tsp.engine.space import NEVER, PENALTY, SPAN, Space, entry_cost, exact_sum
 
 CELLS_PER_SLICE = 1_000_000
+MOST_ANCHORS = 256  # cities against which the others are levelled
+MOST_UNEVEN = 0.4  # how much opposite arcs may differ, against how much arcs differ at all
 
 
 @packed
@@ -64,6 +66,27 @@ def assignment_bound(assignment: Assignment) -> int:
 
 def node_weights(assignment: Assignment) -> Int64s:
     return np.clip(-np.column_stack([assignment.arriving, assignment.leaving]).ravel(), -4 * SPAN, 4 * SPAN)
+
+
+def levelling_weights(space: Space) -> Int64s | None:
+    """Weights under which an arc costs about as much as its reverse; None if the matrix is far from that.
+
+    A road matrix is nearly symmetric, but for tolls or climbs that depend on the city alone. Its
+    assignment is all round trips of two cities, whose prices are a poor start for the ascent.
+    """
+    anchors = np.arange(0, space.cities, 1 + space.cities // MOST_ANCHORS)
+    out, back = ((each - space.lowest) * space.scale for each in (space.matrix[:, anchors], space.matrix[anchors].T))
+    both = (out < SPAN) & (back < SPAN) & (np.arange(space.cities)[:, None] != anchors)
+    if not both.any(axis=1).all():
+        return None
+    out, back = np.where(both, out, 0), np.where(both, back, 0)
+    height = np.mean(out - back, axis=1, where=both) / 2
+    uneven = (out - back) / 2 - (height[:, None] - height[anchors])
+    if np.std(uneven, where=both) > MOST_UNEVEN * np.std((out + back) / 2, where=both):
+        return None
+    weights = np.zeros(space.nodes, np.int64)
+    weights[: 2 * space.cities] = np.column_stack([height, -height]).ravel()
+    return weights
 
 
 def crowded_cities(assignment: Assignment) -> Int64s:

@@ -39,7 +39,7 @@ class Crossover:
     cycles: Cycles
     children: int = 30  # of one pair; the best replaces its parent
     helpers: int = 0  # how many further cycles a child may try
-    reach: int = 10_000  # subtours are joined within this many nodes of a cut
+    reach: int = 2_000  # subtours are joined within this many nodes of a cut
     greedy: int = 0  # 1 ranks children by gain, and 0 by gain for each unit of entropy lost
     work: int = 0
     gained: int = 0

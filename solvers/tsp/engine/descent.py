@@ -30,6 +30,10 @@ from solvers.tsp.engine.tour import (
 )
 
 WORK_PER_MOVE = 30  # work counts edges looked at; making a move takes about as long as this many
+# Sixteenths of the closing edge's cost that count against a step. This draws a chain with much in hand,
+# such as one that began with a long edge, back towards its start, where alone it can close.
+HOMING = 3
+WALK = 50  # a kick's edges lie up to this many hops apart
 _NOTHING, _IMPROVED, _PROMISING = range(3)
 
 
@@ -40,8 +44,6 @@ class Descent:
     random: RandomState
     step_edges: int = 3  # the most that one step exchanges
     most_steps: int = 10  # in one chain
-    walk: int = 50  # how far apart a kick's edges lie, in hops between candidates
-    homing: int = 3
     work: int = 0
     queue: Int32s  # a ring of the nodes from which an improvement may start
     queued: Int32s
@@ -49,13 +51,13 @@ class Descent:
     waiting: int = 0
     chain: int = 0
     added_in: Int64s  # for each slot, the last chain that put an edge there
-    cursors: Int64s  # these three have an entry for each edge of the step being built
+    cheapest: Int64s  # each node's first candidate cost
+    trusted: Int32s  # (nodes, 2): links from which no chain starts
+    slots: Int32s  # a stack of the exchanges still to look at, for each edge of the step being built
+    gains: Int64s  # what each would leave in hand
+    cursors: Int64s  # where each edge's list goes on, and where it stops
     stops: Int64s
-    removed: Int64s
-    slots: Int32s
-    gains: Int64s
-    cheapest: Int64s
-    trusted: Int32s
+    removed: Int64s  # the keys of the step's edges
     best_gain: int = 0
     best_ends: Int32s
 
@@ -166,7 +168,7 @@ def _step(descent: Descent, gain: int) -> int:
         at += 1
         d = tour.links[slot]
         closing = weighted_cost(tour, first, d) if d != first else NEVER
-        promise = in_hand - (closing >> 4) * descent.homing
+        promise = in_hand - (closing >> 4) * HOMING
         closes = in_hand > closing
         if not (closes | (level < deepest) | (promise > best)) or not _remove(descent, level, slot):
             continue
@@ -196,6 +198,7 @@ def _chain(descent: Descent, slot: int) -> bool:
     for steps_left in range(min(descent.most_steps, MOST_TRIALS - before) - 1, -1, -1):
         found = _step(descent, gain)
         if found == _IMPROVED:
+            descent.work += WORK_PER_MOVE
             _wake_ends(descent, before)
             return True
         if found == _NOTHING or steps_left == 0:
@@ -214,7 +217,7 @@ def _chain(descent: Descent, slot: int) -> bool:
 
 
 @hot
-def _kick(descent: Descent, start: int) -> bool:
+def _kick(descent: Descent, start: int) -> None:
     """Try a double bridge on four edges near `start`. It reverses nothing, so it suits one-way costs too."""
     tour, candidates, picked = descent.tour, descent.candidates, descent.removed
     node, count = start, 0
@@ -233,12 +236,12 @@ def _kick(descent: Descent, start: int) -> bool:
             if count == 4:
                 break
         node = start
-        for _hop in range(1 + random_below(descent.random, descent.walk)):
+        for _hop in range(1 + random_below(descent.random, WALK)):
             choice = random_below(descent.random, candidates.width + 1)
             other = candidates.nodes[node * candidates.width + choice - 2] if choice >= 2 else -1
             node = other if other >= 0 else tour.links[2 * node + (choice & 1)]
     if count < 4:
-        return False
+        return
     for i in range(4):
         rank = 0
         for j in range(4):
@@ -249,7 +252,6 @@ def _kick(descent: Descent, start: int) -> bool:
     leaves_one_cycle(tour, 4, 4)
     try_move(tour, 4, 4)
     _wake_ends(descent, 0)
-    return True
 
 
 @kernel

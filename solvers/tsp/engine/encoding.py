@@ -23,6 +23,7 @@ from solvers.values import Floats, Indices
 # A matrix entry this many times the usual step only means "avoid", and is capped to keep the rest sharp.
 WIDEST_RATIO = 2.0**28
 ROWS_PER_BLOCK = 64
+LEAST_CITIES = 5  # that the search needs
 
 _SHAPES = {
     "manhattan": spaces.MANHATTAN, "man_2d": spaces.MANHATTAN, "man_3d": spaces.MANHATTAN,
@@ -36,10 +37,12 @@ class Encoding:
     def __init__(self, problem: TspProblem) -> None:
         self.problem = problem
         doubled = int(not problem.symmetric)
-        nodes = (problem.n + (not problem.closed)) << doubled
+        self._stand_ins = _stand_ins(problem)
+        self.cities = np.flatnonzero(self._stand_ins == np.arange(problem.n))  # the problem's number for each of ours
+        nodes = (len(self.cities) + (not problem.closed)) << doubled
         self.space = Space(
             nodes=nodes,
-            cities=problem.n,
+            cities=len(self.cities),
             doubled=doubled,
             shape=spaces.MATRIX,
             plain=0,
@@ -51,12 +54,12 @@ class Encoding:
             any_fixed=0,
             fixed=np.full((nodes, 2), -1, np.int32),
         )
-        self.cities = np.arange(problem.n)  # the problem's number for each of ours
         if problem.matrix is not None:
             self._exponent, self._whole = self._scale_matrix(problem.matrix)
         else:
             self._exponent, self._whole = self._place_points(), problem.metric in ROUNDED
-        self._numbers = np.argsort(self.cities)
+        self._numbers = np.full(problem.n, -1)
+        self._numbers[self.cities] = np.arange(len(self.cities))
         self._twins = np.arange(nodes * doubled).reshape(-1, 2)
         self._chains = self._fixed_chains()
         self.rewarded = self._fix_edges()
@@ -75,7 +78,8 @@ class Encoding:
         return np.concatenate(parts)
 
     def to_order(self, tour: Indices) -> Int64s:
-        order = self._numbers[tour] if self.problem.closed else np.append(self._numbers[tour], self.problem.n)
+        order = self._numbers[tour]
+        order = order[order >= 0] if self.problem.closed else np.append(order[order >= 0], self.space.cities)
         return np.column_stack([2 * order, 2 * order + 1]).ravel() if self.space.doubled else order
 
     def to_tour(self, order: Int64s) -> Indices:
@@ -86,22 +90,28 @@ class Encoding:
                 order = order[::-1]
             order = order[order & 1 == 0] >> 1
         if problem.closed:
-            tour = self.cities[order]
+            tour = self._with_repeats(order)
             return np.roll(tour, -int(np.argmax(tour == (problem.start or 0))))
-        tour = self.cities[np.roll(order, -int(np.argmax(order)))[1:]]
+        tour = self._with_repeats(np.roll(order, -int(np.argmax(order)))[1:])
         backwards = not self.space.doubled and (tour[-1] == problem.start or tour[0] == problem.end)
         return tour[::-1].copy() if backwards else tour
-
-    def breaks_constraints(self, cost: int) -> bool:
-        """Whether a tour of this cost in the space probably pays a penalty or misses a reward."""
-        return cost + self._rewards >= PENALTY
 
     def to_bound(self, bound: int, rewarded: bool = True) -> float:
         """The problem's lower bound for one in the space, whose costs include the rewards or do not."""
         legs = self.problem.n - (not self.problem.closed)
         units = bound + self._rewards * rewarded - (0 if self._whole else legs)  # a unit a leg for rounding
         value = units / Fraction(2) ** self._exponent + legs * Fraction(self.space.lowest)
+        if self.space.half == 0.5 and self._whole:  # rounding to nearest lets a repeated point shorten a leg by 1
+            value -= self.problem.n - self.space.cities
+        value = max(value, legs * Fraction(self.space.lowest))
         return float(math.ceil(value) if self._whole else value)
+
+    def _with_repeats(self, order: Int64s) -> Indices:
+        if len(order) == self.problem.n:
+            return self.cities[order]
+        places = np.empty_like(order)
+        places[order] = np.arange(len(order))
+        return np.argsort(places[self._numbers[self._stand_ins]], kind="stable")
 
     def _scale_matrix(self, matrix: Floats) -> tuple[int, bool]:
         lowest, highest, whole, steps = math.inf, -math.inf, True, []
@@ -122,6 +132,7 @@ class Encoding:
     def _place_points(self) -> int:
         space, given, metric = self.space, self.problem.points, self.problem.metric
         assert given is not None and metric is not None
+        given = given[self.cities]
         space.shape = _SHAPES.get(metric, spaces.STRAIGHT)
         if space.shape in (spaces.SPHERE, spaces.GEO):
             points = _on_unit_sphere(given, metric)
@@ -135,13 +146,13 @@ class Encoding:
             space.half, space.scale = _HALVES.get(metric, 0.5), math.ldexp(1.0, exponent)
         else:
             points = np.ldexp(points - points.min(axis=0), exponent)
-        self.cities = spatial_order(points)
-        space.points = points[self.cities]
+        order = spatial_order(points)
+        self.cities, space.points = self.cities[order], points[order]
         return exponent
 
     def _fixed_chains(self) -> list[Int64s]:
         """The fixed edges as paths of cities. One through the hub runs from the end to the start."""
-        problem, hub = self.problem, self.problem.n
+        problem, hub = self.problem, self.space.cities
         pairs = self._numbers[problem.fixed_edges].tolist()
         if not problem.closed:
             pairs += [[hub, int(self._numbers[city])] for city in (problem.start, problem.end) if city is not None]
@@ -160,7 +171,7 @@ class Encoding:
         return chains
 
     def _fix_edges(self) -> Int64s:
-        space, problem, hub = self.space, self.problem, self.problem.n
+        space, problem, hub = self.space, self.problem, self.space.cities
         pairs = np.concatenate([self._twins[:0], *(np.column_stack([each[:-1], each[1:]]) for each in self._chains)])
         if space.doubled:
             arcs = np.concatenate([pairs, pairs[:, ::-1]])
@@ -174,6 +185,21 @@ class Encoding:
         space.any_fixed = len(pairs) > 0
         space.plain = space.shape == spaces.STRAIGHT and problem.closed and len(pairs) == 0
         return np.concatenate([self._twins, pairs])
+
+
+def _stand_ins(problem: TspProblem) -> Indices:
+    """For each city, the one that the search visits for it: repeats of a point would crowd out its neighbours."""
+    stand_ins, points = np.arange(problem.n), problem.points
+    if points is None or np.diff(np.sort(points[:, 0] + math.pi * points[:, -1])).all():
+        return stand_ins
+    free = stand_ins >= LEAST_CITIES
+    free[problem.fixed_edges] = False
+    free[[city for city in (problem.start, problem.end) if city is not None]] = False
+    cities = np.flatnonzero(free)
+    cities = cities[np.lexsort(points[cities].T)]
+    first = np.diff(points[cities], axis=0, prepend=math.inf).any(axis=1)
+    stand_ins[cities] = cities[first][np.cumsum(first) - 1]
+    return stand_ins
 
 
 def _exponent_for(widest: float) -> int:

@@ -23,7 +23,6 @@ HELPERS = 6
 EARLY_YIELD, LATE_YIELD = 0.3, 0.01
 LATE_SHARE = 0.2  # of the time, kept for breeding with helpers
 WINDOW = 5  # generations over which the yield is taken
-REACH = 2000
 
 
 class Evolution:
@@ -37,9 +36,6 @@ class Evolution:
             order = orders.pop().astype(np.int64)
             place(population, len(orders), order, tour_cost(space, order) - self._origin)
         self._crossovers = [new_crossover(population, each.random) for each in crew.workers]
-        for each in self._crossovers:
-            each.reach = REACH
-        self._members = np.arange(population.size)
         self._generator = np.random.default_rng(incumbent.run.seed)
         self.generations = 0.0
 
@@ -52,7 +48,7 @@ class Evolution:
             if self._window(round(children), 0, late) < EARLY_YIELD:
                 break
             # Fewer children a pair make a generation quicker, and use up the population's variety sooner.
-            each = (pace.now - began) / (self.generations - before)
+            each = max(pace.now - began, 1e-9) / (self.generations - before)
             ahead = (late - pace.now) / (each * max(needed - self.generations, 0.15 * needed, 1))
             children = min(MOST_CHILDREN, max(LEAST_CHILDREN, children * min(1.3, max(0.5, ahead))))
         while pace.now < deadline and not self._incumbent.finished():

@@ -8,9 +8,11 @@ import numpy as np
 
 from solvers.tsp.engine.nearest import Finder, list_neighbours, summarise_cells
 from solvers.tsp.engine.packed import Int64s
-from solvers.tsp.engine.space import MATRIX
+from solvers.tsp.engine.space import MATRIX, NEVER
 
 NODES_PER_SLICE = 512
+THINNING = 4  # each sample is this many times smaller than the last
+FAR_EDGES = 4
 
 
 def near_edges(finder: Finder, weights: Int64s, count: int, stop: Callable[[], bool]) -> Int64s:
@@ -29,6 +31,17 @@ def near_edges(finder: Finder, weights: Int64s, count: int, stop: Callable[[], b
         list_neighbours(finder, low, min(space.nodes, low + NODES_PER_SLICE), count, orthants, lists)
     listed = lists >= 0
     return np.column_stack([np.repeat(np.arange(space.nodes), listed.sum(axis=1)), lists[listed]])
+
+
+def far_edges(finder: Finder, weights: Int64s, stop: Callable[[], bool]) -> list[Int64s]:
+    """Near edges among ever smaller samples of the cities. A matrix has no quadrants, and these link its clusters."""
+    space, found = finder.space, []
+    places = np.random.default_rng(0).permutation(space.nodes >> space.doubled).repeat(1 + space.doubled)
+    sample = space.cities // THINNING
+    while space.shape == MATRIX and sample >= THINNING:
+        found.append(near_edges(finder, np.where(places < sample, weights, NEVER), FAR_EDGES, stop))
+        sample //= THINNING
+    return found
 
 
 def tour_edges(order: Int64s) -> Int64s:

@@ -221,7 +221,7 @@ def find(finder: Finder, a: int, wanted: int, limit: int, orthant: int) -> None:
         _search_tree(finder, a, wanted, limit, orthant)
     if orthant == ANYWHERE:
         for b in range(hub if a < hub else 0, space.nodes):
-            if finder.group[b] != finder.group[a]:
+            if finder.group[b] != finder.group[a] and finder.weight[b] != NEVER:
                 value = cost(space, a, b) + finder.weight[b]
                 if value < finder.found_cost[wanted - 1]:
                     _keep(finder, wanted, b, value)
@@ -232,6 +232,8 @@ def list_neighbours(finder: Finder, low: int, high: int, wanted: int, orthants: 
     """Fill rows of `lists` with the `wanted` nearest nodes, then the nearest in each orthant that those miss."""
     at = finder.space.points
     for a in range(low, high):
+        if finder.weight[a] == NEVER:
+            continue
         find(finder, a, wanted, NEVER // 2, ANYWHERE)
         for i in range(wanted):
             lists[a, i] = finder.found[i]

@@ -7,27 +7,27 @@ import math
 from solvers.budget import Budget
 
 SECONDS_PER_ITERATION = 100e-6  # about what a kick or a crossover takes
+QUICKEST_ITERATION = 30e-9  # seconds for each city, up to a thousand of them
+# Left to itself, the search stops about where more time ceases to help.
+LEAST_SECONDS, SECONDS_PER_CITY = 0.05, 1e-3
 
 
 class Pace:
-    """Reads the job's clock, or, where the clock must not steer the search, counts iterations as time.
+    """Reads the job's clock, or, where the clock must not steer the search, counts iterations as time."""
 
-    `wanted` is how long to plan for when the budget sets no end, or when the caller did not choose it.
-    """
-
-    def __init__(self, budget: Budget, wanted: float, iterations: int | None = None) -> None:
+    def __init__(self, budget: Budget, cities: int, iterations: int | None = None) -> None:
+        """With `iterations`, it plans for that many, and charges none to the budget."""
         self._budget = budget
-        self._own = iterations is not None  # these iterations are not the budget's
-        self._limit = iterations if self._own else budget.iteration_limit
+        self._own = iterations is not None
+        self._limit = budget.iterations_left if iterations is None else iterations
+        within_reach = self._limit * QUICKEST_ITERATION * min(cities, 1000) <= budget.seconds_left
+        self.counted = self._own or (budget.reproducible and within_reach)
         self.iterations = 0
-        if self._limit is not None:
+        if self.counted:
             self.end = self._limit * SECONDS_PER_ITERATION
         else:
-            self.end = budget.elapsed + min(budget.seconds_left, math.inf if budget.timed else wanted)
-
-    @property
-    def counted(self) -> bool:
-        return self._limit is not None
+            wanted = math.inf if budget.timed or budget.reproducible else LEAST_SECONDS + SECONDS_PER_CITY * cities
+            self.end = budget.elapsed + min(budget.seconds_left, wanted)
 
     @property
     def now(self) -> float:
@@ -39,7 +39,7 @@ class Pace:
 
     @property
     def iterations_left(self) -> int:
-        return self._budget.iterations_left if self._limit is None else max(0, self._limit - self.iterations)
+        return self._limit - self.iterations
 
     def charge(self, iterations: int) -> None:
         iterations = min(iterations, self.iterations_left)

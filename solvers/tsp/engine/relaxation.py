@@ -6,6 +6,7 @@ the minimum 1-tree of the complete graph, which is the bound, and adds the edges
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,18 +15,16 @@ from numpy.typing import NDArray
 from solvers.tsp.engine.ascent import Ascent, climb, hierarchy, new_ascent
 from solvers.tsp.engine.candidates import Candidates, alphas, best_candidates, weighted_costs
 from solvers.tsp.engine.forest import greedy_tour, minimum_one_tree, order_of
-from solvers.tsp.engine.graph import near_edges, tour_edges, union
+from solvers.tsp.engine.graph import far_edges, near_edges, tour_edges, union
 from solvers.tsp.engine.incumbent import Incumbent
 from solvers.tsp.engine.nearest import new_finder
 from solvers.tsp.engine.packed import Int32s, Int64s
 from solvers.tsp.engine.space import MATRIX, NEVER, PENALTY, REWARDED, SPAN, edge_costs, exact_sum
 from solvers.values import Floats
 
-CANDIDATES = 8
-LONG = 0.0
-LIKELY = 1.0
-FIRST_RATE = 0.5
-CLUSTER_REACH = 0.6  # of the gap around a cluster
+CANDIDATES = (8, 6)  # for each node: symmetric, asymmetric
+FIRST_RATES = (0.5, 0.2)
+CLUSTER_REACHES = (0.6, 0.2)  # of the gap around a cluster
 LEAST_REACH = 0.05  # of the median node's, for nodes whose neighbours all cost the same
 NODE_STEPS_PER_SLICE = 100_000
 
@@ -45,47 +44,60 @@ class Relaxation:
         self._space = space = self._encoding.space
         self._stop = incumbent.finished
         self._finder = new_finder(space)
-        self._weights = weights
+        self._weights = self._best_weights = weights
+        self._best_bound = -math.inf
         self._count = 10 if space.shape == MATRIX else 6
+        began = incumbent.pace.now
         edges = union(near_edges(self._finder, weights, self._count, self._stop), self._encoding.rewarded)
+        self._graph_seconds = incumbent.pace.now - began
         by_cost = edges.take(np.argsort(self._weighted(edges)), axis=0)
         greedy = greedy_tour(self._finder, np.concatenate([self._encoding.required_edges(), by_cost]), weights)
         incumbent.consider(greedy)
-        self._edges = union(edges, tour_edges(greedy), self._hub_edges())
-        self._first_clusters: tuple[Int32s, Floats] | None = None
+        self._edges = union(edges, tour_edges(greedy), self._hub_edges(), *far_edges(self._finder, weights, self._stop))
 
     def ascend(self, steps: int, patience: float) -> None:
-        """Take so many steps, or as many as fit before the job's clock reads `patience`."""
+        """Take so many steps, or as many as fit before the job's clock reads `patience`.
+
+        The rate falls with whichever runs out faster, since weights taken at a high rate are of little use.
+        """
+        pace, space = self._incumbent.pace, self._space
         rounds = 1 + (steps >= 40) + (steps >= 120) + min(steps // 300, 5)
-        rates = np.geomspace(FIRST_RATE, min(0.1, 2.0 / max(steps, 1)), max(steps, 1))[:steps]
-        per_slice = max(1, min(10, steps // 20, NODE_STEPS_PER_SLICE // self._space.nodes))
-        for number, part in enumerate(np.array_split(rates, rounds)):
-            if self._stop():
+        first_rate, last_rate = FIRST_RATES[space.doubled], min(0.1, 2.0 / max(steps, 1))
+        per_slice = max(1, min(10, steps // 20, NODE_STEPS_PER_SLICE // space.nodes))
+        progress, first_clusters = 0.0, None
+        overhead = 2 * self._graph_seconds  # of a round, until one has been timed
+        for number in range(rounds):
+            round_began = pace.now
+            if self._stop() or pace.overdue(patience - overhead if number else pace.end - 4 * overhead):
                 return
-            ascent = new_ascent(self._space, self._edges, self._weights)
-            if steps:
-                # The gaps between clusters close as the weights rise, but the first clusters go on mattering.
-                clusters = _clusters(ascent) if number % 2 or not self._first_clusters else self._first_clusters
-                self._first_clusters = self._first_clusters or clusters
-                ascent.parent, ascent.reach = clusters
-                ascent.clusters = len(ascent.parent) - 1
-            for low in range(0, len(part), per_slice):
-                if ascent.is_tour or self._stop() or self._incumbent.pace.overdue(patience):
-                    break
-                climb(ascent, min(per_slice, len(part) - low), part[low])
-            self._weights = ascent.weights
+            is_last = number == rounds - 1 or pace.overdue(patience - 3 * overhead)
+            goal = 1.0 if is_last else progress + (1 - progress) / (rounds - number)
+            ascent = new_ascent(space, self._edges, self._weights)
+            # The gaps between clusters close as the weights rise, but the first clusters go on mattering.
+            clusters = (None if number % 2 else first_clusters) or _clusters(ascent, space.doubled)
+            first_clusters = first_clusters or clusters
+            ascent.parent, ascent.reach, ascent.clusters = *clusters, len(clusters[0]) - 1
+            before, climb_began, start = _tree_bound(ascent), pace.now, progress
+            seconds = max(patience - overhead - climb_began, overhead / 2) * (goal - start) / (1 - start)
+            while progress < goal and not (ascent.is_tour or self._stop()):
+                climb(ascent, per_slice, first_rate * (last_rate / first_rate) ** progress)
+                by_clock = 0 if pace.counted else (goal - start) * (pace.now - climb_began) / max(seconds, 1e-6)
+                progress = min(goal, max(progress + per_slice / max(steps, 1), start + by_clock))
+            climbed = pace.now - climb_began
+            climb(ascent, 1, 0.0)
+            if _tree_bound(ascent) >= before:
+                self._weights = ascent.weights
             self._certify()
-            if self._incumbent.pace.overdue(patience):
+            overhead = pace.now - round_began - climbed
+            if is_last:
                 return
 
-    def ranking(self) -> Ranking:
-        ascent = new_ascent(self._space, self._edges, self._weights)
-        ranks = alphas(ascent) + (weighted_costs(ascent) >> 10)
-        candidates = best_candidates(ascent, ranks, CANDIDATES)
-        spreads = _spreads(candidates)[self._edges].min(axis=1) + LONG * np.clip(ascent.costs, 0, SPAN) * (
-            not self._space.doubled
-        )
-        likely = (ranks <= LIKELY * spreads) & (ascent.costs >= 0)
+    def ranking(self, *, by_alpha: bool) -> Ranking:
+        ascent = new_ascent(self._space, self._edges, self._best_weights)
+        ranks = alphas(ascent) + (weighted_costs(ascent) >> 10) if by_alpha else weighted_costs(ascent)
+        candidates = best_candidates(ascent, ranks, CANDIDATES[self._space.doubled])
+        spreads = np.minimum(*_spreads(candidates)[self._edges].T)
+        likely = (ranks <= (spreads if by_alpha else SPAN)) & (ascent.costs >= 0)
         return Ranking(candidates, self._edges[likely], *(each[likely].astype(np.float32) for each in (ranks, spreads)))
 
     def _certify(self) -> None:
@@ -93,7 +105,10 @@ class Relaxation:
         tree = minimum_one_tree(self._finder, weights, self._encoding.rewarded, self._stop)
         if tree is None:
             return
-        self._incumbent.tighten(exact_sum(self._weighted(tree)) - 2 * exact_sum(weights))
+        bound = exact_sum(self._weighted(tree)) - 2 * exact_sum(weights)
+        self._incumbent.tighten(bound)
+        if bound > self._best_bound:
+            self._best_bound, self._best_weights = bound, weights
         if (np.bincount(tree.ravel()) == 2).all():
             ends = np.argsort(tree.ravel(), kind="stable")
             self._incumbent.consider(order_of(tree.ravel()[ends ^ 1].reshape(-1, 2).astype(np.int32)))
@@ -112,6 +127,11 @@ class Relaxation:
         return np.column_stack([others, space.nodes - 1 - (others & space.doubled)])
 
 
+def _tree_bound(ascent: Ascent) -> int:
+    """What the ascent's 1-tree would prove if its graph were complete."""
+    return exact_sum(ascent.costs[ascent.tree]) + exact_sum(ascent.weights * ascent.excess[: ascent.nodes])
+
+
 def _spreads(candidates: Candidates) -> Int64s:
     """From each node's cheapest ordinary candidate to its dearest."""
     ordinary = (candidates.nodes >= 0) & (candidates.costs >= REWARDED)
@@ -119,7 +139,7 @@ def _spreads(candidates: Candidates) -> Int64s:
     return np.clip(dearest - candidates.costs.min(axis=1, where=ordinary, initial=NEVER), 0, SPAN)
 
 
-def _clusters(ascent: Ascent) -> tuple[Int32s, Floats]:
+def _clusters(ascent: Ascent, doubled: int) -> tuple[Int32s, Floats]:
     """Each cluster's parent and reach. One more entry stands for the parent of those that have none."""
     costs = weighted_costs(ascent)
     near = best_candidates(ascent, np.where(costs < REWARDED, NEVER, costs), 5)
@@ -132,5 +152,11 @@ def _clusters(ascent: Ascent) -> tuple[Int32s, Floats]:
     parent[parent < 0] = len(parent)
     ordinary = (heights > REWARDED) & (heights < PENALTY // 2)
     gaps = np.append(heights, heights[-1])[parent[ascent.nodes :] - ascent.nodes] - heights
-    reach = np.concatenate([reach, CLUSTER_REACH * np.where(ordinary & (gaps < SPAN), gaps, 0), [0]])
-    return np.append(parent, np.int32(0)), reach
+    reach = np.concatenate([reach, CLUSTER_REACHES[doubled] * np.where(ordinary & (gaps < SPAN), gaps, 0), [0]])
+    if not doubled:
+        return np.append(parent, np.int32(0)), reach
+    # A cluster may have two ways out and none in, so its arrivals and its departures step apart.
+    nodes = ascent.nodes
+    parent = np.concatenate([parent[:nodes], np.repeat(parent[nodes:], 2)])
+    parent = np.minimum(2 * parent - nodes + (np.arange(len(parent)) & 1), len(parent))
+    return np.append(parent, 0).astype(np.int32), np.concatenate([reach[:nodes], np.repeat(reach[nodes:], 2)[:-1]])

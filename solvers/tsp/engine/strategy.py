@@ -12,6 +12,7 @@ from solvers.tsp.engine.crew import Crew
 from solvers.tsp.engine.evolution import Evolution
 from solvers.tsp.engine.incumbent import Incumbent
 from solvers.tsp.engine.merging import Merger
+from solvers.tsp.engine.pace import SECONDS_PER_ITERATION
 from solvers.tsp.engine.packed import Int64s
 from solvers.tsp.engine.population import BYTES_PER_NODE
 from solvers.tsp.engine.relaxation import Ranking
@@ -21,9 +22,10 @@ LEAST_MEMBERS, FIRST_MEMBERS, MOST_MEMBERS = 3, 30, 600
 POPULATION_BYTES = 600 * 2**20
 WORKER_NODES = 4_000_000  # all workers' tours together have no more nodes than this
 NODES_PER_ITERATION = 10  # building a member counts as an iteration for so many nodes
-HASTE_SECONDS = 40e-6  # with less than this for each node, a shallow pass over all of them comes first
-BREEDING_SECONDS = 5e-6  # for each node of each member
-CLOSING_SHARE = 0.01
+HASTE_SECONDS = 30e-6  # with less than this for each node, a shallow pass over all of them comes first
+BREEDING_SECONDS = (5e-6, 15e-6)  # for each node of each member: symmetric, asymmetric
+LATER_SHARE = 0.7  # a later member takes this share of the time of the first
+CLOSING_SHARE = 0.01  # of the time, kept for merging the best members
 
 
 class Strategy:
@@ -34,7 +36,8 @@ class Strategy:
         self._crew = Crew([Worker(incumbent, ranking, number) for number in range(threads)])
         self._merger = Merger(incumbent, ranking.candidates, self._crew.workers[0].random)
         self._founders: list[Int64s] = []
-        self._member_seconds = 0.0
+        self._member_seconds = self._nodes / NODES_PER_ITERATION * SECONDS_PER_ITERATION
+        self._breeding_seconds = BREEDING_SECONDS[incumbent.encoding.space.doubled] * self._nodes
         self._affordable = min(MOST_MEMBERS, POPULATION_BYTES // (BYTES_PER_NODE * self._nodes))
         self._usual_size = FIRST_MEMBERS
         self._details = incumbent.run.details
@@ -46,12 +49,13 @@ class Strategy:
     def first_descent(self, given: Int64s | None) -> None:
         """Bring the caller's tour, if any, and a greedy one to local optima."""
         incumbent, pace, worker = self._incumbent, self._pace, self._crew.workers[0]
-        efforts = [HASTY, THOROUGH] if pace.left < HASTE_SECONDS * self._nodes else [THOROUGH]
         for order in ([] if given is None else [given]) + [worker.start_tour()]:
             began = pace.now
-            for effort in efforts:
-                order = worker.improve(order, effort, incumbent.watching(worker.order))
-            self._member_seconds = pace.now - began
+            if pace.left < HASTE_SECONDS * self._nodes:
+                order = worker.improve(order, HASTY, incumbent.watching(worker.order))
+            order = worker.improve(order, THOROUGH, incumbent.watching(worker.order))
+            if not pace.counted:
+                self._member_seconds = LATER_SHARE * (pace.now - began)
             if self._founders:
                 self._merger.merge(order)
             incumbent.consider(order)
@@ -61,7 +65,8 @@ class Strategy:
         """Use what is left of the pace's time."""
         pace = self._pace
         while pace.left > 0 and not self._incumbent.finished():
-            members = len(self._founders) + pace.left * len(self._crew.workers) / self._seconds_per_member()
+            each = self._member_seconds + self._breeding_seconds
+            members = len(self._founders) + pace.left * len(self._crew.workers) / each
             if min(members, self._affordable) < LEAST_MEMBERS + 1:
                 self._kick()
             else:
@@ -69,12 +74,6 @@ class Strategy:
                 size = self._usual_size if members > 8 * self._usual_size else MOST_MEMBERS
                 self._usual_size = min(MOST_MEMBERS, 4 * self._usual_size)
                 self._evolve(min(size, self._affordable))
-
-    def _seconds_per_member(self) -> float:
-        return self._member_seconds + self._breeding_seconds()
-
-    def _breeding_seconds(self) -> float:
-        return BREEDING_SECONDS * self._nodes
 
     def _evolve(self, most: int) -> None:
         incumbent, pace = self._incumbent, self._pace
@@ -94,7 +93,7 @@ class Strategy:
     def _add_members(self, worker: Worker, members: list[Int64s], most: int, lock: threading.Lock) -> None:
         incumbent, pace, threads = self._incumbent, self._pace, len(self._crew.workers)
         while len(members) < most and not incumbent.finished():
-            wanted = self._member_seconds + (len(members) + threads) * self._breeding_seconds() / threads
+            wanted = self._member_seconds + (len(members) + threads) * self._breeding_seconds / threads
             if len(members) >= LEAST_MEMBERS and pace.left < wanted:
                 break
             began = pace.now

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,18 +16,14 @@ from solvers.tsp.engine.relaxation import Ranking
 from solvers.tsp.engine.tour import load
 
 WORK_PER_SLICE = 200_000  # about 4 ms
-NOISE = 0.5
+NOISE = 0.5  # added to an edge's rank for a start tour, as a share of how much costs differ around it
 
 
-@dataclass(frozen=True)
-class Effort:
-    step_edges: int
-    most_steps: int
-
-
-HASTY = Effort(3, 3)
-THOROUGH = Effort(3, 50)
-REPAIR = Effort(3, 10)  # after a kick
+# The most steps in a chain: symmetric, asymmetric.
+Effort = tuple[int, int]
+HASTY, THOROUGH, AFTER_KICK = (3, 1), (50, 10), (10, 3)
+# Long chains of small steps give the best tours for their time. But only one kind of small step reverses nothing.
+STEP_EDGES = (3, 5)
 
 
 class Worker:
@@ -57,7 +52,7 @@ class Worker:
         return self.order()
 
     def begin_kicks(self, order: Int64s) -> None:
-        self._begin(order, REPAIR, None)
+        self._begin(order, AFTER_KICK, None)
 
     def kick(self, most: int, slices: int, region: range, stop: Callable[[], bool]) -> int:
         """Kick near the nodes of `region` for so many slices of work. Returns the number of kicks."""
@@ -78,7 +73,8 @@ class Worker:
 
     def _begin(self, order: Int64s, effort: Effort, trusted: Int64s | None) -> Descent:
         descent = self._descent
-        descent.step_edges, descent.most_steps = effort.step_edges, effort.most_steps
+        doubled = descent.tour.space.doubled
+        descent.step_edges, descent.most_steps = STEP_EDGES[doubled], effort[doubled]
         descent.trusted = np.full((len(order), 2), -1, np.int32) if trusted is None else links_of(trusted)
         load(descent.tour, order)
         wake(descent, order[:0])
