@@ -11,13 +11,12 @@ import numpy as np
 import orjson
 
 from benchmarks.service.calls import Line
+from benchmarks.transportation_instances import public_instances
 from tests.service.running import Service
 from tests.shared_data import DATA, optima
 
 
 def listed_optima(folder: Path) -> None:
-    from benchmarks.transportation import shared_instances
-
     with Service(folder) as service:
         line = Line(service.url)
         tours = {row["name"]: row for row in optima("tsp")}
@@ -28,7 +27,7 @@ def listed_optima(folder: Path) -> None:
             excess = result["objective"] / float(tours[name]["value"]) - 1
             print(f"{name}, {seconds} s: {100 * excess:.3f} % above the optimum")
         posts = {
-            "transportation": [(name, problem.to_json(), value) for name, problem, value in shared_instances()],
+            "transportation": [(name, problem.to_json(), value) for name, problem, value in public_instances()],
             "integer": [
                 (row["name"], (DATA / "mip" / row["file"]).read_bytes(), float(row["value"])) for row in optima("mip")
             ],

@@ -10,6 +10,7 @@
 --   tourflow:leases             zset    running jobs, by when their worker counts as lost
 --   tourflow:expiry             zset    ended jobs, by when they are removed
 --   tourflow:workers            zset    warm workers, by when they count as lost
+--   tourflow:sweeps             hash    when the last sweep was
 --   tourflow:totals             hash    stored bytes and the metrics
 --
 -- The record is the truth, and an RQ job is only a ticket that wakes a worker. A lost ticket is
@@ -20,6 +21,7 @@ local P = 'tourflow:'
 local QUEUES = {'tourflow', 'tourflow-short'}
 local MOST_EVENTS = 1000
 local BATCH = 500
+local OUTAGE_SECONDS = 3
 local RECORD_BYTES = 1500  -- a job's keys, indexes and events beside its fields
 local SIZED = {'result', 'solution', 'trace'}
 
@@ -229,11 +231,23 @@ local function reissue_tickets(queue)
   end
 end
 
+-- A pause in the sweeps means that Redis was away, and no worker could renew its lease. The living
+-- get a moment to do so before their jobs are taken from them.
+local function lapsed_leases()
+  local sweeps = P .. 'sweeps'
+  if now - (call('HGET', sweeps, 'last') or 0) > OUTAGE_SECONDS then
+    call('HSET', sweeps, 'resume', seconds(now + OUTAGE_SECONDS))
+  end
+  call('HSET', sweeps, 'last', seconds(now))
+  if now < tonumber(call('HGET', sweeps, 'resume')) then return {} end
+  return call('ZRANGEBYSCORE', P .. 'leases', '-inf', now, 'LIMIT', 0, BATCH)
+end
+
 -- Every worker calls this about once a second, busy or not. Returns the jobs of lost workers.
 function steps.sweep()
   call('ZADD', P .. 'workers', now + a.lease, a.worker)
   call('ZREMRANGEBYSCORE', P .. 'workers', '-inf', now)
-  local lost = call('ZRANGEBYSCORE', P .. 'leases', '-inf', now, 'LIMIT', 0, BATCH)
+  local lost = lapsed_leases()
   for _, id in ipairs(lost) do
     if get(id, 'state') then give_back(id, 'its worker stopped answering') else call('ZREM', P .. 'leases', id) end
   end

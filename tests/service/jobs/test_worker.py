@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import threading
+import time
 
 import pytest
 
@@ -68,7 +69,7 @@ def test_an_expired_job_leaves_nothing_behind(tight):
     headers = {"Idempotency-Key": "once"}
     job_id = tight.post("/v1/tsp?wait=60&label=brief", json=SQUARE, headers=headers).json()["id"]
     until(lambda: tight.get(f"/v1/jobs/{job_id}").status_code == 404, what="expiry")
-    lasting = {b"tourflow:totals", b"tourflow:workers", b"tourflow:last_number"}
+    lasting = {b"tourflow:totals", b"tourflow:workers", b"tourflow:sweeps", b"tourflow:last_number"}
     until(lambda: set(tight.redis().keys("tourflow:*")) == lasting, what="removal")
     assert tight.redis().keys("rq:job:*") == []
     assert "tourflow_stored_bytes 0.0" in tight.get("/metrics").text
@@ -92,6 +93,17 @@ def test_a_worker_cut_off_in_mid_job_loses_it_to_another_and_later_rejoins(tmp_p
         assert api.solve("tsp", SQUARE)["state"] == "completed"
         assert "superseded" in [line["state"] for line in far.events("job")]
         assert api.job(job_id) == job
+
+
+def test_an_outage_of_redis_longer_than_the_lease_costs_no_attempt(tmp_path):
+    with RedisServer(tmp_path) as redis, Service(tmp_path, redis_url=redis.url, lease_seconds=3) as service:
+        job_id = service.submit("tsp", cities(), time_limit=3)
+        service.job_when(job_id, has_answer)
+        redis.process.kill()
+        time.sleep(4)
+        with RedisServer(tmp_path, port=redis.port):
+            job = service.ended(job_id)
+    assert (job["state"], job["attempts"]) == ("completed", 1)
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is needed to make a certificate")
