@@ -31,6 +31,7 @@ _EDGE_LIST = re.compile(
 )
 _FOREIGN = (
     (re.compile(r"\A\s*+<[?!a-z]", _FLAGS), "XML or HTML. Was a web page saved in place of the file?"),
+    (re.compile(r'\A(?:\s*+(?://|#).*+)*+\s*+\{\s*+"'), "JSON after a comment or a code fence. Remove those."),
     (re.compile(r"\Aversion https://git-lfs"), "a Git LFS pointer, not the file that it stands for."),
     (re.compile(r"^[LDCQ][CBMIG][NBLDCQ]\b.*+\n\s*+m(?:in|ax)imize", re.MULTILINE), "in QPLIB's format. Send its .lp."),
     (re.compile(r"\Ag\d++ \d++ \d"), "an AMPL .nl model. Write it as MPS or LP."),

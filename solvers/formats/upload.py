@@ -117,7 +117,10 @@ def decoded(data: bytes, warnings: list[str], encoding: str | None = None) -> st
         raise Unreadable("This is binary data, in no format that Tourflow reads.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "")
+    text = text.replace("\ufeff", "")
+    if text.startswith("```"):  # copied from Markdown with its fence
+        text = "\n" + text.partition("\n")[2].rstrip().removesuffix("```")
+    return text
 
 
 def _decode(data: bytes, warnings: list[str], asked: str | None) -> str:

@@ -16,19 +16,18 @@ from solvers.formats.tables.sheet import Exact, Sheet
 from solvers.values import LARGEST_MAGNITUDE, Floats
 
 # What stands in place of a cost that is forbidden, or of a capacity without limit.
-NO_VALUE = frozenset({
-    "", "-", "--", "---", "–", "—", "−", "x", "×", "m", "na", "n/a", "n.a.", "nan", "null", "none",
-    "inf", "+inf", "infinity", "∞",
-})  # fmt: skip
+UNKNOWN = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "none"})  # these may also be gaps in the data
+NO_VALUE = UNKNOWN | {"-", "--", "---", "–", "—", "−", "x", "×", "m", "inf", "+inf", "infinity", "∞"}
 MARK_NAMES = {".": "point", ",": "comma"}
 
 _OTHER_MARK = {".": ",", ",": "."}
 _GAPS = " '’\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"  # between thousands
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # East Asian keyboards type full-width forms
 _CURRENCY = r"[$€£¥₹₩₽₺]|R\$|USD|EUR|GBP|CHF|kr\.?|zł|Kč"
 _NUMBER = re.compile(
     rf"(?P<open>\()?(?P<sign>[-+−–])?\s*+(?P<before>{_CURRENCY})?\s*+(?P<late_sign>[-−–])?"
     rf"(?P<digits>[.,]?\d(?:[\d.,]|[{_GAPS}](?=\d{{3}}(?!\d))){{0,400}}+)(?P<power>[eE][-+]?\d{{1,4}})?"
-    rf"\s*+(?P<after>{_CURRENCY})?(?(open)\))"
+    rf"(?P<last_sign>-)?\s*+(?P<after>{_CURRENCY})?(?(open)\))"
 )
 _PART = r"\d{1,3}+(?:[.,]\d{1,30}+)?+"
 _ANGLE = re.compile(
@@ -57,7 +56,8 @@ def is_value(cell: str) -> bool:
 
 
 def _unwrapped(cell: str) -> str:
-    """Without what tells a spreadsheet to keep a number as text: '12 or ="12"."""
+    """Without what tells a spreadsheet to keep a number as text, '12 or ="12", and with narrow digits."""
+    cell = cell if cell.isascii() else cell.translate(_NARROW)
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
 
@@ -111,11 +111,10 @@ class CellNumbers:
             cell, line, column = doubts[_OTHER_MARK[usual]]
             detail = f"In {shown(cell)} the {MARK_NAMES[_OTHER_MARK[usual]]} could mark decimals or thousands."
             raise self.sheet.fault(f"{detail} Set decimal to point or comma.", line, column, parameter="decimal")
-        if self.sheet.separator not in (",", " "):
-            self.reading.warn(
-                f"In {shown(doubts[usual].cell)} the {MARK_NAMES[usual]} was taken to mark decimals. "
-                f"If it marks thousands, set decimal to {MARK_NAMES[_OTHER_MARK[usual]]}."
-            )
+        self.reading.warn(
+            f"In {shown(doubts[usual].cell)} the {MARK_NAMES[usual]} was taken to mark decimals. "
+            f"If it marks thousands, set decimal to {MARK_NAMES[_OTHER_MARK[usual]]}."
+        )
         return usual
 
     def _quickly(self, cells: list[str]) -> Floats | None:
@@ -136,7 +135,7 @@ class CellNumbers:
 
     def _spelled(self, cell: str, line: int, column: int) -> float:
         match = _NUMBER.fullmatch(_unwrapped(cell))
-        signs = [sign for sign in match.group("open", "sign", "late_sign") if sign] if match else []
+        signs = [sign for sign in match.group("open", "sign", "late_sign", "last_sign") if sign] if match else []
         if match is None or len(signs) > 1:
             raise self._not_a_number("a number", cell, line, column)
         if currency := match["before"] or match["after"]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.errors import near_miss, shown
-from solvers.formats.numbers import first_repeat
+from solvers.formats.numbers import first_repeat, number_or_none
 from solvers.formats.tables.cells import NO_VALUE, is_value, looks_numeric
-from solvers.formats.tables.headings import folded
+from solvers.formats.tables.headings import folded, is_total, is_units
 from solvers.formats.tables.records import MOST_NOTES, Header, Table, is_note
 from solvers.formats.tables.sheet import Row
 from solvers.formats.tours import tsp_problem
@@ -42,7 +43,7 @@ def find_grid(table: Table) -> Grid | None:
         return None
     if len(rows) > 2 and rows[0].filled == [str(len(rows[1].cells))] and len(rows[1].cells) > 2:
         rows = rows[1:]  # a first line that gives the number of cities
-    first, below = rows[0], rows[1:4]
+    first, below = rows[0], [row for row in rows[1:4] if not is_units(row)]
     body = [first, *(row for row in rows[1:] if len(row.filled) > 1)]
     left = min(next(at for at, cell in enumerate(row.cells) if cell) for row in body)
     sample = slice(left + 1, left + SAMPLE_CELLS)
@@ -90,11 +91,14 @@ def read_distances(table: Table, grid: Grid) -> TspProblem:
     if reading.hint("labels") is None and not (grid.top_labels or grid.side_labels) and _numbers_label(table, grid):
         grid = grid._replace(top_labels=True, side_labels=True)
     labels = _top_labels(table, grid)
+    remarks = _remark_columns(table, grid, labels)
+    del labels[len(labels) - remarks :]
     names: list[str] = []
     lines: list[int] = []
     lengths: list[int] = []
     parts: list[Floats] = []
     for row in _body(table, grid, len(labels)):
+        row = Row(row.line, row.cells[: grid.start + len(labels)]) if remarks else row
         reading.limits.require("cells", max(len(parts) + 1, row.width - grid.start) ** 2, line=row.line)
         names.append(str(row.cell(grid.left)))
         lines.append(row.line)
@@ -139,12 +143,39 @@ def _top_labels(table: Table, grid: Grid) -> list[str]:
     return labels[1:] if grid.side_labels and not no_corner else labels
 
 
+def _remark_columns(table: Table, grid: Grid, labels: list[str]) -> int:
+    """How many of the last columns hold totals or text. One of numbers may be a city whose row is missing."""
+    rows = [row for row in table.sheet.head if row.line > grid.first.line and not is_units(row)]
+    cities = {row.cell(grid.left) for row in rows[:-1]}
+    count = 0
+    for at, label in reversed(list(enumerate(labels, grid.start))):
+        cells = [row.cell(at) for row in rows]
+        is_text = _mostly_text(cells) and not any(map(looks_numeric, cells))
+        if (
+            not grid.side_labels
+            or label in cities
+            or not (is_text or (rows and is_total(label) and _adds_up(rows[0], at)))
+        ):
+            break
+        table.reading.warn(f"The column {shown(label)} was not used.")
+        count += 1
+    return count
+
+
+def _adds_up(row: Row, at: int) -> bool:
+    """Whether a cell is the sum of the plain numbers before it. A city may be called Total."""
+    *terms, total = [number_or_none(cell.replace(",", ".")) or 0.0 for cell in row.cells[: at + 1]]
+    return math.isclose(sum(terms), total, rel_tol=1e-3)
+
+
 def _body(table: Table, grid: Grid, labels: int) -> Iterator[Row]:
     count, widest, before, notes = 0, labels, grid.first.line, 0
     for row in table.sheet.rows():
         if row.line < grid.first.line + grid.top_labels:
             continue
-        if count >= widest > 0 and notes < MOST_NOTES and is_note(row, before) and not is_value(row.filled[0]):
+        is_footer = (is_note(row, before) and not is_value(row.filled[0])) or is_total(row.filled[0])
+        is_heading = count == 0 and grid.top_labels and grid.side_labels and row.cell(grid.left) in ("", "-")
+        if notes < MOST_NOTES and ((count >= widest > 0 and is_footer) or (is_heading and is_units(row))):
             table.pass_over(row)
             notes += 1
             continue
@@ -156,8 +187,8 @@ def _body(table: Table, grid: Grid, labels: int) -> Iterator[Row]:
 
 def _square(table: Table, grid: Grid, parts: list[Floats], lines: list[int], labels: int) -> Floats:
     n = len(parts)
-    widest = labels or max(map(len, parts), default=0)
-    if n == 0 or (widest != n and (labels or widest != n - 1)):
+    widest = labels if grid.top_labels else max(map(len, parts), default=0)
+    if n == 0 or (widest != n and (grid.top_labels or widest != n - 1)):
         raise table.sheet.fault(
             f"A distance table is square, but this has {n:,} rows of {widest:,} numbers. For a list of stops, head "
             "the columns x and y, or lat and lon, or name them as in columns=x=2,y=3.",

@@ -41,6 +41,10 @@ _AS_A_WORD = {
 }  # fmt: skip
 _UNIT = re.compile(r"(?<=\w)\s*+[(\[].*", re.DOTALL)
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totale|totaal|average|mean)\b.{0,20}", re.IGNORECASE)
+_UNIT_CELL = re.compile(
+    r"|[-–°$€£%]|[(\[][^\d]{1,20}[)\]]|(?:[$€£]|usd|eur|gbp)(?:/\w+)?|k?m|mi(?:les|n)?|deg(?:rees)?|t|kg|units?|pcs",
+    re.IGNORECASE,
+)
 _NEXT_ROLE = re.compile(r"[,;]\s*+(?=\w++\s*+[=:])")
 
 
@@ -66,9 +70,14 @@ def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label))
 
 
+def is_units(row: Row) -> bool:
+    """Whether a row holds only units of measure, as the one under the headings may."""
+    return all(map(_UNIT_CELL.fullmatch, row.cells))
+
+
 def folded(name: str) -> str:
     """A name without the differences that people do not see: case, spacing and the form of accents."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def parse_columns(hint: str | None) -> dict[str, str]:
@@ -108,12 +117,12 @@ def single_columns(sheet: Sheet, row: Row, found: dict[str, list[int]]) -> dict[
     """One column for each role. Any of several may give the names; for the other roles the caller must choose."""
     for role, columns in found.items():
         if len(columns) > 1 and role != "name":
-            first, second = (shown(row.cells[at]) for at in columns[:2])
+            first, second = (shown(row.cell(at)) for at in columns[:2])
             detail = f"Both {first} and {second} could hold {role}. Choose one, as in columns={role}={columns[0] + 1}."
             raise sheet.fault(detail, row.line, columns[1], parameter="columns")
     usual = [word for tier in HEADINGS["name"] for word in tier]
     ranks = {word: rank for rank, word in enumerate(usual)}
     return {
-        role: min(columns, key=lambda at: ranks.get("".join(_words(row.cells[at][:80])), 0))
+        role: min(columns, key=lambda at: ranks.get("".join(_words(row.cell(at)[:80])), 0))
         for role, columns in found.items()
     }

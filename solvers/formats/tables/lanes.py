@@ -10,7 +10,7 @@ from solvers.errors import near_miss, shown
 from solvers.formats.numbers import first_repeat
 from solvers.formats.tables.amounts import Side, read_sides, transportation_problem
 from solvers.formats.tables.headings import fit
-from solvers.formats.tables.records import Header, Records, Table
+from solvers.formats.tables.records import Header, Records, Table, without_total
 from solvers.transportation.problem import RouteArrays, TransportationProblem
 from solvers.values import Indices
 
@@ -24,7 +24,7 @@ def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProbl
     if not amounts:
         header = header.table.header(("from", "to", "cost", "supply", "demand"), ("capacity",)) or header
     _require_clear_headings(header)
-    records = header.records("cells", optional=("cost", "capacity", "supply", "demand"))
+    records = without_total(header.records("cells", optional=("cost", "capacity", "supply", "demand")))
     if "supply" in records.numbers:
         sources, sinks = _side_in_lanes(records, "supply", "from"), _side_in_lanes(records, "demand", "to")
     else:

@@ -14,7 +14,7 @@ from solvers.errors import InvalidInput, near_miss, shown
 from solvers.formats.hints import Reading
 from solvers.formats.model import some_of
 from solvers.formats.tables.cells import CellNumbers, looks_numeric
-from solvers.formats.tables.headings import candidates, is_total, parse_columns, single_columns
+from solvers.formats.tables.headings import candidates, is_total, is_units, parse_columns, single_columns
 from solvers.formats.tables.sheet import HEAD_ROWS, Row, Sheet
 from solvers.values import Floats
 
@@ -167,6 +167,9 @@ class Header:
             cells = row.cells
             if row.line <= self.row.line or cells == headings:  # joined files repeat their headings
                 continue
+            if before == self.row.line and is_units(row):
+                self.table.pass_over(row)
+                continue
             if not all(at < len(cells) and cells[at] for at in numeric) and self._is_remark(row, numeric, before):
                 if not cells[0].startswith(("# ", "//")):
                     self._notes.append(row)
@@ -200,7 +203,7 @@ def without_total(records: Records) -> Records:
         for column in records.numbers.values()
         if not np.isnan(column[-1])
     ]
-    if len(records.lines) < 2 or not any(map(is_total, labels)) or not all(sums):
+    if len(records.lines) < 2 or not any(map(is_total, labels)) or not (all(sums) or "" in labels):
         return records
     records.table.reading.warn(f"The total on {records.table.sheet.place(records.lines[-1])} was passed over.")
     texts = {role: column[:-1] for role, column in records.texts.items()}

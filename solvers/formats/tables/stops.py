@@ -48,7 +48,7 @@ def read_stops(header: Header) -> TspProblem:
         )
     records = without_total(header.records("cities"))
     numbers = records.numbers
-    fields: dict[str, Any] = {"names": records.texts.get("name")}
+    fields: dict[str, Any] = {"names": records.texts["name"]} if any(records.texts.get("name", ())) else {}
     if "lat" in numbers:
         if reading.hint("metric"):
             detail = "Latitude and longitude are measured along the globe; metric applies only to x and y."

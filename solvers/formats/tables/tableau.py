@@ -10,9 +10,9 @@ import numpy as np
 from solvers.errors import shown
 from solvers.formats.model import some_of
 from solvers.formats.tables.amounts import SIDES, Side, read_sides, transportation_problem
-from solvers.formats.tables.cells import is_value, looks_numeric
+from solvers.formats.tables.cells import UNKNOWN, is_value, looks_numeric
 from solvers.formats.tables.distances import Grid, row_numbers
-from solvers.formats.tables.headings import fit, is_total
+from solvers.formats.tables.headings import fit, is_total, is_units
 from solvers.formats.tables.records import MOST_NOTES, Header, Table, is_note
 from solvers.formats.tables.sheet import Row
 from solvers.transportation.problem import TransportationProblem
@@ -33,7 +33,7 @@ class Tableau(NamedTuple):
 
 
 def find_tableau(table: Table) -> Tableau | None:
-    head = table.sheet.head
+    head = [row for row in table.sheet.head if not is_units(row)]
     for k, row in enumerate(head[:-1]):
         below = head[k + 1]
         left = next(at for at, cell in enumerate(below.cells) if cell)
@@ -76,18 +76,18 @@ def read_tableau(table: Table, tableau: Tableau) -> TransportationProblem:
         if row.width > len(headings.cells) and not sheet.in_workbook:
             detail = f"This row has {row.width} cells, but the table has {len(headings.cells)} columns."
             raise sheet.fault(detail, row.line, len(headings.cells))
-        if is_total(label) and not row.cell(tableau.margin):
+        if (is_total(label) and not row.cell(tableau.margin)) or (not costs and is_units(row)):
             table.pass_over(row)
             continue
         if stray := [at for at in unheaded if looks_numeric(row.cell(at))]:
             raise sheet.fault("This cost is in a column with no heading and no amount.", row.line, stray[0])
-        cells = [row.cell(at) for at in columns]
         table.reading.limits.require("cells", (len(costs) + 1) * len(columns), line=row.line)
         table.reading.limits.require("cities", len(costs) + 1, line=row.line)
         costs.append(_numbers(table, row, columns, optional=True))
         amounts.append(_amounts(table, row, [tableau.margin])[0])
         names.append(str(label))
-        blanks, before, total = blanks + cells.count(""), row.line, row if is_total(label) else None
+        blanks += sum(row.cell(columns[k]).lower() in UNKNOWN for k in np.flatnonzero(np.isnan(costs[-1])))
+        before, total = row.line, row if is_total(label) else None
     if total and len(amounts) > 1 and np.isclose(amounts[-1], sum(amounts[:-1])):
         table.pass_over(total)
         del names[-1], amounts[-1], costs[-1]
@@ -151,7 +151,7 @@ def _amounts(table: Table, row: Row, columns: list[int]) -> Floats:
 
 def _warn_of_blanks(table: Table, blanks: int) -> None:
     if blanks:
-        table.reading.warn(f"Lanes with an empty cell are closed; there are {blanks:,}. For a free lane, write 0.")
+        table.reading.warn(f"Lanes with no cost are closed; there are {blanks:,}. For a free lane, write 0.")
 
 
 def read_cost_table(table: Table, grid: Grid, amounts: Sequence[Header]) -> TransportationProblem:

@@ -22,6 +22,7 @@ def column(cells, separator=";"):
         (["1,5E+03", "1,234e2"], [1500, 123.4]),
         (["−3", "(4)", "+5"], [-3, -4, 5]),
         (["$1,200.50", "-$3", "$ 4"], [1200.5, -3, 4]),
+        (["15-", "５．５"], [-15, 5.5]),
         (["8,50 €", "3€"], [8.5, 3]),
     ],
 )
@@ -39,10 +40,10 @@ def test_an_unusual_mark_before_three_digits_needs_the_hint(cell, separator):
     assert found == {1.234, 1234}
 
 
-def test_the_usual_mark_before_three_digits_marks_decimals():
-    assert read(column(["1.234"], ",")).points[0, 0] == 1.234
-    problem = read(column(["1,234"], ";"))
-    assert problem.points[0, 0] == 1.234 and warned(problem, "set decimal to point")
+@pytest.mark.parametrize(("cell", "separator"), [("1.234", ","), ("1.234", "\t"), ("1,234", ";")])
+def test_the_usual_mark_before_three_digits_marks_decimals_and_says_so(cell, separator):
+    problem = read(column([cell], separator))
+    assert problem.points[0, 0] == 1.234 and warned(problem, "If it marks thousands")
 
 
 def test_a_mark_shown_late_in_a_long_table_settles_the_cells_before_it():

@@ -22,6 +22,12 @@ LETTERS = list("ABCD")
         ("A,0,5,7,2\nB,6,0,3,9\nC,8,4,0,1\nD,3,8,2,0\n", LETTERS),
         (",d,C,A,B\nA,2,7,0,5\nB,9,3,6,0\nC,1,0,8,4\nD,0,2,3,8\n", LETTERS),
         ("Miles,,,,,\nYear,2024,,,,\n,,A,B,C,D\n,A,,5,7,2\n,B,6,,3,9\n,C,8,4,,1\n,D,3,8,2,\nSource: atlas\n", LETTERS),
+        (
+            ",A,B,C,D,Total\n,km,km,km,km,km\nA,0,5,7,2,14\nB,6,0,3,9,18\nC,8,4,0,1,13\nD,3,8,2,0,13\nTotal,17\n",
+            LETTERS,
+        ),
+        (",A,B,C,D,Notes\nA,0,5,7,2,checked\nB,6,0,3,9,\nC,8,4,0,1,old\nD,3,8,2,0,\n", LETTERS),
+        (",A,B,C,Total\nA,0,5,7,2\nB,6,0,3,9\nC,8,4,0,1\nTotal,3,8,2,0\n", [*"ABC", "Total"]),
         (",0,1,2,3\n0,0,5,7,2\n1,6,0,3,9\n2,8,4,0,1\n3,3,8,2,0\n", list("0123")),
         ("id,1,2,3,4\n1,,5,7,2\n2,6,,3,9\n3,8,4,,1\n4,3,8,2,\n", list("1234")),
         (",W,X,Y,Z\nW,0,5,7,2\nX,6,0,3,9\nY,8,4,0,1\nZ,3,8,2,0\n", list("WXYZ")),

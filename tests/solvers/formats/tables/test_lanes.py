@@ -24,6 +24,7 @@ PLAN = {
     "files",
     [
         FILES,
+        FILES | {"a.csv": LANES + "Total,,10.5,\n"},
         dict(reversed(FILES.items())),
         FILES | {"a.csv": LANES.replace("from,to,cost,capacity", "Origin,Destination,Unit cost ($),Max")},
         FILES | {"a.csv": LANES.replace("Quay,York", " QUAY ,york")},

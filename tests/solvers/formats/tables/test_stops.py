@@ -38,6 +38,8 @@ def test_usual_headings_in_any_order(headings):
         "name   x    y\nA    1,5    2\nB      3    4\n",
         "id,name,x,y,note\n7,A,1.5,2,ring; twice\n9,B,3,4\n",
         'name,x,y,note\nA,1.5,2,"two\nlines"\nB,3,4,\n',
+        "name,x,y\n-,km,[km]\nA,1.5,2\nB,3,4\n",
+        "```csv\nname,x,y\nA,1.5,2\nB,3,4\n```\n",
         "A,1.5,2\nB,3,4\n",
         "A;1,5;2\nB;3;4\n",
     ],

@@ -1,0 +1,104 @@
+"""What the fuzzer calls. Any input must be read as a sound instance, or refused with `InvalidInput`."""
+
+import contextlib
+import gzip
+import io
+import zipfile
+
+import orjson
+
+from solvers.errors import InvalidInput
+from solvers.formats import Upload, read_instance, read_solution_file
+from solvers.limits import Limits
+from solvers.registry import PROBLEMS
+from tests.solvers.formats import samples
+from tests.solvers.formats.reading import content, read, workbook
+
+LIMITS = Limits(body_bytes=10**6, cities=300, cells=20_000, variables=300, non_zeros=5_000)
+FILE_BREAK = b"\f"  # between the files of one upload
+# The first byte of an input picks one of these.
+HINTS = [
+    {}, {}, {}, {"sense": "max"}, {"decimal": "comma"}, {"separator": "space"}, {"labels": True}, {"labels": False},
+    {"columns": "x=2,y=3"}, {"columns": "name=a,from=1,to=2,cost=3"}, {"start": "1", "closed": False},
+    {"metric": "geo"}, {"problem_number": 2}, {"format": "distances"}, {"format": "tableau"}, {"format": "orlib"},
+]  # fmt: skip
+BOOK = zipfile.ZipFile(io.BytesIO(workbook(Data=[["name", "x", "y"], ["A", 1.5, 2], ["B", 3, "=1+3"]])))
+SHEET = "xl/worksheets/sheet1.xml"
+SOLVED = [read(text) for text in (samples.STOPS, samples.TABLEAU, samples.LP)]
+
+
+def instance(data, kind=None, **hints):
+    hints = HINTS[sum(data[:1]) % len(HINTS)] | hints
+    _read([Upload(part) for part in data[1:].split(FILE_BREAK)], kind, hints)
+
+
+def _read(uploads, kind, hints):
+    try:
+        problem = read_instance(uploads, kind, hints, LIMITS)
+    except InvalidInput as error:
+        assert orjson.dumps([fault.to_json() for fault in error.faults]) and len(str(error)) < 2_000
+    else:
+        fields = content(problem)
+        assert content(PROBLEMS[problem.kind].create(**fields)) == fields
+
+
+def sheet(data):
+    """The input is a sheet's XML, since changes to a zipped file only break its checksums."""
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as archive:
+        for name in BOOK.namelist():
+            archive.writestr(name, data[1:] if name == SHEET else BOOK.read(name))
+    _read([Upload(saved.getvalue())], None, {})
+
+
+def solution(data):
+    for problem in SOLVED:
+        with contextlib.suppress(InvalidInput):
+            problem.check(problem.read_solution(read_solution_file(Upload(data[1:]), problem, LIMITS), ""))
+
+
+def _seeds(*texts):
+    return [b"\0" + (text.encode() if isinstance(text, str) else text) for text in texts]
+
+
+_EXTRAS = " UP BND TABLE -1\n SC BND CHAIR 9\nQUADOBJ\n CHAIR TABLE 2\nENDATA"
+_TRIANGLE = samples.ATSP.replace("ATSP", "TSP").replace("FULL_MATRIX", "UPPER_DIAG_ROW").replace("5 6 9999\n", "")
+_AMOUNTS = f"\f{samples.SUPPLY}\f{samples.DEMAND}"
+
+# Each target's function and the inputs that it starts from.
+TARGETS = {
+    "tsplib": (
+        lambda data: instance(data, format="tsplib"),
+        _seeds(samples.TSPLIB, samples.ATSP, _TRIANGLE.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1")),
+    ),
+    "mps": (lambda data: instance(data, format="mps"), _seeds(samples.MPS, samples.MPS.replace("ENDATA", _EXTRAS))),
+    "lp": (
+        lambda data: instance(data, format="lp"),
+        _seeds(samples.LP, "min\n x + [ x^2 + 2 x * y ]/2\nst\n x >= 1\nbounds\n y free\nsemi\n x\nbin\n y\nend"),
+    ),
+    "qubo": (lambda data: instance(data, "integer"), _seeds(samples.QUBO, samples.GSET, samples.ORLIB)),
+    "cities": (
+        lambda data: instance(data, "tsp"),
+        _seeds(
+            samples.STOPS, samples.POINTS, samples.DISTANCES, "0\n5 0\n7 3 0\n", "from,to,km\nA,B,1\nB,C,2\n",
+            "lat;lon\n33°52'12\"S;1.234,5\nTotal;\n", ",1,2\n1,,5\n2,5,\n",
+        ),
+    ),
+    "shipping": (
+        lambda data: instance(data, "transportation"),
+        _seeds(samples.TABLEAU, samples.LANES + _AMOUNTS, ",Leeds,York\nMill,1,$2\nQuay,-,4\n" + _AMOUNTS),
+    ),
+    "json": (instance, _seeds(samples.GEOJSON, *(orjson.dumps(content(problem)) for problem in SOLVED))),
+    "any": (
+        instance,
+        _seeds(*samples.TEXTS.values(), gzip.compress(b"x,y\n1,2", mtime=0), samples.STOPS.encode("utf-16")),
+    ),
+    "sheet": (sheet, _seeds(BOOK.read(SHEET), BOOK.read(SHEET).replace(b"<f>1+3</f>", b""))),
+    "solution": (
+        solution,
+        _seeds(
+            "DIMENSION: 4\nTOUR_SECTION\n1 2 3 4 -1\n", "4\n0 1 2 3", "stop,index,name\n1,3,Graz\n",
+            "from,to,to_name,amount\n0,1,York,2.5\n", "=obj= 1\nchair 2\n", "variable,value\nchair,1\ntable,2\n",
+        ),
+    ),
+}  # fmt: skip
