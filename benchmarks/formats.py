@@ -32,7 +32,7 @@ OVERSIZED: dict[str, Callable[[], bytes]] = {
     "TSPLIB of a billion cities": lambda: b"DIMENSION: 1000000000\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n",
     "CSV with 3 million stops": lambda: b"name,x,y\n" + b'"A",1,2\n' * 3_000_000,
     "CSV with 49 million cells": lambda: (b"1," * 6999 + b"1\n") * 7000,
-    "CSV with one endless row": lambda: b"1," * 50_000_000,
+    "CSV with one endless row": lambda: b"1," * 50_000_000 + b"\n",
     "MPS with 3 million rows": lambda: b"NAME\nROWS\n" + b"".join(b" L r%d\n" % k for k in range(3_000_000)),
     "MPS with 3 million variables": lambda: (
         b"NAME\nROWS\n N c\nCOLUMNS\n" + b"".join(b" x%d c 1\n" % k for k in range(3_000_000))

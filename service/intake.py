@@ -11,9 +11,11 @@ from typing import Any
 
 from service.api.schemas.requests import CHECKS, INSTANCES, OPTIONS, SUBMISSIONS
 from service.query import json_value, require_known, typed
-from solvers import formats, values
+from solvers import formats
 from solvers.errors import InvalidInput, Unreadable
 from solvers.formats import HINTS, Upload
+from solvers.formats.hints import faults_in
+from solvers.formats.instances import kind_of_json
 from solvers.limits import Limits
 from solvers.options import SCALAR_OPTIONS, Options
 from solvers.problem import Problem
@@ -21,12 +23,8 @@ from solvers.registry import METHODS, PROBLEMS, initial_answer, resolve
 
 PARAMETER_PREFIX = "parameters."
 JSON_OPTIONS = ("parameters", "initial_solution")  # in a query, these hold JSON
+QUERY_NAMES = (*(each.name for each in (*SCALAR_OPTIONS, *HINTS)), *JSON_OPTIONS)
 SIDE_FIELDS = ("options", "initial_solution", "solution")  # multipart fields that are not the instance
-_TELLING_FIELDS = {
-    "tsp": ("coordinates", "lat_lon", "matrix"),
-    "transportation": ("supply", "demand"),
-    "integer": ("variables",),
-}
 
 InstanceFinder = Callable[[str], Problem[Any]]
 
@@ -52,16 +50,12 @@ def read_submission(
     Only when `checking` may it bring a `solution`. `find_instance` resolves `instance_from`.
     """
     hints = {each.name: typed(each, query[each.name]) for each in HINTS if each.name in query}
-    option_names = [*(each.name for each in SCALAR_OPTIONS), *JSON_OPTIONS]
-    require_known(
-        (name for name in query if not name.startswith(PARAMETER_PREFIX)),
-        [*option_names, *(each.name for each in HINTS)],
-    )
+    require_known((name for name in query if not name.startswith(PARAMETER_PREFIX)), QUERY_NAMES)
     side = _side_uploads(uploads, checking)
-    files = [
-        replace(each, data=formats.unzipped(each.data, limits)) for each in uploads if each.field not in SIDE_FIELDS
-    ]
-    if not any(each.data.strip() for each in files):
+    files = [each for each in uploads if each.field not in SIDE_FIELDS]
+    if len(files) == 1:  # several are unzipped by their reader, within one limit for all
+        files = [replace(files[0], data=formats.unzipped(files[0].data, limits))]
+    if all(not each.data or each.data.isspace() for each in files):
         raise Unreadable("The body is empty. Send an instance as JSON, or a file: curl --data-binary @FILE.")
 
     body: dict[str, Any]
@@ -76,12 +70,15 @@ def read_submission(
 
     given = dict(body.get("options") or {})
     if "options" in side:
-        document = formats.json_document(side["options"].data, limits)
+        with faults_in("options", pointers=True):
+            document = formats.json_document(side["options"].data, limits)
+        if document is None:
+            raise InvalidInput('The form field options must be a JSON object, such as {"seed": 1}.', "/options")
         _add(given, OPTIONS[problem.kind]().read(document, "/options"))  # type: ignore[attr-defined]
     if "initial_solution" in side:
-        _add(given, {"initial_solution": _solution_in(side["initial_solution"], problem, limits)})
+        _add(given, {"initial_solution": formats.read_solution_file(side["initial_solution"], problem, limits)})
     if "solution" in side:
-        _add(body, {"solution": _solution_in(side["solution"], problem, limits)}, "")
+        _add(body, {"solution": formats.read_solution_file(side["solution"], problem, limits)}, "")
     return Submission(problem, _resolved(problem, given, query, limits), body.get("solution"))
 
 
@@ -99,32 +96,18 @@ def _from_json(
     kind: str | None, document: Any, checking: bool, find_instance: InstanceFinder | None
 ) -> tuple[Problem[Any], dict[str, Any]]:
     """The problem, and what else the body holds."""
-    if not isinstance(document, dict):
-        values.record(document, "")
     schemas = CHECKS if checking else SUBMISSIONS
-    if "instance_from" in document:
+    if isinstance(document, dict) and "instance_from" in document:
         if find_instance is None or not isinstance(document["instance_from"], str):
             raise InvalidInput("instance_from is the id of a job on a running service.", "/instance_from")
         problem = find_instance(document["instance_from"])
         if kind not in (None, problem.kind):
             raise InvalidInput(f"That job is a {problem.kind} problem: post to /v1/{problem.kind}.", "/instance_from")
         return problem, schemas[problem.kind][1]().read(document)
-    told = [each for each, names in _TELLING_FIELDS.items() if any(name in document for name in names)]
-    if kind is None and not told:
-        raise InvalidInput(
-            "This JSON is no instance: it has none of coordinates, lat_lon, matrix, supply and variables.", ""
-        )
-    if kind is not None and told and kind not in told:
-        names = [name for name in _TELLING_FIELDS[told[0]] if name in document]
-        raise InvalidInput(f"{names[0]} belongs to a {told[0]} problem: post it to /v1/{told[0]}.", f"/{names[0]}")
-    kind = kind or told[0]
+    kind = kind_of_json(document, kind)
     body = schemas[kind][0]().read(document)
     instance = {name: body.pop(name) for name in INSTANCES[kind]._declared_fields if name in body}
     return PROBLEMS[kind].create(**instance), body
-
-
-def _solution_in(upload: Upload, problem: Problem[Any], limits: Limits) -> dict[str, Any]:
-    return formats.read_solution_file(upload, problem, limits)
 
 
 def _add(known: dict[str, Any], more: Mapping[str, Any], pointer: str = "/options") -> None:

@@ -6,7 +6,7 @@ from flask import request
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.sansio.multipart import Data, Epilogue, Field, File, MultipartDecoder, NeedData
 
-from service.intake import SIDE_FIELDS
+from service.intake import QUERY_NAMES, SIDE_FIELDS
 from solvers.errors import InvalidInput, TooLarge, Unreadable
 from solvers.formats import Upload
 from solvers.limits import Limits
@@ -39,13 +39,20 @@ def split_body(body: bytes, query: dict[str, str]) -> list[Upload]:
         return [Upload(body)]
     uploads = []
     for part, data in _parts(body, boundary):
-        if isinstance(part, File) or part.name in _UPLOAD_FIELDS or b"\n" in data.strip():
+        if isinstance(part, File) and not part.filename and not data:
+            continue  # a browser sends this for a file input that was left empty
+        if isinstance(part, File) or _holds_a_file(part.name or "", data):
             uploads.append(Upload(data, part.filename if isinstance(part, File) else "", part.name or ""))
         elif part.name in query:
             raise InvalidInput(f"{part.name[:200]} is given more than once.", parameter=part.name[:200])
         else:
             query[part.name or ""] = data.decode(errors="replace")
     return uploads
+
+
+def _holds_a_file(field: str, data: bytes) -> bool:
+    """A file's content may come as a plain field, under any name that is not a parameter's."""
+    return field in _UPLOAD_FIELDS or (field not in QUERY_NAMES and (b"\n" in data.strip() or data.startswith(b"{")))
 
 
 def _parts(body: bytes, boundary: str) -> list[tuple[Field | File, bytes]]:

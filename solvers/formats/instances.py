@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from solvers import values
-from solvers.errors import InvalidInput, Unreadable
+from solvers.errors import InvalidInput, Unreadable, shown
 from solvers.formats.geojson import is_geojson, read_geojson
 from solvers.formats.hints import FORMATS, Reading, faults_in, require_kind
 from solvers.formats.json_text import json_document
@@ -35,9 +35,9 @@ _TEXT_READERS: dict[str, Callable[[str, Reading], Problem[Any]]] = {
     "gset": read_edge_list, "orlib": read_edge_list,
 }  # fmt: skip
 _TELLING_FIELDS = {
-    "tsp": {"coordinates", "lat_lon", "matrix"},
-    "transportation": {"supply", "demand", "costs", "routes"},
-    "integer": {"variables", "constraints", "objective"},
+    "tsp": ("coordinates", "lat_lon", "matrix"),
+    "transportation": ("demand", "supply"),
+    "integer": ("variables",),
 }
 
 
@@ -102,6 +102,9 @@ def _read_upload(
         raise Unreadable("The file is empty.")
     format = asked or text_format(text, kind)
     if format not in _TEXT_READERS:
+        if "\n" not in text:
+            detail = "This is one line, in no format that Tourflow reads. curl -d drops line ends: use --data-binary."
+            raise Unreadable(detail)
         return [delimited_sheet(text, upload, reading)]
     _require_alone(alone)
     require_kind(format, kind)
@@ -119,18 +122,27 @@ def _read_document(document: Any, kind: str | None, reading: Reading) -> tuple[s
     if is_geojson(document):
         require_kind("geojson", kind)
         return "GeoJSON", read_geojson(document, reading)
-    if not isinstance(document, dict):
-        raise InvalidInput("Expected an object with the instance's fields, found a list.", "")
-    kind = kind or next((each for each, fields in _TELLING_FIELDS.items() if not fields.isdisjoint(document)), None)
-    if kind is None:
-        raise InvalidInput("Expected one of the fields coordinates, lat_lon, matrix, supply and variables.", "")
-    create = PROBLEMS[kind].create
+    create = PROBLEMS[kind_of_json(document, kind)].create
     fields = inspect.signature(create).parameters
     required = [name for name, field in fields.items() if field.default is field.empty]
     values.record(document, "", required, [*fields, "options"])
     if document.pop("options", None):
         reading.warn("The file's options are no part of the instance, and were not applied.")
     return "JSON", create(**document)
+
+
+def kind_of_json(document: Any, kind: str | None) -> str:
+    """The problem type of a JSON instance, by its fields. It must be `kind`, if that is given."""
+    if not isinstance(document, dict):
+        raise InvalidInput(f"Expected an object with an instance's fields, found {shown(document)}.", "")
+    told = {each: name for each, names in _TELLING_FIELDS.items() for name in names if name in document}
+    if kind is None and not told:
+        detail = "This JSON is no instance: it has none of coordinates, lat_lon, matrix, supply and variables."
+        raise InvalidInput(detail, "")
+    if kind is not None and told and kind not in told:
+        other, name = next(iter(told.items()))
+        raise InvalidInput(f"{name} belongs to the problem type {other}: post it to /v1/{other}.", f"/{name}")
+    return kind or next(iter(told))
 
 
 def _finished(called: str, problem: Problem[Any], reading: Reading) -> Problem[Any]:

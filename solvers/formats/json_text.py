@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NoReturn
 
 import numpy as np
@@ -17,6 +17,11 @@ from solvers.limits import Limits
 
 # A table's first heading may be in square brackets, so a list must go on as JSON does.
 _OPENING = re.compile(rb'\s*+(?:\{|\[\s*+(?:[\[\]{"\d-]|null|true|false|\Z))')
+_TABLE_FIELDS = (b"matrix", b"costs", b"capacities", b"coordinates", b"lat_lon", b"source_points", b"sink_points")
+_TABLE = re.compile(rb'"(%b)"\s*+:\s*+\[' % b"|".join(_TABLE_FIELDS))
+_LIST_LIMITS = {
+    "supply": "cities", "demand": "cities", "routes": "cells", "variables": "variables", "constraints": "variables",
+}  # fmt: skip
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}:"'))
 _DEPTH_STEP = np.zeros(256, np.int8)
 _DEPTH_STEP[list(b"[{")], _DEPTH_STEP[list(b"]}")] = 1, -1
@@ -47,6 +52,7 @@ def json_document(data: bytes, limits: Limits) -> Any | None:
         rest = error.doc[error.pos : error.pos + 20]
         advice = next((advice for start, advice in _ADVICE if re.match(start, rest)), "")
         raise Unreadable(f"The JSON is broken: {error.msg}.{advice}", line=error.lineno, column=error.colno) from None
+    _require_short_lists(document, limits)
     if _count_fields(document, marks["{"]) != marks[":"]:
         _raise_at_repeated_field(data)
     return document
@@ -73,13 +79,29 @@ def _structure(data: bytes, limits: Limits) -> Counter[str]:
 
 def _require_few_values(data: bytes, counts: Counter[str], limits: Limits) -> None:
     """Parsed values take many times the space of their text, so count them before parsing."""
+    if len(data) <= 2 * min(limits.cities, limits.cells, limits.variables):
+        return
+    if counts["["] > limits.cities or len(data) > 2 * limits.cells:
+        for table in islice(_TABLE.finditer(data), len(_TABLE_FIELDS)):
+            end = data.find(b'"', table.end())  # numbers hold no quote, so the next field begins there
+            span, pointer = (table.end(), len(data) if end < 0 else end), "/" + table[1].decode()
+            limits.require("cities", data.count(b"[", *span), pointer)
+            if table[1] in _TABLE_FIELDS[:3]:
+                limits.require("cells", data.count(b",", *span) + int(end < 0), pointer)
     pairs = limits.non_zeros if b'"quadratic"' in data else 0
     places = 5 * max(limits.cities, limits.variables) + 1_000  # points, names, amounts and a solution
-    cells = limits.cells * (2 if b'"capacities"' in data else 1)
     if counts["["] > pairs + places or counts["{"] > counts[":"] + places:
         raise TooLarge(limits.describe_excess("cities", max(counts["["], counts["{"])))
-    if len(data) > 2 * cells and (listed := data.count(b",") - counts[":"]) > cells + 3 * pairs + 2 * places:
+    most = 2 * limits.cells + 3 * pairs + 2 * places
+    if len(data) > 2 * most and (listed := data.count(b",") - counts[":"]) > most:
         raise TooLarge(limits.describe_excess("cells", listed))
+
+
+def _require_short_lists(document: Any, limits: Limits) -> None:
+    """Validating a list takes far longer than measuring it."""
+    for name, limit in _LIST_LIMITS.items() if isinstance(document, dict) else ():
+        if isinstance(document.get(name), list):
+            limits.require(limit, len(document[name]), f"/{name}")
 
 
 def _count_fields(document: Any, objects: int) -> int:

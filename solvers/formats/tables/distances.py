@@ -181,7 +181,7 @@ def _body(table: Table, grid: Grid, labels: int) -> Iterator[Row]:
             continue
         if any(row.cells[: grid.left]):
             raise table.sheet.fault("This cell lies to the left of the table.", row.line, 0)
-        count, widest, before = count + 1, max(widest, row.width - grid.start), row.line
+        count, widest, before = count + 1, labels or max(widest, row.width - grid.start), row.line
         yield row
 
 

@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.errors import InvalidInput, TooLarge, near_miss, shown
 from solvers.formats.hints import Reading
 from solvers.formats.model import some_of
 from solvers.formats.tables.cells import CellNumbers, looks_numeric
@@ -107,7 +107,7 @@ class Header:
         table, sheet, limits = self.table, self.table.sheet, self.table.reading.limits
         columns = self._columns()
         if sheet.has_more_rows_than(most := getattr(limits, limit) + HEAD_ROWS + MOST_NOTES):
-            limits.require(limit, most, file=sheet.file)
+            raise TooLarge(limits.describe_excess(limit, most).replace("this has", "this has over"), file=sheet.file)
         lines = array("q")
         texts: dict[str, list[str]] = {role: [] for role in columns if role in TEXT_ROLES}
         parts: dict[str, list[Floats]] = {role: [np.empty(0)] for role in columns if role not in TEXT_ROLES}
@@ -162,7 +162,7 @@ class Header:
     def _rows(self, numeric: list[int]) -> Iterator[Row]:
         """The records. Remarks are let through only at the end: in between, one may be a record with gaps."""
         sheet, headings, before = self.table.sheet, self.row.cells, self.row.line
-        self._notes = []
+        self._notes, last = [], max(numeric, default=-1)
         for row in sheet.rows():
             cells = row.cells
             if row.line <= self.row.line or cells == headings:  # joined files repeat their headings
@@ -170,7 +170,8 @@ class Header:
             if before == self.row.line and is_units(row):
                 self.table.pass_over(row)
                 continue
-            if not all(at < len(cells) and cells[at] for at in numeric) and self._is_remark(row, numeric, before):
+            has_gap = len(cells) <= last or not all(map(cells.__getitem__, numeric))
+            if has_gap and self._is_remark(row, numeric, before):
                 if not cells[0].startswith(("# ", "//")):
                     self._notes.append(row)
                     if len(self._notes) <= MOST_NOTES:

@@ -12,6 +12,7 @@ from solvers.formats import HINTS, read_file
 from solvers.limits import Limits
 from solvers.options import Options
 from tests.solvers.formats import samples
+from tests.solvers.formats.generated import GENERATORS
 from tests.solvers.formats.reading import content, read, refusal
 from tests.solvers.formats.samples import TEXTS
 
@@ -53,7 +54,8 @@ def test_json_faults_keep_their_pointer():
         ("", "empty"),
         (" \r\n", "empty"),
         (",,\n,,\n", "empty"),
-        ("Dear Sir", "no format"),
+        ("Dear Sir\n", "no format"),
+        (samples.STOPS.replace("\n", ""), "curl -d"),
         (bytes(range(256)), "binary"),
         (b"%PDF-1.7", "PDF"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
@@ -105,6 +107,17 @@ def test_no_hint_shares_a_name_with_an_option():
 )
 def test_every_format_keeps_to_the_limits(data, limit):
     assert f"TOURFLOW_MAX_{limit.upper()}" in refusal(data, limits=Limits(**{limit: 1}), error=TooLarge).detail
+
+
+@pytest.mark.parametrize(
+    ("name", "limit", "size"), [("mps", "variables", 500), ("lp", "variables", 500), ("stops", "cities", 5000)]
+)
+def test_a_file_may_reach_a_limit_and_one_far_past_it_is_refused_before_it_is_parsed(name, limit, size):
+    (data,) = GENERATORS[name](5000)
+    assert read(data, limits=Limits(**{limit: size})).n == size
+    broken = data.replace(b" r1", b" r1 r1 r1", 1).replace(b"Stop 1,", b"Stop 1,no", 1)
+    assert "limit" not in refusal(broken).detail
+    assert "limit" in refusal(broken, limits=Limits(**{limit: size // 2}), error=TooLarge).detail
 
 
 def test_only_tables_come_as_several_files():

@@ -59,7 +59,16 @@ def test_an_object_among_numbers_is_no_repeat():
     assert json_document(b'{"a": [1, {"b": 2}]}', Limits()) == {"a": [1, {"b": 2}]}
 
 
+def test_a_table_may_reach_its_limit_and_not_pass_it():
+    limits = Limits(cities=3, cells=9)
+    for rest in ("}", ', "start": 0}'):
+        assert json_document(b'{"matrix": [[1, 2, 3], [4, 5, 6], [7, 8, 9]]' + rest.encode(), limits)
+        assert fault_of('{"matrix": [[1, 2, 3], [4, 5, 6], [7, 8, 9, 0]]' + rest, TooLarge, limits).pointer == "/matrix"
+    assert fault_of('{"supply": [1, 1, 1, 1]}', TooLarge, limits).pointer == "/supply"
+
+
+@pytest.mark.parametrize("field", ["matrix", "unknown"])
 @pytest.mark.parametrize("item", ["0", "[]", "{}"])
-def test_too_many_values_are_refused_before_they_are_parsed(item):
-    unclosed = '{"matrix": [' + f"{item}," * 10_000
+def test_too_many_values_are_refused_before_they_are_parsed(item, field):
+    unclosed = f'{{"{field}": [' + f"{item}," * 10_000
     assert "limit" in fault_of(unclosed, TooLarge, Limits(cities=10, variables=10, cells=100)).detail

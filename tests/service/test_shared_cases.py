@@ -1,0 +1,16 @@
+"""The small inputs that trip other solvers, judged by code that shares nothing with Tourflow."""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.shared_data import SHARED
+
+JUDGE = SHARED / "check_service.py"
+
+
+@pytest.mark.skipif(not JUDGE.is_file(), reason="../shared is absent")
+def test_every_case_holds(service):
+    judged = subprocess.run([sys.executable, JUDGE, service.url], capture_output=True, text=True)
+    assert judged.returncode == 0, judged.stdout + judged.stderr
