@@ -25,8 +25,8 @@ _QBSOLV = re.compile(rf"^{_SPACE}p[ \t]++qubo\b", _FLAGS)
 _NUMBER = r"[-+.\d][-+.\deE]*+"
 _GAP = r"[ \t,;]++"
 _EDGE_LIST = re.compile(
-    rf"(?:\s*+[c#%!].*+)*+\s*+(?:\d++{_SPACE}\n\s*+)?\d++{_GAP}\d++{_SPACE}"
-    rf"(?:\n(?:\s*+[c#%!].*+)*+\s*+\d++{_GAP}\d++{_GAP}(?P<weight>{_NUMBER}){_SPACE}$|\s*+\Z)",
+    rf"(?:\s*+(?:c\b|[#%!]).*+)*+\s*+(?:\d++{_SPACE}\n\s*+)?\d++{_GAP}\d++{_SPACE}"
+    rf"(?:\n(?:\s*+(?:c\b|[#%!]).*+)*+\s*+\d++{_GAP}\d++{_GAP}(?P<weight>{_NUMBER}){_SPACE}$|\s*+\Z)",
     _FLAGS,
 )
 _FOREIGN = (

@@ -22,6 +22,7 @@ SPARE_COLUMNS = 20_000  # beyond one for each city: labels, notes, and a spreads
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;]*\n', re.IGNORECASE)  # Excel's own first line
 _SPACED_DECIMAL_COMMAS = re.compile(r"\s*+(?:[^\s,]++ ++)?(?:-?\d++(?:,\d++)?+ ++)++-?\d++(?:,\d++)?+\s*+")
 _NOT_ROW_MARKS = bytes(set(range(256)) - set(b'0123456789"\n'))
+_STUCK_NUMBER = re.compile(r"^\d++[\t;|]|[\t;|]-?\d++$")
 _FILLED_LINE = re.compile(r"^.*?\w.*+", re.MULTILINE)
 
 
@@ -60,7 +61,10 @@ def _find_separator(text: str) -> str:
 
     def numbers(separator: str) -> tuple[int, int]:
         rows = [row for line in sample if len(row := next(csv.reader([line], delimiter=separator))) > 1]
-        return sum(looks_numeric(cell.strip()) for row in rows for cell in row), len(rows)
+        freed = sum(looks_numeric(cell.strip()) for row in rows for cell in row)
+        if separator == ",":  # decimal commas would cut other files' numbers in two
+            freed -= sum(2 * any(map(_STUCK_NUMBER.search, row)) for row in rows)
+        return freed, len(rows)
 
     best = max("\t;|,", key=numbers)
     spaced = sum(any(map(looks_numeric, line.split()[1:])) for line in sample)

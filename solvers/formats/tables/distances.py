@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from solvers.formats.tours import tsp_problem
 from solvers.tsp.problem import TspProblem
 from solvers.values import Floats
 
+CODE_DIGITS = 4  # numbers that all have as many digits, and this many or more, may be postcodes
 SAMPLE_CELLS = 50  # of a row, to tell labels from numbers
 
 
@@ -60,7 +60,7 @@ def find_grid(table: Table) -> Grid | None:
         longer = bool(below) and below[0].width > first.width
         return Grid(first, left, True, side or not corner or longer or _repeats_labels(first, below, left))
     if side:
-        return Grid(first, left, corner.lower() in NO_VALUE, True)
+        return Grid(first, left, corner in ("", "-"), True)
     return Grid(first, left, not is_value(corner), not is_value(corner))
 
 
@@ -78,12 +78,19 @@ def without_titles(head: list[Row]) -> list[Row]:
     widest = max((len(row.filled) for row in head), default=0)
     for k, row in enumerate(head):
         filled = row.filled
-        steps = [(each.width - row.width, all(map(is_value, each.filled[1:4]))) for each in head[k : k + 3]]
-        begins_triangle = steps == [(0, True), (1, True), (2, True)] and not is_value(head[k + 1].filled[0])
         is_title = len(filled) == 1 or (len(filled) == 2 and widest > 3)
-        if not is_title or looks_numeric(filled[0]) or filled[0].lower() in NO_VALUE or begins_triangle:
+        if not is_title or looks_numeric(filled[0]) or filled[0].lower() in NO_VALUE or _begins_triangle(head[k:]):
             return head[k:]
     return []
+
+
+def _begins_triangle(rows: list[Row]) -> bool:
+    """Whether labelled rows grow by one number each. If the second ends in 0, the first has its diagonal too."""
+    steps = [(row.width - rows[0].width, all(map(is_value, row.filled[1:4]))) for row in rows[:3]]
+    if steps != [(0, True), (1, True), (2, True)] or looks_numeric(rows[1].filled[0]):
+        return False
+    end = rows[1].filled[-1]
+    return len(rows[0].filled) > 1 or (looks_numeric(end) and bool(end.strip("0.,")))
 
 
 def read_distances(table: Table, grid: Grid) -> TspProblem:
@@ -126,7 +133,10 @@ def _numbers_label(table: Table, grid: Grid) -> bool:
     side = [row.cell(grid.left) for row in rows]
     if len(set(top)) < len(top) or not set(side) <= set(top) or not all(map(str.isdecimal, top)):
         return False
-    if all((len(a), a) < (len(b), b) for a, b in pairwise(top)):
+    counting = any(top == [str(first + k) for k in range(len(top))] for first in (0, 1))
+    codes = len(set(map(len, top))) == 1 and len(top[0]) >= CODE_DIGITS
+    inner = [row.cells[grid.left + 1 :] + [""] * len(rows) for row in rows]
+    if counting or codes or any(inner[i][j] != inner[j][i] for i in range(len(rows)) for j in range(i)):
         detail = "The first row and column could be labels or distances. Set labels to true or false."
         raise table.sheet.fault(detail, grid.first.line, parameter="labels")
     table.reading.warn("The first row and column were read as distances. If they are labels, set labels to true.")

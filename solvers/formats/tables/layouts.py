@@ -15,7 +15,7 @@ from solvers.formats.tables.distances import Grid, find_grid, read_distances, re
 from solvers.formats.tables.headings import HEADINGS, fit
 from solvers.formats.tables.lanes import lanes_header, read_lanes
 from solvers.formats.tables.records import Header, Table, require_chosen_used
-from solvers.formats.tables.sheet import Sheet
+from solvers.formats.tables.sheet import HEAD_ROWS, Row, Sheet
 from solvers.formats.tables.stops import bare_stops_header, read_stops, stops_header
 from solvers.formats.tables.tableau import find_tableau, has_amounts_row, read_cost_table, read_tableau
 from solvers.problem import Problem
@@ -93,7 +93,7 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
     stops = stops_header(table) if asked in (None, "stops") else None
     grid = find_grid(table) if asked != "stops" and asked != "lanes" else None
     tableau = find_tableau(table) if asked in (None, "tableau") else None
-    if stops and grid and not table.chosen and _labels_both_ways(table, grid):
+    if stops and grid and not table.chosen and _is_labelled_matrix(table, grid):
         stops = None  # cities called X and Y
     lanes = lanes_header(table) if asked in (None, "lanes", "distances") else None
     if tableau and (has_amounts_row(table, tableau) or (kind == "transportation" and not (lanes or stops))):
@@ -106,7 +106,9 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
         return Layout("tableau", table, partial(read_cost_table, table, grid, amounts), uses_amounts=True)
     if stops:
         return Layout("stops", table, partial(read_stops, stops))
-    if table.chosen or (kind == "transportation" and not (grid and grid.top_labels and _labels_both_ways(table, grid))):
+    if table.chosen or (
+        kind == "transportation" and not (grid and grid.top_labels and _is_labelled_matrix(table, grid))
+    ):
         return None
     bare = bare_stops_header(table) if asked in (None, "stops") else None
     if bare and not (grid and _is_tiny_matrix(table, grid)):
@@ -116,10 +118,18 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
     return None
 
 
-def _labels_both_ways(table: Table, grid: Grid) -> bool:
-    top = grid.first.cells[grid.left + 1 : grid.first.width]
-    side = [row.cell(grid.left) for row in table.sheet.head if row.line > grid.first.line]
-    return bool(side) and set(side[: len(top)]) <= set(top)
+def _is_labelled_matrix(table: Table, grid: Grid) -> bool:
+    """Whether the headings are cities: they label the rows too, or stand over a square with an empty diagonal."""
+    top = grid.first.cells[grid.start : grid.first.width]
+    rows = [row for row in table.sheet.head if row.line > grid.first.line][: len(top) + 1]
+    if grid.side_labels:
+        return bool(rows) and {row.cell(grid.left) for row in rows[: len(top)]} <= set(top)
+    return len(rows) == min(len(top), HEAD_ROWS - 1) > 3 and _has_empty_diagonal(rows, grid)
+
+
+def _has_empty_diagonal(rows: list[Row], grid: Grid) -> bool:
+    diagonal = (row.cell(grid.start + k) for k, row in enumerate(rows))
+    return all(not looks_numeric(cell) or not cell.strip("0.,") for cell in diagonal)
 
 
 def _joins_cities(lanes: Header) -> bool:
@@ -132,11 +142,10 @@ def _joins_cities(lanes: Header) -> bool:
 def _is_tiny_matrix(table: Table, grid: Grid) -> bool:
     """Two or three rows with 0 on the diagonal are distances, not points; so is a triangle."""
     rows = [row for row in table.sheet.head if row.line >= grid.first.line]
-    diagonal = [row.cell(grid.start + k) for k, row in enumerate(rows)]
-    empty = all(not looks_numeric(cell) or not cell.strip("0.,") for cell in diagonal[grid.top_labels :])
-    square = max(row.width for row in rows) - grid.start in (len(rows), len(rows) - 1) and rows[-1].width > 2
-    two = len(rows) == 2 == rows[0].width - grid.start
-    return grid.top_labels or rows[0].width < rows[-1].width - 1 or (empty and (square or two))
+    widths = [row.width - grid.start for row in rows]
+    is_square = max(widths) == len(rows) or (max(widths) == len(rows) - 1 and min(widths) < max(widths))
+    is_triangle = len(rows) > 2 and widths == list(range(widths[0], widths[0] + len(rows)))
+    return grid.top_labels or is_triangle or (is_square and _has_empty_diagonal(rows, grid))
 
 
 def _is_list(table: Table, grid: Grid) -> bool:
@@ -145,7 +154,7 @@ def _is_list(table: Table, grid: Grid) -> bool:
     headings = grid.first.cells[grid.start : grid.start + 20] if grid.top_labels else []
     listed = any(fit(heading, role) == 3 for heading in headings for role in ("lat", "lon", "x", "y"))
     too_long = len(rows) > max((row.width for row in rows), default=0) - grid.left + 3
-    return too_long or (listed and not _labels_both_ways(table, grid))
+    return too_long or (listed and not _is_labelled_matrix(table, grid))
 
 
 def _pass_over(tables: list[Table], reading: Reading) -> None:

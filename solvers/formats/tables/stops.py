@@ -27,6 +27,9 @@ def bare_stops_header(table: Table) -> Header | None:
     if start is None:
         return None
     rows = head[start:]
+    counts = [row.filled[0] for row in head[:start] if looks_numeric(row.filled[0])]
+    if counts and counts != [str(sum(1 for _ in table.sheet.rows()) - start)]:
+        return None  # a lone number above the stops must be their count
     *others, x, y = (at for at, cell in enumerate(rows[0].cells) if cell)
     if len(others) > 1 or not (looks_numeric(rows[0].cells[x]) and looks_numeric(rows[0].cells[y])):
         return None

@@ -28,6 +28,9 @@ LETTERS = list("ABCD")
         ),
         (",A,B,C,D,Notes\nA,0,5,7,2,checked\nB,6,0,3,9,\nC,8,4,0,1,old\nD,3,8,2,0,\n", LETTERS),
         (",A,B,C,Total\nA,0,5,7,2\nB,6,0,3,9\nC,8,4,0,1\nTotal,3,8,2,0\n", [*"ABC", "Total"]),
+        ("X,0,5,7,2\nM,6,0,3,9\nC,8,4,0,1\nD,3,8,2,0\n", list("XMCD")),
+        ("North,East,C,D\n0,5,7,2\n6,0,3,9\n8,4,0,1\n3,8,2,0\n", ["North", "East", "C", "D"]),
+        ("City 4 3 2 1\n4 0 5 7 2\n3 6 0 3 9\n2 8 4 0 1\n1 3 8 2 0\n", list("4321")),
         (",0,1,2,3\n0,0,5,7,2\n1,6,0,3,9\n2,8,4,0,1\n3,3,8,2,0\n", list("0123")),
         ("id,1,2,3,4\n1,,5,7,2\n2,6,,3,9\n3,8,4,,1\n4,3,8,2,\n", list("1234")),
         (",W,X,Y,Z\nW,0,5,7,2\nX,6,0,3,9\nY,8,4,0,1\nZ,3,8,2,0\n", list("WXYZ")),
@@ -45,6 +48,7 @@ def test_square_tables(text, names, kind):
         "0\n5,0\n7,3,0\n2,9,1,0\n",
         "0\n5 0\n7 3 0\n2 9 1 0\n",
         "A,0\nB,5,0\nC,7,3,0\nD,2,9,1,0\n",
+        "Miles\nA,0\nB,5,0\nC,7,3,0\nD,2,9,1,0\n",
         "A\nB,5\nC,7,3\nD,2,9,1\n",
         ",A,B,C,D\nA,,,,\nB,5,,,\nC,7,3,,\nD,2,9,1,\n",
         ",A,B,C,D\nA,,5,7,2\nB,,,3,9\nC,,,,1\nD,,,,\n",
@@ -67,13 +71,27 @@ def test_pairs_listed_both_ways_are_directed():
     assert content(problem)["matrix"] == [[0, 1, None], [2, 0, 3], [None, None, 0]]
 
 
-@pytest.mark.parametrize("text", ["0,1\n2,0\n", "0,1,2\n1,0,3\n2,3,0\n", "A,0,1\nB,2,0\n"])
+@pytest.mark.parametrize(
+    "text", ["0,1\n2,0\n", "0,1,2\n1,0,3\n2,3,0\n", "A,0,1\nB,2,0\n", ",1,4\n1,,6\n4,6,\n", "-;1,0\n2,5;-\n"]
+)
 def test_a_tiny_table_with_an_empty_diagonal_is_distances(text):
     assert read(text).matrix[0, 1] == 1
 
 
-def test_numbers_that_could_be_labels_need_the_hint():
-    text = ",1,2,3\n1,,5,7\n2,5,,3\n3,7,3,\n"
+def test_rising_distances_beside_an_empty_diagonal_are_no_labels():
+    problem = read(",10,15,20\n10,,35,25\n15,35,,30\n20,25,30,\n")
+    assert problem.n == 4 and warned(problem, "set labels")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",1,2,3\n1,,5,7\n2,5,,3\n3,7,3,\n",
+        ",7017,4109,5066\n7017,,5,7\n4109,5,,3\n5066,7,3,\n",
+        ",30,10,20\n30,,5,7\n10,6,,3\n20,7,3,\n",
+    ],
+)
+def test_numbers_that_could_be_labels_need_the_hint(text):
     assert refusal(text).parameter == "labels"
     assert (read(text, labels=True).n, read(text, labels=False).n) == (3, 4)
 

@@ -41,6 +41,7 @@ def test_usual_headings_in_any_order(headings):
         "name,x,y\n-,km,[km]\nA,1.5,2\nB,3,4\n",
         "```csv\nname,x,y\nA,1.5,2\nB,3,4\n```\n",
         "A,1.5,2\nB,3,4\n",
+        "2\nA,1.5,2\nB,3,4\n",
         "A;1,5;2\nB;3;4\n",
     ],
 )
