@@ -42,7 +42,7 @@ _TOKEN = re.compile(
       (?P<newline>\n\s*+)
     | (?P<sign>[-+])
     | (?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+(?![.,]))
-    | (?P<name>(?![0-9./]){_LETTER}++(?:\[[^\s\[\]\\]*+\]{_LETTER}*+)*+)  # Gurobi writes x[1,2]
+    | (?P<name>(?![0-9/]|\.[0-9]){_LETTER}++(?:\[[^\s\[\]\\]*+\]{_LETTER}*+)*+)  # Gurobi writes x[1,2]
     | (?P<relation>[<>]=?+|=[<>=]?+)
     | (?P<comment>\\.*+)
     | (?P<mark>[0-9.][0-9.,]*+|\S)

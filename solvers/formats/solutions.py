@@ -27,7 +27,8 @@ from solvers.values import Places
 WHOLE_TOLERANCE = 1e-6  # absolute; other solvers write 0.9999999997 for 1
 
 _SOL_REMARK = re.compile(
-    r"#|=obj=|(?:solution status|objective value):|objective |model status$|\w[\w ()]* - objective value", re.IGNORECASE
+    r"#|=obj=|(?:solution status|objective value):|objective(?:_bound)? |model status$|\w[\w ()]* - objective value",
+    re.IGNORECASE,
 )
 _SOL_END = re.compile(r"# (?:Rows|Dual|Basis)")  # in HiGHS's files, other values follow the variables'
 _SOL_PRICE = re.compile(r"\s\(obj:[^()]*\)$")  # SCIP adds this to each line

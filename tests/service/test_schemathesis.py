@@ -10,7 +10,7 @@ import sys
 from tests.service.running import Service
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
-FILLS_NO_QUEUE = {"workers": 1, "max_time_limit": 0.2}
+FILLS_NO_QUEUE = {"workers": 1, "max_time_limit": 1}
 
 
 def test_generated_requests(tmp_path):

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -128,3 +129,10 @@ def test_only_tables_come_as_several_files():
 def test_the_readers_import_no_solver():
     code = "import sys, solvers.formats; sys.exit(any(m in sys.modules for m in ('numba', 'highspy', 'pyscipopt')))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_manual_lists_every_hint_and_each_limit_with_its_default():
+    manual = (Path(__file__).parents[3] / "docs" / "files.md").read_text(encoding="utf-8")
+    assert [hint.name for hint in HINTS if f"`{hint.name}`" not in manual] == []
+    rows = [f"`TOURFLOW_MAX_{name.upper()}` | {default:,.0f} |" for name, default in vars(Limits()).items()]
+    assert [row for row in rows if row not in manual] == []

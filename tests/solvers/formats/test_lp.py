@@ -45,7 +45,7 @@ def test_dialects_give_the_same_model(old, new):
 
 
 @pytest.mark.parametrize(
-    "name", ["bin", "end", "End", "st", "max", "gen", "free", "e1", "x[1,2]", "x(a_b)", "é.1", "sos"]
+    "name", ["bin", "end", "End", "st", "max", "gen", "free", "e1", "x[1,2]", "x(a_b)", "é.1", "...100", "sos"]
 )
 def test_awkward_names(name):
     text = f"min\n{name} + y\nst\n{name} - y >= 1\nbounds\n{name} <= 5\ngeneral\n{name}\ny\nEND\n"
