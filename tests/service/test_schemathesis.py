@@ -1,6 +1,6 @@
 """Requests made up from the OpenAPI document get no 500, and answers of the documented shape.
 
-For a longer run: SCHEMATHESIS_EXAMPLES=200 SCHEMATHESIS_SEED=2 pytest tests/service/test_schemathesis.py
+For a longer run, set SCHEMATHESIS_EXAMPLES=200, SCHEMATHESIS_PHASES=coverage,fuzzing,stateful and SCHEMATHESIS_SEED.
 """
 
 import os
@@ -11,17 +11,34 @@ from tests.service.running import Service
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 FILLS_NO_QUEUE = {"workers": 1, "max_time_limit": 1}
+# The stream is documented as text, and schemathesis would hold each event against that.
+CONFIGURATION = """
+[[operations]]
+include-path = "/v1/jobs/{job_id}/events"
+checks.response_schema_conformance.enabled = false
+"""
 
 
 def test_generated_requests(tmp_path):
+    (tmp_path / "schemathesis.toml").write_text(CONFIGURATION)
     with Service(tmp_path, **FILLS_NO_QUEUE) as service:
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json"),
-            *("--checks", CHECKS, "--phases", "examples,fuzzing", "--mode", "all", "--request-timeout", "70"),
-            *("--max-examples", os.environ.get("SCHEMATHESIS_EXAMPLES", "5")),
+            *(
+                "--checks",
+                CHECKS,
+                "--phases",
+                os.environ.get("SCHEMATHESIS_PHASES", "examples,fuzzing"),
+                "--mode",
+                "all",
+                "--request-timeout",
+                "70",
+            ),
+            *("--max-examples", os.environ.get("SCHEMATHESIS_EXAMPLES", "15")),
             *("--seed", os.environ.get("SCHEMATHESIS_SEED", "1")),
             *("--generation-database", "none", "--suppress-health-check", "all", "--no-shrink", "--no-color"),
         ]
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"NO_PROXY": "*"})
-        assert run.returncode == 0, run.stdout + run.stderr
+        print(run.stdout, run.stderr)
+        assert run.returncode == 0
         assert service.get("/readyz").ok and "Traceback" not in service.output()

@@ -68,8 +68,8 @@ def test_flows_by_name_and_none_at_all():
         "=obj= 7\nx 3\ny z 1.125\n",
         "# Objective value = 7\nx 2.9999999999\ny z 1.125\n@w 0\n",
         "solution status: optimal solution found\nobjective value:   7\nx    3 \t(obj:1)\ny z  1.125 \t(obj:0)\n",
-        "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 7\nObjective_bound 7\n# Columns 3\nx 3\ny z 1.125\n"
-        "@w 0\n# Rows 1\nx 9\n",
+        "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 7\nObjective_bound 7\n"
+        "# Columns 3\nx 3\ny z 1.125\n@w 0\n# Rows 1\nx 9\n",
         "Optimal - objective value 7.00000000\n      0 x     3     1\ny z 1.125\n",
     ],
 )
