@@ -10,7 +10,8 @@ from functools import lru_cache
 from solvers.errors import InvalidInput, near_miss, shown
 from solvers.formats.tables.sheet import Row, Sheet
 
-MOST_HEADINGS = 2_000  # a list has no more columns than this; a wider table is a matrix
+LONGEST_HEADING = 80  # characters that are looked at
+MOST_HEADINGS = 500  # a list has no more columns than this; a wider table is a matrix
 
 # Each role's usual headings, in lower case and without spaces or accents. After "|" come those that
 # count only when the table has none of the first kind.
@@ -24,20 +25,25 @@ _USUAL = {
     "address ort stadt ville ciudad node point id",
     "from": "from source origin src von quelle origen origine | plant factory supplier start warehouse depot",
     "to": "to sink destination dest dst nach ziel destino target | customer market store end",
-    "cost": "cost costs unitcost costperunit kosten cout costo coste | price rate freight distance dist km miles "
-    "profit margin time duration minutes weight",
+    "cost": "cost costs unitcost costperunit kosten cout costo coste | freight dist km miles "
+    "margin time duration minutes weight",
     "capacity": "capacity cap kapazitat kapazitaet capacite capacidad | limit max maximum upper upperbound",
     "supply": "supply supplies angebot offre oferta | available availability stock inventory capacity production",
     "demand": "demand demands bedarf nachfrage demande demanda | required requirement requirements need needs orders",
     "amount": "amount quantity qty units menge | volume value total tons tonnes",
 }
 ROLES = tuple(role for role in _USUAL if role != "amount")
-HEADINGS = {role: [tier.split() for tier in usual.split("|")] for role, usual in _USUAL.items()}
+HEADINGS = {role: [tier.split() for tier in usual.partition("|")[::2]] for role, usual in _USUAL.items()}
+_ROLES_BY_HEADING = [
+    {word: [role for role in HEADINGS if word in HEADINGS[role][k]] for tiers in HEADINGS.values() for word in tiers[k]}
+    for k in (0, 1)
+]
 # These may also be one word of a longer heading, as in stop_lat or "Shipping cost".
 _AS_A_WORD = {
     "lat": {"lat", "latitude"}, "lon": {"lon", "lng", "long", "longitude"}, "x": {"x"}, "y": {"y"},
     "name": {"name"}, "from": {"from", "source", "origin"}, "to": {"to", "sink", "destination"},
-    "cost": {"cost", "costs", "distance"}, "capacity": {"capacity"}, "supply": {"supply"}, "demand": {"demand"},
+    "cost": {"cost", "costs", "distance", "price", "rate", "profit"},
+    "capacity": {"capacity"}, "supply": {"supply"}, "demand": {"demand"},
 }  # fmt: skip
 _UNIT = re.compile(r"(?<=\w)\s*+[(\[].*", re.DOTALL)
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totale|totaal|average|mean)\b.{0,20}", re.IGNORECASE)
@@ -48,22 +54,24 @@ _UNIT_CELL = re.compile(
 _NEXT_ROLE = re.compile(r"[,;]\s*+(?=\w++\s*+[=:])")
 
 
-@lru_cache(maxsize=4096)
 def _words(heading: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _UNIT.sub("", heading))
     letters = "".join(each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
     return tuple(re.findall(r"[^\W_]+", letters.casefold()))
 
 
+@lru_cache(maxsize=2**15)
+def _fits(heading: str) -> dict[str, int]:
+    words = _words(heading)
+    fits = dict.fromkeys(_ROLES_BY_HEADING[1].get("".join(words), ()), 1)
+    if len(words) <= 4:
+        fits |= {role: 2 for role, known in _AS_A_WORD.items() if not known.isdisjoint(words)}
+    return fits | dict.fromkeys(_ROLES_BY_HEADING[0].get("".join(words), ()), 3)
+
+
 def fit(heading: str, role: str) -> int:
     """How well a heading names a role: 3 for a usual heading, then 2 and 1, and 0 for not at all."""
-    words = _words(heading[:80])
-    first, *second = HEADINGS[role]
-    if "".join(words) in first:
-        return 3
-    if len(words) <= 4 and not _AS_A_WORD.get(role, set()).isdisjoint(words):
-        return 2
-    return int(bool(second) and "".join(words) in second[0])
+    return _fits(heading[:LONGEST_HEADING]).get(role, 0)
 
 
 def is_total(label: str) -> bool:
@@ -103,7 +111,8 @@ def chosen_column(row: Row, choice: str) -> int | None:
 def candidates(row: Row, roles: Collection[str], chosen: dict[str, str]) -> dict[str, list[int]]:
     """For each role that the row names, the columns that name it best. A column serves one role."""
     found = {role: [at] for role in roles if role in chosen and (at := chosen_column(row, chosen[role])) is not None}
-    headings = {at: cell for at, cell in enumerate(row.cells[:MOST_HEADINGS]) if cell and not cell[0].isdigit()}
+    texts = ((at, cell) for at, cell in enumerate(row.cells[:MOST_HEADINGS]) if cell and not cell[0].isdigit())
+    headings = {at: cell for at, cell in texts if not _fits(cell[:LONGEST_HEADING]).keys().isdisjoint(roles)}
     for level in (3, 2, 1):
         for role in roles:
             if role not in found and role not in chosen:
@@ -123,6 +132,6 @@ def single_columns(sheet: Sheet, row: Row, found: dict[str, list[int]]) -> dict[
     usual = [word for tier in HEADINGS["name"] for word in tier]
     ranks = {word: rank for rank, word in enumerate(usual)}
     return {
-        role: min(columns, key=lambda at: ranks.get("".join(_words(row.cell(at)[:80])), 0))
+        role: min(columns, key=lambda at: ranks.get("".join(_words(row.cell(at)[:LONGEST_HEADING])), 0))
         for role, columns in found.items()
     }

@@ -9,7 +9,6 @@ import numpy as np
 from solvers.errors import near_miss, shown
 from solvers.formats.numbers import first_repeat
 from solvers.formats.tables.amounts import Side, read_sides, transportation_problem
-from solvers.formats.tables.headings import fit
 from solvers.formats.tables.records import Header, Records, Table, without_total
 from solvers.transportation.problem import RouteArrays, TransportationProblem
 from solvers.values import Indices
@@ -49,7 +48,7 @@ def _require_clear_headings(header: Header) -> None:
             detail = f"Unknown column {shown(heading)}.{slip} Rename it, or set columns to capacity={at + 1}."
             raise sheet.fault(detail, row.line, at, parameter="columns")
     heading = row.cell(header.found["cost"][0])
-    is_gain = fit(heading, "cost") == 1 and heading.lower().startswith(("profit", "margin"))
+    is_gain = "profit" in heading.lower() or "margin" in heading.lower()
     if is_gain and header.table.reading.hint("sense") is None:
         detail = f"The column {shown(heading)} would be minimised. Set sense to max, or to min if that is meant."
         raise sheet.fault(detail, row.line, header.found["cost"][0], parameter="sense")

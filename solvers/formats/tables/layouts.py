@@ -96,6 +96,8 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
     if stops and grid and not table.chosen and _is_labelled_matrix(table, grid):
         stops = None  # cities called X and Y
     lanes = lanes_header(table) if asked in (None, "lanes", "distances") else None
+    if stops and (kind == "tsp" or "lat" in stops.found):
+        tableau = None  # stops may have a demand, and one may be called Supply Yard
     if tableau and (has_amounts_row(table, tableau) or (kind == "transportation" and not (lanes or stops))):
         return Layout("tableau", table, partial(read_tableau, table, tableau))
     if lanes and (kind == "tsp" or (kind is None and not amounts and _joins_cities(lanes))):

@@ -59,6 +59,7 @@ def test_a_column_that_is_not_honoured_is_named():
         ({"a.csv": LANES.replace(",10", ",-10")}, "a.csv", 3, "negative"),
         ({"a.csv": LANES.replace("capacity", "capcity")}, "a.csv", 1, "Did you mean 'capacity'?"),
         ({"a.csv": LANES.replace("cost", "profit")}, "a.csv", 1, "Set sense"),
+        ({"a.csv": LANES.replace("cost,capacity", "distance,price")}, "a.csv", 1, "columns=cost=3"),
         ({"b.csv": SUPPLY + "Mill,5\n"}, "b.csv", 4, "already on line 2"),
         ({"b.csv": SUPPLY + "Yard,\n"}, "b.csv", 4, "an empty cell"),
         ({"c.csv": SUPPLY}, "c.csv", 1, "second table of supply"),

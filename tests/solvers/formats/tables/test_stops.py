@@ -53,6 +53,10 @@ def test_a_stop_called_total_is_a_stop():
     assert read("name,x,y\nShell,1,2\nEsso,3,4\nTotal,9,1\n").names == ["Shell", "Esso", "Total"]
 
 
+def test_stops_with_a_demand_are_no_tableau():
+    assert read("name,x,y,demand\nShop,1,2,5\nSupply Yard,3,4,0\n", "tsp").n == 2
+
+
 def test_unused_columns_are_named_in_a_warning():
     assert warned(read("name,x,y,opens\nA,1,2,9:00\n"), "'opens'")
 
