@@ -51,3 +51,19 @@ def quadratic_assignment(seed: int, sites: int = 20) -> IntegerProblem:
     first, second = np.nonzero(products)
     once = np.vstack((np.kron(np.eye(sites), np.ones(sites)), np.kron(np.ones(sites), np.eye(sites))))
     return binary_model(np.zeros(sites * sites), once, 1, 1, pairs=(first, second, products[first, second]))
+
+
+def sparse_cover(seed: int, rows: int, columns: int, length: int) -> IntegerProblem:
+    """A set cover too large for a dense matrix, with `length` columns in each row."""
+    random = np.random.default_rng(seed)
+    column = np.sort(random.integers(0, columns - length, (rows, length))) + np.arange(length)
+    return IntegerProblem.from_arrays(
+        names=[f"x{j}" for j in range(columns)],
+        types=np.full(columns, VariableType.BINARY),
+        lower=np.zeros(columns),
+        upper=np.ones(columns),
+        linear=random.integers(1, 101, columns),
+        row_lower=np.ones(rows),
+        row_upper=np.full(rows, np.inf),
+        entries=(np.repeat(np.arange(rows), length), column.ravel(), np.ones(rows * length)),
+    )

@@ -23,14 +23,17 @@ SMALLEST_HELPED = 1_000  # variables and coefficients; a smaller model is proven
 TRIAL_SECONDS = 0.005  # it gets this long to show its worth,
 TRIAL_SECONDS_PER_TERM = 1.5e-6  # plus this for each variable and coefficient,
 PERSISTENCE = 2.5  # then this multiple of the time that its last improvement took,
-MOST_HEAD_START = 0.5  # up to this share of the budget, before the exact engine starts
-QUICK_PROOF_SECONDS = 1.0  # once the exact engine has had this long,
+MOST_TRIALS = 5  # but before the exact engine starts no more than this many trials,
+MOST_HEAD_START = 0.5  # or this share of the budget
+QUICK_PROOF_SHARE = 0.2  # once the exact engine has had this share of the budget,
+QUICK_PROOF_SECONDS = 10.0  # or this long,
 LEADING_SHARE = 1.0  # local search gets this much of its further time while it holds the best answer,
 TRAILING_SHARE = 0.05  # and this much otherwise
 SHORTEST_TURN = 0.02  # seconds
 SLICE_SECONDS = 0.001  # what a slice counts as when the clock must not steer the search
 
-# SCIP is tried only where it has a chance:
+# Once local search has an answer, an exact engine is tried only where it has a chance:
+TERMS_PER_SECOND = 250_000  # of the time left; HiGHS would spend it all on presolve
 PRODUCTS_PER_SECOND = 4_000  # of the time limit, for a model with constraints
 MOST_QUBO_PRODUCTS = 1_500
 QUBO_PROOF_SHARE = 0.3  # of the time limit
@@ -104,18 +107,25 @@ class _Partnership:
         self._search = LocalSearch(reporter, reporter.run.threads)
         self._progress = _Progress(reporter.run)
         self._used = 0.0  # seconds of local search
-        self._earned = TRIAL_SECONDS + TRIAL_SECONDS_PER_TERM * reporter.form.size
+        self._earned = self._trial = TRIAL_SECONDS + TRIAL_SECONDS_PER_TERM * reporter.form.size
         self._granted = 0.0  # its share of the exact engine's time so far
         self._found: float | None = None  # the objective of its last improvement
         self._exact_seconds = 0.0
+        self._quick_proof = min(QUICK_PROOF_SECONDS, QUICK_PROOF_SHARE * reporter.run.budget.seconds_left)
         self._resumed = 0.0  # when the exact engine last took over
 
     def solve(self) -> Outcome:
         run, search = self._run, self._search
-        hopeless = len(self._reporter.form.pair_value) > PRODUCTS_PER_SECOND * _seconds_to_plan_with(run)
+        form, seconds = self._reporter.form, _seconds_to_plan_with(run)
+        too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
+        hopeless = too_large or len(form.pair_value) > PRODUCTS_PER_SECOND * seconds
         head_start = MOST_HEAD_START * (OPEN_ENDED_SECONDS if run.budget.reproducible else run.budget.seconds_left)
         run.method = LOCAL_SEARCH.name
-        self._turn(head_start)
+        if not form.quadratic:
+            # Where a first answer is hard to find, as in set partitioning, HiGHS is the quicker to one.
+            self._turn(min(head_start, self._earned), until_pricing=True)
+        if form.quadratic or run.standing.answer is not None or too_large:
+            self._turn(min(head_start, MOST_TRIALS * self._trial))
         if hopeless and run.standing.answer is not None:
             search.advance(search.converged)
             return search.outcome()
@@ -145,24 +155,29 @@ class _Partnership:
             passed = budget.clock() - self._resumed
             self._exact_seconds += passed
             leading = self._found is not None and self._found == self._run.standing.objective
-            slow = max(0.0, min(passed, self._exact_seconds - QUICK_PROOF_SECONDS))
+            slow = max(0.0, min(passed, self._exact_seconds - self._quick_proof))
             self._granted += slow * (LEADING_SHARE if leading else TRAILING_SHARE)
             owed = self._earned + self._granted - self._used
-            if owed >= SHORTEST_TURN and self._used < self._exact_seconds * (1 + LEADING_SHARE):
+            if slow and owed >= SHORTEST_TURN:
                 self._turn(min(owed, self._exact_seconds))
             self._resumed = budget.clock()
         return self._search.proven or self._progress.stalled()
 
-    def _turn(self, longest: float) -> None:
-        run, used, began = self._run, self._used, budget.clock()
-        objective = run.standing.objective
+    def _turn(self, longest: float, *, until_pricing: bool = False) -> None:
+        run, search = self._run, self._search
+        objective, iterations, last, spent = run.standing.objective, search.iterations, budget.clock(), 0.0
 
         def over() -> bool:
-            nonlocal objective
-            self._used = self._used + SLICE_SECONDS if run.budget.reproducible else used + budget.clock() - began
+            nonlocal objective, iterations, last, spent
+            now = budget.clock()
+            seconds, last = SLICE_SECONDS if run.budget.reproducible else now - last, now
+            spent += seconds
+            pricing = search.iterations == iterations
+            if not pricing:  # finding prices is bounded work, and shows no worth yet
+                iterations, self._used = search.iterations, self._used + seconds
             if run.standing.objective != objective:
-                objective = self._found = run.standing.objective
+                objective = self._found = run.details["local_search_objective"] = run.standing.objective
                 self._earned = max(self._earned, PERSISTENCE * self._used - self._granted)
-            return self._used >= min(used + longest, self._earned + self._granted)
+            return spent >= longest or self._used >= self._earned + self._granted or (pricing and until_pricing)
 
-        self._search.advance(over, charge=False)
+        search.advance(over, charge=False)

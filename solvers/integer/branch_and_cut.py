@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.integer import highs_engine, scip_engine
 from solvers.integer.conflict import infeasible, plain_contradiction
+from solvers.integer.convexity import is_convex
 from solvers.integer.highs_engine import Highs
 from solvers.integer.problem import IntegerProblem
 from solvers.integer.reporter import Ending, Reporter, Watcher
@@ -17,6 +18,8 @@ from solvers.integer.standard_form import StandardForm
 from solvers.result import Status
 from solvers.run import Outcome, Run
 from solvers.values import Floats
+
+STATIONARY = 1e-9  # a slope within this share of its terms' absolute sum is 0
 
 
 def warm() -> None:
@@ -34,15 +37,25 @@ def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outc
     """
     if contradiction := plain_contradiction(reporter):
         return infeasible(reporter, contradiction)
+    form, run = reporter.form, reporter.run
     try:
-        ending = _search(reporter.form, reporter, pause, tight=False)
-        if ending.failure or (ending.status is Status.OPTIMAL and not reporter.closes(ending.bound)):
-            reporter.run.details["tightened"] = True
+        # SCIP can chase an unbounded objective for ever, so that case is looked for first.
+        open_sided = form.quadratic and not np.isfinite(form.upper - form.lower).all()
+        if open_sided and (outcome := _infeasible_or_unbounded(reporter)).proven:
+            return outcome
+        if form.quadratic and not form.whole.any() and is_convex(form) and _solve_convex(reporter):
+            return Outcome(Status.OPTIMAL)
+        ending = _search(form, reporter, pause, tight=False)
+        if ending.failure or (ending.status is Status.OPTIMAL and not reporter.closes(ending.bound, ending.slack)):
+            run.details["tightened"] = True
             ending = _search_without_leaks(reporter, pause)
         if ending.failure:
-            reporter.run.warnings.append(f"Nothing was proven, for numerical reasons. {ending.failure}")
+            run.warnings.append(f"Nothing was proven, for numerical reasons. {ending.failure}")
         if ending.status is Status.UNBOUNDED:
-            return _infeasible_or_unbounded(reporter)
+            outcome = _infeasible_or_unbounded(reporter)
+            if not outcome.proven and not run.budget.exhausted():
+                run.warnings.append("The objective seems to have no bound, but that could not be proven.")
+            return outcome
         if ending.status is Status.INFEASIBLE:
             return infeasible(reporter)
         return Outcome(ending.status)
@@ -75,7 +88,7 @@ def _search_without_leaks(reporter: Reporter, pause: Callable[[], bool]) -> Endi
         ending = _search(part, reporter, pause, tight=True)
         if ending.status in (None, Status.UNBOUNDED):
             return ending
-        if ending.values is None or ending.status is Status.INFEASIBLE or reporter.closes(ending.bound):
+        if ending.values is None or ending.status is Status.INFEASIBLE or reporter.closes(ending.bound, ending.slack):
             continue
         reach = np.abs(part.gradient(ending.values)) + np.bincount(part.row_column, np.abs(part.row_value), part.n)
         leak = np.abs(ending.values - np.rint(ending.values)) * reach * (part.whole & (part.lower < part.upper))
@@ -96,6 +109,7 @@ def _split(form: StandardForm, j: int, value: float) -> list[StandardForm]:
 
 
 def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
+    """One of those two verdicts if it can be proven, and else none."""
     form, point = reporter.form, reporter.best()
     if point is None:
         ending = Highs(form.with_cost(np.zeros(form.n)), reporter.run).solve()
@@ -104,6 +118,26 @@ def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
         point = ending.values
     if point is not None and (direction := runaway_direction(reporter, point)) is not None:
         return Outcome(Status.UNBOUNDED, explain_runaway(reporter, direction))
-    if not reporter.run.budget.exhausted():
-        reporter.run.warnings.append("The objective seems to have no bound, but that could not be proven.")
+    if point is not None:
+        highs_engine.offer(reporter, point)
     return Outcome()
+
+
+def _solve_convex(reporter: Reporter) -> bool:
+    """Try HiGHS's active-set method, which is far quicker on a convex continuous model than cuts are.
+
+    Its answer is proven here: a convex objective lies above its tangent, whose minimum is a linear program.
+    """
+    form, run = reporter.form, reporter.run
+    run.details["engine"] = "HiGHS"
+    run.end_setup()
+    x = highs_engine.convex_minimum(form, run)
+    if x is None or not reporter.offer(x):
+        return False
+    slope = form.gradient(x)
+    terms = replace(form, cost=np.abs(form.cost), pair_value=np.abs(form.pair_value)).gradient(np.abs(x))
+    slope[np.abs(slope) <= STATIONARY * terms] = 0
+    tangent = Highs(form.with_cost(slope), run).solve()
+    bound = form.value(x) + tangent.bound - float(slope @ x)
+    reporter.tighten(bound)
+    return reporter.closes(bound)

@@ -17,6 +17,9 @@ from solvers.values import Floats
 
 LARGEST_INT = 2**31 - 1
 TIGHT_TOLERANCE = 1e-9  # for integrality and rows, when HiGHS's own 1e-6 lets a big M leak
+ACTIVE_SET_STEPS = 20  # for each row and variable; beyond that the method is cycling
+REGULARISATION = 1e-10  # HiGHS's own 1e-7 leaves slopes that a proof of optimality cannot ignore
+CUTLESS_NODES = 10_000  # cuts below the root cost a small tree more than they save it
 
 _MODEL = highspy.HighsModelStatus
 _VERDICTS = {
@@ -79,6 +82,7 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
     """Run branch and cut on `form`, offering each incumbent and charging each node."""
     run = reporter.run
     highs = Highs(form, run, mip_max_nodes=min(run.budget.iterations_left, LARGEST_INT))
+    highs.set(mip_allow_cut_separation_at_nodes=False)
     if run.threads > 1:
         highs.set(parallel="on")
     if tight:
@@ -95,6 +99,8 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
 
     def on_poll(event: Any) -> None:
         nonlocal bound
+        if nodes < CUTLESS_NODES <= event.data_out.mip_node_count:
+            highs.set(mip_allow_cut_separation_at_nodes=True)
         count(event.data_out.mip_node_count)
         if event.data_out.mip_dual_bound > bound:
             bound = event.data_out.mip_dual_bound
@@ -136,6 +142,15 @@ def completed(reporter: Reporter, values: Floats) -> Floats | None:
     rest = replace(form.with_cost(form.cost), lower=lower, upper=upper, whole=np.zeros(form.n, bool))
     ending = Highs(rest, reporter.run).solve()
     return ending.values if ending.status is Status.OPTIMAL else None
+
+
+def convex_minimum(form: StandardForm, run: Run[Floats]) -> Floats | None:
+    """The least point of a convex objective, integrality aside, or the best found in half of the time left."""
+    relaxed = replace(form, whole=np.zeros(form.n, bool))
+    highs = Highs(
+        relaxed, run, qp_iteration_limit=ACTIVE_SET_STEPS * (form.n + form.m), qp_regularization_value=REGULARISATION
+    )
+    return highs.solve(run.budget.seconds_left / 2).values
 
 
 def release_threads() -> None:

@@ -35,6 +35,7 @@ class LocalSearch:
         self._searches = [self.steps(stream) for stream in range(threads)]
         self._charging = threading.Lock()
         self.proven = False
+        self.iterations = 0  # charged or not
 
     def advance(self, pause: Callable[[], bool], *, charge: bool = True, threads: int | None = None) -> None:
         """Search until a proof, the end of the budget, or `pause()`, on all threads or the first few."""
@@ -42,6 +43,7 @@ class LocalSearch:
         def work(search: Iterator[int]) -> None:
             for iterations in search:
                 with self._charging:
+                    self.iterations += iterations
                     self._budget.charge(min(iterations, self._budget.iterations_left) if charge else 0)
                 if self._budget.gap is not None and self._budget.gap <= OPTIMAL_GAP:
                     self.proven = True

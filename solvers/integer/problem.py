@@ -111,12 +111,12 @@ class IntegerProblem(Problem[Floats]):
     @property
     def whole(self) -> NDArray[np.bool_]:
         """Which variables take only whole values."""
-        return np.isin(self.types, (VariableType.INTEGER, VariableType.BINARY, VariableType.SEMIINTEGER))
+        return (self.types != VariableType.CONTINUOUS.value) & (self.types != VariableType.SEMICONTINUOUS.value)
 
     @property
     def semi(self) -> NDArray[np.bool_]:
         """Which variables may be 0 as well as within their bounds."""
-        return np.isin(self.types, (VariableType.SEMICONTINUOUS, VariableType.SEMIINTEGER))
+        return (self.types == VariableType.SEMICONTINUOUS.value) | (self.types == VariableType.SEMIINTEGER.value)
 
     @property
     def is_qubo(self) -> bool:
@@ -150,7 +150,10 @@ class IntegerProblem(Problem[Floats]):
         return answer
 
     def write_solution(self, answer: Floats) -> dict[str, Any]:
-        return {"values": dict(zip(self.names, map(values.plain, answer.tolist()), strict=True))}
+        numbers = answer.astype(object)
+        exact = (answer == np.rint(answer)) & (np.abs(answer) <= values.LARGEST_EXACT)
+        numbers[exact] = answer[exact].astype(np.int64)
+        return {"values": dict(zip(self.names, numbers.tolist(), strict=True))}
 
     def check(self, answer: Floats) -> Verdict:
         return check_values(self, answer)

@@ -18,6 +18,12 @@ from solvers.values import Floats
 PRUNING_TOLERANCE = 2e-6  # absolute, in the scaled objective; the engines prune within half of this
 BOUND_NOISE = 1e-6  # relative; how far a bound may have drifted above the whole number that it stands for
 
+# Checking and writing a large answer takes time, so the search for one ends that much earlier. In seconds:
+CLOSING_PER_VARIABLE = 5e-7
+CLOSING_PER_TERM = 5e-8
+FREE_CLOSING = 0.03  # this much fits within the promised margin
+MOST_CLOSING_SHARE = 0.25  # of the time left
+
 
 @dataclass(frozen=True)
 class Ending:
@@ -27,6 +33,7 @@ class Ending:
     values: Floats | None = None  # as the engine has them: not rounded, and not checked
     bound: float = -math.inf
     failure: str | None = None  # set when no limit stopped it
+    slack: float = 0.0  # how far the engine's tolerances may leave `bound` short of the optimum
 
 
 class Watcher(NamedTuple):
@@ -43,6 +50,10 @@ class Reporter:
         self.problem, self.run = problem, run
         self.form: StandardForm = standard_form(problem)
         self._whole_valued = self.form.whole_valued
+        closing = CLOSING_PER_VARIABLE * problem.n + CLOSING_PER_TERM * self.form.size
+        run.budget.deadline -= (
+            min(closing, MOST_CLOSING_SHARE * run.budget.seconds_left) if closing > FREE_CLOSING else 0
+        )
 
     def best(self) -> Floats | None:
         answer = self.run.standing.answer
@@ -76,13 +87,13 @@ class Reporter:
         objective, sign = self.run.standing.objective, self.problem.sign
         self.run.tighten(bound if objective is None else sign * min(sign * bound, sign * objective))
 
-    def closes(self, bound: float) -> bool:
+    def closes(self, bound: float, slack: float = 0.0) -> bool:
         """True if nothing at or above this bound improves on the best answer."""
         best = self.best()
         if best is None or not math.isfinite(bound):
             return False
         value = self.form.value(best)
-        return value - self._rounded_up(bound) <= OPTIMAL_GAP * abs(value) + PRUNING_TOLERANCE
+        return value - self._rounded_up(bound) <= OPTIMAL_GAP * abs(value) + PRUNING_TOLERANCE + slack
 
     def _rounded_up(self, bound: float) -> float:
         if not self._whole_valued:

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.integer.convexity import is_convex
 from solvers.integer.highs_engine import Highs
 from solvers.integer.reporter import Reporter
 from solvers.integer.scip_engine import Scip
@@ -20,6 +21,7 @@ from solvers.values import Floats
 
 MOVING = 1e-7  # a component of a direction in the unit box that is smaller than this is noise
 DESCENT = 1e-9  # a slope or curvature counts when it is this share of its terms' absolute sum
+FEW = 10  # a direction that moves more variables than this is narrowed down
 CURVATURE_SECONDS = 2.0  # for the search for a direction of negative curvature
 
 
@@ -27,7 +29,7 @@ def runaway_direction(reporter: Reporter, point: Floats) -> Floats | None:
     """A direction of endless descent from a feasible point, or None if none was found."""
     cone = _recession_cone(reporter.form)
     direction = _straight_descent(cone, reporter, point)
-    if direction is None and cone.quadratic:
+    if direction is None and not is_convex(reporter.form):
         curved = Scip(replace(cone, cost=np.zeros(cone.n)), reporter.run)
         curved.native.setParam("numerics/feastol", DESCENT)
         curved.native.setParam("limits/primal", -1e-3 * np.abs(cone.pair_value).min())
@@ -81,4 +83,17 @@ def _straight_descent(cone: StandardForm, reporter: Reporter, point: Floats) -> 
     direction = Highs(flat, reporter.run).solve().values
     if direction is None or slope @ direction >= -DESCENT * (np.abs(slope) @ np.abs(direction)):
         return None
-    return direction if np.abs(direction).max() > MOVING else None
+    if np.abs(direction).max() <= MOVING:
+        return None
+    return direction if (np.abs(direction) > MOVING).sum() <= FEW else _edge(flat, reporter, direction)
+
+
+def _edge(cone: StandardForm, reporter: Reporter, direction: Floats) -> Floats:
+    """An edge of the cone that also descends, and moves only some of the variables that `direction` moves."""
+    signs = np.sign(direction) * (np.abs(direction) > MOVING)
+    moving = np.flatnonzero(signs * cone.cost)
+    slope = cone.cost[moving] / np.abs(cone.cost[moving]).max()
+    shortest = replace(cone, cost=signs, lower=np.where(signs < 0, -np.inf, 0), upper=np.where(signs > 0, np.inf, 0))
+    shortest = shortest.with_rows(np.array([len(moving)]), moving, slope, np.array([-np.inf]), np.array([-1.0]))
+    edge = Highs(shortest, reporter.run).solve().values
+    return direction if edge is None else edge / np.abs(edge).max()

@@ -12,6 +12,7 @@ from pyscipopt import SCIP_EVENTTYPE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from solvers.integer import highs_engine
+from solvers.integer.convexity import as_squares
 from solvers.integer.reporter import Ending, Reporter, Watcher
 from solvers.integer.scaling import INFINITE_BOUND
 from solvers.integer.standard_form import StandardForm
@@ -20,6 +21,8 @@ from solvers.run import Run
 from solvers.values import Floats
 
 TIGHT_TOLERANCE = 1e-8  # SCIP's LP solver goes no lower than a hundredth of this
+TANGENT_SPREAD = 0.01  # relative; the first tangents stand this far to each side, and 1 more
+NEARLY_INFINITE = INFINITE_BOUND / 10  # SCIP cuts the objective off near its infinity, and may call that optimal
 
 _VERDICTS = {
     "optimal": Status.OPTIMAL,
@@ -42,7 +45,7 @@ class _Listener(pyscipopt.Eventhdlr):
 
 
 class Scip:
-    """One loaded model. SCIP takes only linear objectives, so a last variable stands above the products."""
+    """One loaded model. SCIP takes only linear objectives, so extra variables stand above the products."""
 
     def __init__(self, form: StandardForm, run: Run[Floats]) -> None:
         self._form, self._run = form, run
@@ -61,25 +64,48 @@ class Scip:
             row = zip(form.row_column[entries].tolist(), form.row_value[entries].tolist(), strict=True)
             total = Expr({terms[j]: value for j, value in row})
             model.addCons(ExprCons(total, _finite(form.row_lower[i]), _finite(form.row_upper[i])))
-        self._products = model.addVar(lb=None, obj=1.0)
-        pairs = zip(form.pair_first.tolist(), form.pair_second.tolist(), form.pair_value.tolist(), strict=True)
-        excess = {Term(x[i], x[j]): value for i, j, value in pairs} | {Term(self._products): -1.0}
-        model.addCons(ExprCons(Expr(excess), None, 0.0))
+        self._squares = as_squares(form)
+        self.has_squares = self._squares is not None
+        self._extra: list[Any] = []  # the variables beyond the form's own
+        if self._squares is None:
+            pairs = zip(form.pair_first.tolist(), form.pair_second.tolist(), form.pair_value.tolist(), strict=True)
+            self._minimise({Term(x[i], x[j]): value for i, j, value in pairs}, None)
+        else:
+            used, factor = self._squares
+            for line in factor.tolist():
+                self._extra.append(root := model.addVar(lb=None))
+                parts = {terms[j]: value for j, value in zip(used, line, strict=True) if value}
+                model.addCons(ExprCons(Expr(parts | {Term(root): -1.0}), 0.0, 0.0))
+                self._minimise({Term(root, root): 1.0}, 0.0)
         self._listeners = 0
+
+    def _minimise(self, products: dict[Any, float], lower: float | None) -> None:
+        self._extra.append(ceiling := self.native.addVar(lb=lower, obj=1.0))
+        self.native.addCons(ExprCons(Expr(products | {Term(ceiling): -1.0}), None, 0.0))
 
     def listen(self, events: int, callback: Callable[[], None]) -> None:
         self._listeners += 1
         self.native.includeEventhdlr(_Listener(events, callback), f"listener {self._listeners}", "")
 
-    def hand_over(self, values: Floats) -> None:
-        solution = self.native.createOrigSol()
-        for variable, value in zip(self._variables, values.tolist(), strict=True):
-            self.native.setSolVal(solution, variable, value)
-        self.native.setSolVal(solution, self._products, self._form.value(values) - self._form.cost @ values)
-        if self.native.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
-            self.native.trySol(solution, printreason=False)
+    def start_from(self, values: Floats) -> None:
+        """Only before `solve`: SCIP can crash when it is given a solution from inside an event."""
+        if self._squares is None:
+            extra = [self._form.value(values) - float(self._form.cost @ values)]
         else:
-            self.native.addSol(solution)
+            roots = self._squares[1] @ values[self._squares[0]]
+            extra = np.column_stack((roots, roots**2)).ravel().tolist()
+        solution = self.native.createSol()
+        for variable, value in zip(self._variables + self._extra, values.tolist() + extra, strict=True):
+            self.native.setSolVal(solution, variable, value)
+        self.native.addSol(solution)
+
+    def support_at(self, values: Floats) -> None:
+        """Put tangents under each square around a point. SCIP gets nowhere from an unbounded first LP."""
+        if self._squares is not None:
+            roots = self._squares[1] @ values[self._squares[0]]
+            for at, root, ceiling in zip(roots.tolist(), self._extra[::2], self._extra[1::2], strict=True):
+                for touch in (at - 1 - TANGENT_SPREAD * abs(at), at + 1 + TANGENT_SPREAD * abs(at)):
+                    self.native.addCons(ceiling - 2 * touch * root >= -touch * touch)
 
     def values(self) -> Floats:
         solution = self.native.getBestSol()
@@ -87,7 +113,7 @@ class Scip:
 
     def bound(self) -> float:
         bound = self.native.getDualbound()
-        return bound if abs(bound) < INFINITE_BOUND else -math.inf
+        return bound if abs(bound) < NEARLY_INFINITE else -math.inf
 
     def solve(self, seconds: float = math.inf) -> Ending:
         budget = self._run.budget
@@ -98,7 +124,10 @@ class Scip:
         except Exception as error:  # pyscipopt raises nothing more specific
             return Ending(None, failure=f"SCIP ended with: {error}")
         status = _VERDICTS.get(self.native.getStatus())
-        return Ending(status, self.values() if self.native.getNSols() else None, self.bound())
+        if status is Status.OPTIMAL and self.bound() == -math.inf:
+            status = Status.UNBOUNDED
+        slack = len(self._extra) // 2 * self.native.getParam("numerics/feastol")  # one tolerance for each square
+        return Ending(status, self.values() if self.native.getNSols() else None, self.bound(), slack=slack)
 
 
 def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: bool) -> Ending:
@@ -109,7 +138,11 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
     if tight:
         scip.native.setParam("numerics/feastol", TIGHT_TOLERANCE)
     if (start := reporter.best_within(form)) is not None:
-        scip.hand_over(start)
+        scip.start_from(start)
+    if scip.has_squares and not np.isfinite(form.upper - form.lower).all():
+        centre = highs_engine.convex_minimum(form, run)
+        if centre is not None:
+            scip.support_at(centre)
     nodes = 0
 
     def on_poll() -> None:
@@ -121,12 +154,7 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
         if watcher.pause():
             scip.native.interruptSolve()
 
-    def on_node() -> None:
-        if (better := reporter.best_within(form, scip.native.getPrimalbound())) is not None:
-            scip.hand_over(better)
-
     scip.listen(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT, on_poll)
-    scip.listen(SCIP_EVENTTYPE.NODESOLVED, on_node)
     scip.listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: highs_engine.offer(reporter, scip.values()))
     run.end_setup()
     ending = scip.solve()

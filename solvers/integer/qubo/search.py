@@ -24,7 +24,8 @@ SMALL_MODEL = 256  # spins; up to here the lanes are ahead at any density
 SWEEPS_PER_GROUP = 250  # an anneal earns the merging of one more group of replicas with this many sweeps
 REHEAT = (0.3, 0.7)  # the range of heat from which a round's best is annealed again
 MOST_TABU_SPINS = 10_000  # a tabu move looks at every spin
-TABU_SHARE = 0.1  # of the work of annealing; on dense couplings tabu search gets as much as annealing
+TABU_SHARE = 0.1  # of the work of annealing
+CROWDED_DEGREE = 64  # from this mean degree on, tabu search gets as much as annealing
 
 Steps = Generator[int, None, Spins]
 
@@ -143,7 +144,8 @@ class QuboSearch:
 
     def _tabu(self, start: Spins, sweeps: int) -> Steps:
         state, n = flips.walker(self._model, start), len(start)
-        work = sweeps * (self._single_sweep_work() if self._dense else TABU_SHARE * sweep_work(self._model))
+        share = 1.0 if len(self._model.coupling) >= CROWDED_DEGREE * n else TABU_SHARE
+        work = sweeps * (self._single_sweep_work() if self._dense else share * sweep_work(self._model))
         at_once = min(int(work), SLICE_WORK) // (n + 64) + 1
         for _ in range(math.ceil(work / SLICE_WORK)):
             flips.tabu_moves(self._model, self._matrix, state, at_once, self._dice.state)

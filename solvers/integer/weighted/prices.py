@@ -49,7 +49,9 @@ def relax(form: StandardForm) -> Generator[int, None, Relaxation]:
     typical = form.typical_entries()
     value = form.row_value / typical[row]  # the steps work on rows whose mean entry is 1
     column_sum = np.maximum(np.bincount(form.row_column, np.abs(value), form.n), 1e-9)
-    balance = float(np.abs(form.cost).sum() / column_sum.sum()) or 1.0  # of dual steps to primal ones
+    balance = (
+        float(np.abs(form.cost).sum() / (column_sum @ np.maximum(form.upper - form.lower, 1))) or 1.0
+    )  # of dual steps to primal ones
     x, y = np.clip(np.zeros(form.n), form.lower, form.upper), np.zeros(form.m)
     best = now = _priced(form, x, y)
     work = 0
@@ -80,7 +82,7 @@ def relax(form: StandardForm) -> Generator[int, None, Relaxation]:
         now = _priced(form, x, y / typical)
         best = now if now.bound >= best.bound else best
         work += STEPS_PER_RESTART * step_work + PRICING_WORK * len(value)
-        if abs(now.bound - before) <= SETTLED * abs(now.bound) or (work > WORK and restart >= FEWEST_RESTARTS):
+        if restart >= FEWEST_RESTARTS and (work > WORK or abs(now.bound - before) <= SETTLED * abs(now.bound)):
             break
     return best
 

@@ -53,7 +53,8 @@ class WeightedSearch:
         yield from self._round(movable, x, FIRST_ROUND_WORK * size, 1)
         if not form.quadratic:
             self._relaxation = yield from relax(form)
-            self._reporter.tighten(self._relaxation.bound)
+            # Only an infeasible model's bound passes the dearest point, and there it would only puzzle.
+            self._reporter.tighten(min(self._relaxation.bound, form.value(favoured(form, -form.cost))))
         for number in itertools.count(self._first_round):
             free, x = self._core_and_start(number)
             work = max(ROUND_WORK * size, LEAST_ROUND_WORK) * min(number + 1, MOST_GROWTH)

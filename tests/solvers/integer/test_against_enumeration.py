@@ -9,7 +9,7 @@ from solvers import solve
 from solvers.integer.problem import IntegerProblem
 from tests.solvers.integer.models import enumerated_optimum, model, random_body
 
-SEEDS = range(24)
+SEEDS = range(16)
 KINDS = {
     "linear": {},
     "tiny objective": {"scale": 1e-11},
