@@ -2,37 +2,61 @@
 
 from __future__ import annotations
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from typing import Any
+
 from flask import request
-from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.exceptions import RequestEntityTooLarge, ServiceUnavailable
 from werkzeug.sansio.multipart import Data, Epilogue, Field, File, MultipartDecoder, NeedData
 
 from service.intake import QUERY_NAMES, SIDE_FIELDS
 from solvers.errors import InvalidInput, TooLarge, Unreadable
-from solvers.formats import Upload
+from solvers.formats.upload import GZIP_MAGIC, ZIP_MAGIC, Upload
 from solvers.limits import Limits
 
 CHUNK_BYTES = 2**20
+LARGE_BODY_BYTES = 4 * 2**20  # parsing takes about seven times a body, so larger ones take turns
 MOST_PARTS = 64
 _UPLOAD_FIELDS = ("file", "instance", *SIDE_FIELDS)
 
 
-def read_body(limits: Limits) -> bytes:
+@contextmanager
+def uploads_in_turn(limits: Limits, turn: AbstractContextManager[Any], query: dict[str, str]) -> Iterator[list[Upload]]:
+    """The request's uploads. A large or zipped body holds `turn` while it is parsed, and a large one waits on disk."""
+    with tempfile.SpooledTemporaryFile(LARGE_BODY_BYTES) as spool, ExitStack() as held:
+        try:
+            for chunk in _chunks(limits):
+                spool.write(chunk)
+            large = spool.tell() > LARGE_BODY_BYTES
+            spool.seek(0)
+        except OSError:
+            raise ServiceUnavailable("There is no room for the body in the temporary folder.", retry_after=30) from None
+        if large:
+            held.enter_context(turn)
+        uploads = _split_body(spool.read(), query)
+        if not large and any(each.data.startswith((GZIP_MAGIC, ZIP_MAGIC)) for each in uploads):
+            held.enter_context(turn)
+        yield uploads
+
+
+def _chunks(limits: Limits) -> Iterator[bytes]:
     """Read no more than the limit: a chunked body declares no length, and a declared one may be false."""
     limits.require("body_bytes", request.content_length or 0)
-    chunks, size = [], 0
+    size = 0
     try:
         while chunk := request.stream.read(CHUNK_BYTES):
             size += len(chunk)
             limits.require("body_bytes", size)
-            chunks.append(chunk)
+            yield chunk
     except OSError:
         raise Unreadable("The body broke off, or its chunks are malformed.") from None
     if size < (request.content_length or 0):
         raise Unreadable(f"The body ends after {size:,} of its {request.content_length:,} bytes.")
-    return b"".join(chunks)
 
 
-def split_body(body: bytes, query: dict[str, str]) -> list[Upload]:
+def _split_body(body: bytes, query: dict[str, str]) -> list[Upload]:
     """The uploads in a body. A multipart body's plain fields are added to `query`."""
     boundary = request.mimetype_params.get("boundary")
     if request.mimetype != "multipart/form-data" or not boundary:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from typing import Any
 
 from flask import Response, g, request
@@ -26,9 +26,7 @@ from solvers.options import SCALAR_OPTIONS
 from solvers.registry import PROBLEMS
 from solvers.values import plain
 
-LARGE_BODY_BYTES = 4 * 2**20  # parsing takes about seven times a body, so larger ones take turns
 LONGEST_IDEMPOTENCY_KEY = 255
-_GZIP_MAGIC = b"\x1f\x8b"
 _FILE = {"type": "string", "format": "binary"}
 _TITLES = {
     "tsp": "a travelling-salesman problem",
@@ -41,13 +39,10 @@ blueprint = Blueprint("submit", __name__, url_prefix="/v1", description="Post an
 
 def _read(kind: str | None, given: dict[str, str], *, checking: bool) -> tuple[Submission, list[Upload]]:
     shared = context()
-    uploads = bodies.split_body(bodies.read_body(shared.settings.limits), given)
-    large = any(len(each.data) > LARGE_BODY_BYTES or each.data.startswith(_GZIP_MAGIC) for each in uploads)
-    own = {name: text for name, text in given.items() if checking or name != WAIT.name}
-    with shared.large_parse if large else nullcontext():
-        submission = read_submission(
-            kind, uploads, own, shared.settings.limits, checking=checking, find_instance=own_instance
-        )
+    limits = shared.settings.limits
+    with bodies.uploads_in_turn(limits, shared.large_parse, given) as uploads:
+        own = {name: text for name, text in given.items() if checking or name != WAIT.name}
+        submission = read_submission(kind, uploads, own, limits, checking=checking, find_instance=own_instance)
     return submission, uploads
 
 

@@ -21,9 +21,9 @@ from solvers.formats.recognition import text_format
 from solvers.formats.tables.delimited import delimited_sheet
 from solvers.formats.tables.layouts import read_tables
 from solvers.formats.tables.sheet import Sheet
-from solvers.formats.tables.workbook import ZIP_MAGIC, workbook_sheets
+from solvers.formats.tables.workbook import workbook_sheets
 from solvers.formats.tsplib import read_tsplib
-from solvers.formats.upload import Upload, decoded, too_large_unzipped, unzipped
+from solvers.formats.upload import ZIP_MAGIC, Upload, decoded, too_large_unzipped, unzipped
 from solvers.limits import Limits
 from solvers.problem import Problem
 from solvers.registry import PROBLEMS
@@ -101,10 +101,12 @@ def _read_upload(
     if not text or text.isspace():
         raise Unreadable("The file is empty.")
     format = asked or text_format(text, kind)
+    if "\n" not in text:
+        raise Unreadable(
+            "This is one line, in no format that Tourflow reads. "
+            "With curl, send a file as --data-binary @FILE: curl -d drops its line ends."
+        )
     if format not in _TEXT_READERS:
-        if "\n" not in text:
-            detail = "This is one line, in no format that Tourflow reads. curl -d drops line ends: use --data-binary."
-            raise Unreadable(detail)
         return [delimited_sheet(text, upload, reading)]
     _require_alone(alone)
     require_kind(format, kind)

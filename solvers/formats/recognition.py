@@ -36,7 +36,6 @@ _FOREIGN = (
     (re.compile(r"^[LDCQ][CBMIG][NBLDCQ]\b.*+\n\s*+m(?:in|ax)imize", re.MULTILINE), "in QPLIB's format. Send its .lp."),
     (re.compile(r"\Ag\d++ \d++ \d"), "an AMPL .nl model. Write it as MPS or LP."),
     (re.compile(r"\A\s*+(?:/\*|max:|min:)[^\0]*;\s*\Z"), "in lp_solve's LP format. Write it as MPS or CPLEX LP."),
-    (re.compile(r"\A@[^\n]{1,200}\Z"), "a file's name, not its content. With curl, use --data-binary @FILE."),
 )
 
 

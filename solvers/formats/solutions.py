@@ -14,9 +14,9 @@ from solvers.formats.json_text import json_document
 from solvers.formats.numbers import NumberRun, finite, number_or_none
 from solvers.formats.tables.delimited import delimited_sheet
 from solvers.formats.tables.records import Header, Records, Table
-from solvers.formats.tables.workbook import ZIP_MAGIC, workbook_sheets
+from solvers.formats.tables.workbook import workbook_sheets
 from solvers.formats.tsplib import numbered_cities, read_tour
-from solvers.formats.upload import Upload, decoded, lines, unzipped
+from solvers.formats.upload import ZIP_MAGIC, Upload, decoded, lines, unzipped
 from solvers.integer.problem import IntegerProblem
 from solvers.limits import Limits
 from solvers.problem import Problem
@@ -84,7 +84,7 @@ def _bare_tour(text: str, n: int) -> list[int]:
 
 
 def _sol_values(text: str, problem: IntegerProblem) -> dict[str, float]:
-    """Lines of a name and a value, as MIPLIB, SCIP, Gurobi, HiGHS and CBC write them. The rest are 0."""
+    """Lines of a name and a value, as MIPLIB, SCIP, HiGHS and CBC write them. The rest are 0."""
     known = set(problem.names)
     given: dict[str, float] = {}
     has_remark = False

@@ -14,6 +14,7 @@ from solvers.limits import Limits
 
 BLOCK = 2**20  # text is split this much at a time, which bounds the memory for its pieces
 GZIP_MAGIC = b"\x1f\x8b"
+ZIP_MAGIC = b"PK\x03\x04"
 GZIP_PIECE = 2**13  # bytes unzipped at a time; they grow at most 1,032-fold
 MOST_GZIP_LAYERS = 3  # a .gz file may be zipped again in transit
 MOST_GZIP_MEMBERS = 20_000  # bgzip writes one for each 64 KB; each costs time even when empty

@@ -30,14 +30,8 @@ def test_generated_requests(tmp_path):
     with Service(tmp_path, **FILLS_NO_QUEUE) as service:
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json"),
-            *(
-                "--phases",
-                os.environ.get("SCHEMATHESIS_PHASES", "examples,fuzzing"),
-                "--mode",
-                "all",
-                "--request-timeout",
-                "70",
-            ),
+            *("--phases", os.environ.get("SCHEMATHESIS_PHASES", "examples,fuzzing")),
+            *("--mode", "all", "--request-timeout", "70"),
             *("--max-examples", os.environ.get("SCHEMATHESIS_EXAMPLES", "10")),
             *("--seed", os.environ.get("SCHEMATHESIS_SEED", "1")),
             *("--generation-database", "none", "--suppress-health-check", "all", "--no-shrink", "--no-color"),

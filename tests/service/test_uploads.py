@@ -1,12 +1,15 @@
 """Files and large bodies over HTTP: raw, multipart, gzipped and chunked, within the limits and past them."""
 
+import contextlib
 import gzip
 import json
 import time
 import tracemalloc
 
+import flask
 import pytest
 
+from service.api.bodies import LARGE_BODY_BYTES, uploads_in_turn
 from service.intake import read_submission
 from solvers.formats import Upload
 from solvers.limits import Limits
@@ -134,6 +137,33 @@ def test_a_workbook_is_stored_as_read_and_its_warnings_reach_the_result(service)
     job = service.ended(service.post("/v1/tsp", data=book).json()["id"])
     assert service.get(f"/v1/jobs/{job['id']}/instance").json() == content(read(book))
     assert job["result"]["objective"] == 10 and "'note'" in job["result"]["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("data", "waits"),
+    [
+        (b"x,y\n", False),
+        (gzip.compress(b"x,y\n"), True),
+        (workbook(Empty=[]), True),
+        (bytes(3 * LARGE_BODY_BYTES), True),
+    ],
+    ids=["small", "gzip", "xlsx", "large"],
+)
+def test_a_large_or_zipped_body_takes_its_turn_and_waits_outside_memory(data, waits):
+    held_while_waiting = []
+
+    @contextlib.contextmanager
+    def turn():
+        held_while_waiting.append(tracemalloc.get_traced_memory()[0])
+        tracemalloc.stop()
+        yield
+
+    with flask.Flask(__name__).test_request_context(method="POST", data=data):
+        tracemalloc.start()
+        with uploads_in_turn(Limits(), turn(), {}) as uploads:
+            tracemalloc.stop()
+            assert uploads == [Upload(data)]
+    assert [held < LARGE_BODY_BYTES for held in held_while_waiting] == [True] * waits
 
 
 def cost_of_reading(files):

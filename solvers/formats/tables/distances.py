@@ -47,7 +47,7 @@ def find_grid(table: Table) -> Grid | None:
     body = [first, *(row for row in rows[1:] if len(row.filled) > 1)]
     left = min(next(at for at, cell in enumerate(row.cells) if cell) for row in body)
     sample = slice(left + 1, left + SAMPLE_CELLS)
-    if not any(looks_numeric(cell) for row in (below or rows) for cell in row.cells[left : sample.stop]):
+    if not any(looks_numeric(cell) for row in rows[1:] or rows for cell in filter(None, row.cells)):
         return None
     if _mostly_text(cell for row in below for cell in row.cells[sample]):
         return None

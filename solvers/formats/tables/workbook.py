@@ -16,7 +16,6 @@ from solvers.formats.hints import Reading
 from solvers.formats.tables.sheet import Exact, Row, Sheet
 from solvers.formats.upload import BLOCK, Upload, too_large_unzipped
 
-ZIP_MAGIC = b"PK\x03\x04"
 LAST_ROW = 1_048_576  # of any sheet
 MOST_PARTS = 5_000  # files in the archive
 MOST_SHEETS = 200

@@ -66,6 +66,11 @@ def test_gaps_are_forbidden_arcs():
     assert content(problem)["matrix"] == [[0, 1, None], [None, 0, 2], [3, 4, 0]] and warned(problem, "forbidden")
 
 
+def test_a_sparse_table_may_begin_with_many_forbidden_arcs():
+    rows = (",".join("7" if j == (i + 70) % 99 else "-" for j in range(99)) for i in range(99))
+    assert read("\n".join(rows)).matrix[0, 69:71].tolist() == [float("inf"), 7]
+
+
 def test_pairs_listed_both_ways_are_directed():
     problem = read("origin,destination,km\nA,B,1\nB,A,2\nb,C,3\n", "tsp")
     assert content(problem)["matrix"] == [[0, 1, None], [2, 0, 3], [None, None, 0]]
