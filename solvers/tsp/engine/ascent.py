@@ -29,14 +29,13 @@ class Ascent:
     index_bits: int  # a key is a weighted cost, less its lowest `dropped_bits`, above the edge's index
     dropped_bits: int
     weights: Int64s
-    degrees: Int32s
     tree: Int32s  # the indices of the 1-tree's edges
     # Boruvka's algorithm contracts these.
     keys: Int64s
     tails: Int32s
     heads: Int32s
     cheapest: Int64s
-    across: Int32s
+    piece_of: Int32s
     leader: Int32s
     label: Int32s
     # Clusters are numbered after the nodes, and after all that they contain.
@@ -61,13 +60,12 @@ def new_ascent(space: Space, edges: Int64s, weights: Int64s) -> Ascent:
         index_bits=size.bit_length(),
         dropped_bits=max(0, size.bit_length() + _COST_BITS - 60),
         weights=weights.copy(),
-        degrees=np.zeros(nodes, np.int32),
         tree=np.zeros(nodes, np.int32),
         keys=np.zeros(size, np.int64),
         tails=np.zeros(size, np.int32),
         heads=np.zeros(size, np.int32),
         cheapest=np.zeros(nodes, np.int64),
-        across=np.zeros(nodes, np.int32),
+        piece_of=np.zeros(nodes, np.int32),
         leader=np.zeros(nodes, np.int32),
         label=np.zeros(nodes, np.int32),
         clusters=nodes,
@@ -95,12 +93,12 @@ def _span(ascent: Ascent) -> None:
         keys[i], tails[i], heads[i] = key, a, b
         cheapest[a], cheapest[b] = min(cheapest[a], key), min(cheapest[b], key)
     for node in range(pieces):
-        ascent.across[node] = node
+        ascent.piece_of[node] = node
     while size:
         count = 0
         for piece in range(pieces):
             i = cheapest[piece] & ((1 << bits) - 1)
-            other = ascent.across[ascent.edges[2 * i]] + ascent.across[ascent.edges[2 * i + 1]] - piece
+            other = ascent.piece_of[ascent.edges[2 * i]] + ascent.piece_of[ascent.edges[2 * i + 1]] - piece
             leads = (cheapest[other] == cheapest[piece]) & (piece < other)
             leader[piece], label[piece], ascent.tree[taken] = piece if leads else other, count, i
             count, taken = count + leads, taken + 1 - leads
@@ -113,7 +111,7 @@ def _span(ascent: Ascent) -> None:
                 top = leader[top]
             leader[piece], label[piece], cheapest[piece] = top, label[top], NEVER
         for node in range(ascent.nodes - 1):
-            ascent.across[node] = label[ascent.across[node]]
+            ascent.piece_of[node] = label[ascent.piece_of[node]]
         kept = 0
         for i in range(size):
             a, b = label[tails[i]], label[heads[i]]

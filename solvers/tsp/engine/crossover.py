@@ -42,7 +42,7 @@ class Crossover:
     reach: int = 2_000  # subtours are joined within this many nodes of a cut
     greedy: int = 0  # 1 ranks children by gain, and 0 by gain for each unit of entropy lost
     work: int = 0
-    gained: int = 0
+    successes: int = 0  # crossovers that gave a shorter child
     subtour: Int32s  # of each stretch
     sizes: Int32s  # of each subtour
     tried_for: Int64s  # for each cycle, the last child that tried it
@@ -209,7 +209,7 @@ def cross(crossover: Crossover, first: int, second: int) -> int:
             relink(child, crossover.best_log[3 * i], crossover.best_log[3 * i + 1], crossover.best_log[3 * i + 2])
         crossover.work += replace_parent(child) >> 4
         child.population.costs[first] -= best_gain
-        crossover.gained += 1
+        crossover.successes += 1
     return passed
 
 

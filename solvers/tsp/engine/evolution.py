@@ -64,7 +64,7 @@ class Evolution:
         incumbent, pace, size = self._incumbent, self._incumbent.pace, self._population.size
         crossovers = self._crossovers[: max(1, size // LEAST_GROUP)]
         for each in crossovers:
-            each.children, each.helpers, each.gained = children, helpers, 0
+            each.children, each.helpers, each.successes = children, helpers, 0
         made, wanted = 0, max(WINDOW * size, 60)
         while made < wanted:
             groups = np.array_split(self._generator.permutation(size), len(crossovers))
@@ -78,7 +78,7 @@ class Evolution:
         self.generations += made / size
         if int(self._population.costs.min()) + self._origin < incumbent.cost:
             incumbent.consider(self.best(1)[0])
-        return sum(each.gained for each in crossovers) / made
+        return sum(each.successes for each in crossovers) / made
 
     def _differences(self) -> float:
         """At how many nodes two members differ, on average."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.jit import hot, inline, kernel
 from solvers.tsp.engine.packed import Int32s, Int64s, packed
-from solvers.tsp.engine.space import MATRIX, NEVER, Space, cost, entry_cost, offset_cost
+from solvers.tsp.engine.space import MATRIX, NEVER, Space, cost, entry_cost, offset, offset_cost
 from solvers.values import Floats
 
 LEAF_CITIES = 10  # at most
@@ -230,7 +230,6 @@ def find(finder: Finder, a: int, wanted: int, limit: int, orthant: int) -> None:
 @kernel
 def list_neighbours(finder: Finder, low: int, high: int, wanted: int, orthants: int, lists: Int32s) -> None:
     """Fill rows of `lists` with the `wanted` nearest nodes, then the nearest in each orthant that those miss."""
-    at = finder.space.points
     for a in range(low, high):
         if finder.weight[a] == NEVER:
             continue
@@ -243,7 +242,7 @@ def list_neighbours(finder: Finder, low: int, high: int, wanted: int, orthants: 
         for i in range(wanted):
             b = finder.found[i]
             if 0 <= b < finder.space.cities:
-                x, y, z = at[3 * b] - at[3 * a], at[3 * b + 1] - at[3 * a + 1], at[3 * b + 2] - at[3 * a + 2]
+                x, y, z = offset(finder.space, a, b)
                 seen |= 1 << _orthant(x, y, z)
         for orthant in range(orthants):
             if not seen >> orthant & 1:

@@ -32,8 +32,10 @@ NODE_STEPS_PER_SLICE = 100_000
 @dataclass(frozen=True)
 class Ranking:
     candidates: Candidates
+    by_alpha: bool  # or by cost alone
+    greedy: Int64s  # the greedy tour by cost
     edges: Int64s  # those from which greedy tours are built
-    ranks: NDArray[np.float32]  # their alpha, with their cost to break ties
+    ranks: NDArray[np.float32]  # their alpha, with their cost to break ties, or their cost
     spreads: NDArray[np.float32]  # how much costs differ around them
 
 
@@ -51,7 +53,9 @@ class Relaxation:
         edges = union(near_edges(self._finder, weights, self._count, self._stop), self._encoding.rewarded)
         self._graph_seconds = incumbent.pace.now - began
         by_cost = edges.take(np.argsort(self._weighted(edges)), axis=0)
-        greedy = greedy_tour(self._finder, np.concatenate([self._encoding.required_edges(), by_cost]), weights)
+        self._greedy = greedy = greedy_tour(
+            self._finder, np.concatenate([self._encoding.required_edges(), by_cost]), weights
+        )
         incumbent.consider(greedy)
         self._edges = union(edges, tour_edges(greedy), self._hub_edges(), *far_edges(self._finder, weights, self._stop))
 
@@ -98,7 +102,13 @@ class Relaxation:
         candidates = best_candidates(ascent, ranks, CANDIDATES[self._space.doubled])
         spreads = np.minimum(*_spreads(candidates)[self._edges].T)
         likely = (ranks <= (spreads if by_alpha else SPAN)) & (ascent.costs >= 0)
-        return Ranking(candidates, self._edges[likely], *(each[likely].astype(np.float32) for each in (ranks, spreads)))
+        return Ranking(
+            candidates,
+            by_alpha,
+            self._greedy,
+            self._edges[likely],
+            *(each[likely].astype(np.float32) for each in (ranks, spreads)),
+        )
 
     def _certify(self) -> None:
         weights = self._weights

@@ -41,6 +41,12 @@ class Space:
 
 
 @inline
+def offset(space: Space, a: int, b: int) -> tuple[float, float, float]:
+    at, i, j = space.points, 3 * a, 3 * b
+    return at[j] - at[i], at[j + 1] - at[i + 1], at[j + 2] - at[i + 2]
+
+
+@inline
 def _rounded(space: Space, distance: float) -> int:
     return int((np.ceil(distance) if space.half < 0 else np.floor(distance + space.half)) * space.scale)
 
@@ -89,15 +95,14 @@ def _general_cost(space: Space, a: int, b: int) -> int:
         return -reward
     if space.shape == MATRIX:
         return entry_cost(space, a, b) - reward
-    at, i, j = space.points, 3 * a, 3 * b
-    return offset_cost(space, at[i] - at[j], at[i + 1] - at[j + 1], at[i + 2] - at[j + 2]) - reward
+    x, y, z = offset(space, a, b)
+    return offset_cost(space, x, y, z) - reward
 
 
 @inline
 def cost(space: Space, a: int, b: int) -> int:
     if space.plain:
-        at, i, j = space.points, 3 * a, 3 * b
-        x, y, z = at[i] - at[j], at[i + 1] - at[j + 1], at[i + 2] - at[j + 2]
+        x, y, z = offset(space, a, b)
         return _rounded(space, math.sqrt(x * x + y * y + z * z))
     return _general_cost(space, a, b)
 

@@ -49,10 +49,14 @@ class Strategy:
     def first_descent(self, given: Int64s | None) -> None:
         """Bring the caller's tour, if any, and a greedy one to local optima."""
         incumbent, pace, worker = self._incumbent, self._pace, self._crew.workers[0]
-        for order in ([] if given is None else [given]) + [worker.start_tour()]:
+        starts = [worker.start_tour() if self._ranking.by_alpha else self._ranking.greedy]
+        for order in starts if given is None else [given, *starts]:
+            if incumbent.finished():
+                return
             began = pace.now
             if pace.left < HASTE_SECONDS * self._nodes:
                 order = worker.improve(order, HASTY, incumbent.watching(worker.order))
+                incumbent.consider(order)
             order = worker.improve(order, THOROUGH, incumbent.watching(worker.order))
             if not pace.counted:
                 self._member_seconds = LATER_SHARE * (pace.now - began)

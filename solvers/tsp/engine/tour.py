@@ -1,7 +1,7 @@
 """A tour on which trying a move, and taking it back, costs the same at any size.
 
-No stretch of the tour is ever reversed in memory. Each node keeps its two neighbours, in no
-particular direction, so a move rewrites only the ends of its edges. The order of the nodes is needed
+No stretch of the tour is ever reversed in memory. Each node keeps its two neighbours, whichever
+of them now comes first, so a move rewrites only the ends of its edges. The order of the nodes is needed
 only to tell whether a move leaves one cycle. It comes from a node's stored position, passed through
 two maps that each shift or mirror a few ranges: one for the moves settled since the positions were
 stored, and one for the moves on trial. Each trial move has its own copy of the latter, so undoing it
