@@ -16,6 +16,10 @@ from solvers.registry import METHODS, initial_answer
 from solvers.result import Result, Status, StopReason, relative_gap
 from solvers.run import Outcome, Run
 
+# Checking and writing out an answer takes about this long for each thing that `Problem.sizes` counts.
+WRAP_UP_SECONDS = {"cities": 1e-6, "sources": 2e-6, "sinks": 2e-6, "variables": 1e-6, "non_zeros": 1e-7}
+WRAP_UP_SHARE = 0.2  # the most of a time limit that is kept back for it
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -47,7 +51,10 @@ class Search:
         self._bound = known_bound
         default = self._method.default_seconds if Budget(options).open_ended else None
         self.started = started
-        self.seconds = min(options.time_limit or default or math.inf, ceiling)
+        self.wrap_up_seconds = sum(WRAP_UP_SECONDS.get(name, 0) * count for name, count in problem.sizes().items())
+        limit = min(options.time_limit or default or math.inf, ceiling)
+        self.seconds = limit - min(self.wrap_up_seconds, WRAP_UP_SHARE * limit)  # for the method
+        self.abandoned = False  # nobody waits for `run_all` any more
         self.checking = False  # the method has returned, and its answer is being checked
         self._best: Conclusion | None = None
         self._summaries: list[dict[str, Any]] = []
@@ -61,6 +68,8 @@ class Search:
         while (run := self._current) is not None:
             began = budget.clock()
             outcome = engine.solve(self._problem, run)
+            if self.abandoned:
+                return
             self.checking = True
             conclusion = conclude(self._problem, run, outcome, self._bound)
             with self._lock:

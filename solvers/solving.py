@@ -103,6 +103,7 @@ def _wait_for(
         if not thread.is_alive():
             return None
         if budget.clock() >= give_up and not search.checking:
+            search.abandoned = True
             return reason
         if watch is not None and budget.clock() < search.started + search.seconds and not stop.is_set():
             watch(search)

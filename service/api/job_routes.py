@@ -93,7 +93,7 @@ def cancel_job(job_id: str) -> Response:
     {
         200: answer(
             "`state` events, and `improvement` events that hold the job's `progress`. The stream ends with the job.",
-            {"type": "string"},
+            {"type": "object", "properties": {name: {"type": "string"} for name in ("id", "event", "data")}},
             "text/event-stream",
             example='id: 2\nevent: state\ndata: {"state":"running","attempts":1}\n\n',
         ),

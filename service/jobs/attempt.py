@@ -179,7 +179,7 @@ class AttemptRunner:
         progress = search.progress()
         figures = progress.objective, progress.bound
         improved = figures != self._announced
-        in_time = search.seconds - progress.seconds > 2 * self._snapshot_seconds
+        in_time = search.seconds - progress.seconds > 2 * max(self._snapshot_seconds, search.wrap_up_seconds)
         snapshot = progress.objective is not None and figures != self._stored and now >= self._snapshot_due and in_time
         if not (improved or snapshot or now - self._reported_at >= QUIET_REPORT_SECONDS):
             return

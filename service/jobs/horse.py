@@ -9,6 +9,7 @@ from __future__ import annotations
 import mmap
 import os
 import signal
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -76,6 +77,7 @@ class Horse:
         self._pipe.close()
         for each in (signal.SIGINT, signal.SIGTERM):  # the worker decides how a job stops
             signal.signal(each, signal.SIG_IGN)
+        sys.setswitchinterval(0.001)  # so that an engine busy in Python does not hold up the deadline's thread
         store = JobStore(connect(self._settings.redis_url))
         with suppress(EOFError):
             for done in range(1, MOST_JOBS + 1):
