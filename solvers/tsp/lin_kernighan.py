@@ -105,7 +105,7 @@ def _rank_edges(incumbent: Incumbent, weights: Int64s) -> Ranking | None:
         del worker
     seconds = BOUND_SHARE * pace.left
     affordable = seconds / (STEP_SECONDS * nodes)
-    ascends = affordable >= LEAST_STEPS or nodes < LARGE_NODES
+    ascends = nodes < LARGE_NODES or (affordable >= LEAST_STEPS and relaxation.round_seconds < seconds)
     if ascends:
         steps = min(affordable, STEP_GROWTH * math.sqrt(affordable), MOST_STEPS)
         relaxation.ascend(max(LEAST_STEPS, int(steps)), pace.now + seconds)

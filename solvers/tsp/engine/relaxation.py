@@ -51,7 +51,7 @@ class Relaxation:
         self._count = 10 if space.shape == MATRIX else 6
         began = incumbent.pace.now
         edges = union(near_edges(self._finder, weights, self._count, self._stop), self._encoding.rewarded)
-        self._graph_seconds = incumbent.pace.now - began
+        self.round_seconds = 3 * (incumbent.pace.now - began)  # about what a round takes beside its steps
         by_cost = edges.take(np.argsort(self._weighted(edges)), axis=0)
         self._greedy = greedy = greedy_tour(
             self._finder, np.concatenate([self._encoding.required_edges(), by_cost]), weights
@@ -69,10 +69,10 @@ class Relaxation:
         first_rate, last_rate = FIRST_RATES[space.doubled], min(0.1, 2.0 / max(steps, 1))
         per_slice = max(1, min(10, steps // 20, NODE_STEPS_PER_SLICE // space.nodes))
         progress, first_clusters = 0.0, None
-        overhead = 2 * self._graph_seconds  # of a round, until one has been timed
+        overhead = self.round_seconds
         for number in range(rounds):
             round_began = pace.now
-            if self._stop() or pace.overdue(patience - overhead if number else pace.end - 4 * overhead):
+            if self._stop() or pace.overdue(patience - overhead if number else pace.end - 3 * overhead):
                 return
             is_last = number == rounds - 1 or pace.overdue(patience - 3 * overhead)
             goal = 1.0 if is_last else progress + (1 - progress) / (rounds - number)
