@@ -11,6 +11,7 @@ import click
 
 from solvers.metrics import GREAT_CIRCLE
 from solvers.problem import Problem
+from solvers.result import OPTIMAL_GAP
 
 MOST_STOPS = 60
 MOST_ROWS = 20
@@ -47,7 +48,9 @@ def number(value: float | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:,.0f} %" if share >= 1 else f"{100 * share:.3g} %"
+    if share is None:
+        return "-"
+    return f"{100 * share:.3g} %" if OPTIMAL_GAP < share < 1 else f"{100 * share:,.0f} %"
 
 
 def short_name(name: str, most: int = MOST_NAME_LETTERS) -> str:

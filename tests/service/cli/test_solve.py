@@ -41,7 +41,7 @@ def solve(*arguments, instance=None):
 @pytest.mark.parametrize(
     ("file", "lines"),
     [
-        (ROUND, ["objective +573.47305 km", "Sheffield >"]),
+        (ROUND, ["objective +573.47305 km", "gap +0 %", "Sheffield >"]),
         (FREIGHT, ["objective +407,100", "Felixstowe +London +310", "unused supply: 40"]),
         (PRODUCTION, ["objective +9,302", "chairs +128"]),
     ],

@@ -59,6 +59,7 @@ def test_a_tour_example_is_solved_drawn_and_downloaded(page):
     page.get_by_role("button", name="Solve a delivery round").click()
     expect_status(page, "Optimal")
     assert figure(page, "Length") == figure(page, "Bound") == 573.473
+    assert figure(page, "Gap") == 0
     expect(card(page, "Convergence").locator("path.curve")).to_have_count(2)
     whole = painted(page)
     page.locator("main canvas").press("+")

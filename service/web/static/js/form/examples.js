@@ -37,5 +37,5 @@ export const EXAMPLES = [
   { kind: "tsp", name: "100,000 cities", file: randomCities },
   { kind: "transportation", name: "Freight plan", editable: true, file: stored("freight-plan.csv") },
   { kind: "integer", name: "Production plan", editable: true, file: stored("production-plan.lp") },
-  { kind: "integer", name: "Max-cut", file: randomCut },
+  { kind: "integer", name: "Max-cut", file: randomCut, parameters: { format: "gset" } },
 ];

@@ -22,9 +22,9 @@ export async function loadMethods() {
   offerMethods(null, catalogue.methods);
 }
 
-async function loadExample({ name, editable, file }) {
-  const data = await file();
-  return setSource(editable ? { name, text: await data.text() } : { name, files: [data] });
+async function loadExample({ name, editable, file, parameters }) {
+  const [data] = await Promise.all([file(), loadMethods()]);
+  return setSource(editable ? { name, text: await data.text() } : { name, files: [data], parameters });
 }
 
 export async function solveExample(example) {

@@ -40,14 +40,14 @@ export function useCatalogue({ file_parameters: parameters, limits }) {
   showSource();
 }
 
-/** Replace the data with `files`, `text` or `job`. What was said about the old data goes with it. */
+/** Replace the data with `files`, `text` or `job`, and their `parameters`. What was said about the old data goes with it. */
 export function setSource(source) {
   ({ files = [], job = null, name = null } = source);
   text.value = source.text ?? "";
   text.scrollTop = 0;
   byId("kind").value = job?.type ?? "";
   byId("example").value = name ?? "";
-  for (const field of fileFields) field.input.value = "";
+  for (const field of fileFields) field.input.value = source.parameters?.[field.spec.name] ?? "";
   byId("file-parameters").open = false;
   return read();
 }

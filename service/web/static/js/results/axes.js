@@ -30,7 +30,7 @@ export function logAxis(low, high, count) {
   const [from, to] = [Math.log10(low) - 0.2, Math.log10(high) + 0.2];
   const ticks = [];
   for (let power = Math.ceil(from); power <= to; power += Math.ceil((to - from) / count)) {
-    ticks.push({ value: 10 ** power, label: tickLabel(10 ** power, 10 ** power, 10 ** power) });
+    ticks.push({ value: 10 ** power, label: tickLabel(10 ** power, 10 ** power, 10 ** (power + 1)) });
   }
   return { share: (value) => (Math.log10(value) - from) / (to - from), ticks };
 }

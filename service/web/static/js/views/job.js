@@ -23,7 +23,8 @@ const STOP_REASONS = {
 const MOST_DETAIL_LETTERS = 160;
 
 function headline(job, instance) {
-  const { objective, bound, gap, seconds } = figures(job);
+  const { objective, bound, seconds } = figures(job);
+  const gap = job.result?.status === "optimal" ? 0 : figures(job).gap; // what is left is rounding
   const unit = instance?.lat_lon && objective != null ? " km" : "";
   const amount = (value) => (unit && value != null ? number(Number(value.toFixed(3))) + unit : number(value));
   const limit = job.options.time_limit;
@@ -51,7 +52,8 @@ function plainly(value) {
   if (typeof value === "number") return number(value);
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value === "string") return value;
-  const text = JSON.stringify(value);
+  const parts = Array.isArray(value) ? value.map(plainly) : Object.entries(value).map(([key, item]) => `${key}: ${plainly(item)}`);
+  const text = parts.join("; ");
   return text.length > MOST_DETAIL_LETTERS ? `${text.slice(0, MOST_DETAIL_LETTERS)}…` : text;
 }
 
