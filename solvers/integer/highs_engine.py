@@ -82,7 +82,7 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
     """Run branch and cut on `form`, offering each incumbent and charging each node."""
     run = reporter.run
     highs = Highs(form, run, mip_max_nodes=min(run.budget.iterations_left, LARGEST_INT))
-    highs.set(mip_allow_cut_separation_at_nodes=False)
+    highs.set(mip_allow_cut_separation_at_nodes=False, mip_find_analytic_centre=False)
     if run.threads > 1:
         highs.set(parallel="on")
     if tight:

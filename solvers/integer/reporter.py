@@ -16,6 +16,7 @@ from solvers.run import Run
 from solvers.values import Floats
 
 PRUNING_TOLERANCE = 2e-6  # absolute, in the scaled objective; the engines prune within half of this
+VALUE_NOISE = 1e-12  # relative; a continuous value this near a whole number is that number
 BOUND_NOISE = 1e-6  # relative; how far a bound may have drifted above the whole number that it stands for
 
 # Checking and writing a large answer takes time, so the search for one ends that much earlier. In seconds:
@@ -68,15 +69,17 @@ class Reporter:
         best = self.best() if value + OPTIMAL_GAP * abs(value) + PRUNING_TOLERANCE < below else None
         return best if best is not None and (part.lower <= best).all() and (best <= part.upper).all() else None
 
-    def offer(self, values: Floats, *, replace: bool = False) -> bool:
+    def offer(self, values: Floats) -> bool:
         """Round a point and offer it. False if it then fails the check."""
         form, n = self.form, self.problem.n
-        x = np.clip(np.where(form.whole, np.rint(values), values), form.lower, form.upper) + 0.0
+        nearest = np.rint(values)
+        rounded = form.whole | (np.abs(values - nearest) <= VALUE_NOISE * np.abs(nearest))
+        x = np.clip(np.where(rounded, nearest, values), form.lower, form.upper) + 0.0
         x[form.switched[x[n:] == 0]] = 0
         verdict = self.problem.check(x[:n])
         if not verdict.feasible or verdict.objective is None:
             return False
-        self.run.offer(x[:n], verdict.objective, replace=replace)
+        self.run.offer(x[:n], verdict.objective)
         return True
 
     def tighten(self, bound: float) -> None:

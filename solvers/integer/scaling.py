@@ -38,8 +38,8 @@ def row_scales(start: Indices, value: Floats, lower: Floats, upper: Floats) -> F
     return scales
 
 
-def objective_scale(costs: Floats, whole_valued: bool) -> float:
-    """A factor for the objective. One that takes only whole values needs no enlarging."""
+def objective_scale(costs: Floats, coarse: bool) -> float:
+    """A factor for the objective. A `coarse` one, in whole numbers, needs no enlarging."""
     sizes = np.abs(costs[costs != 0])
     if not len(sizes):
         return 1.0
@@ -47,7 +47,7 @@ def objective_scale(costs: Floats, whole_valued: bool) -> float:
     comfortable = math.log2(COMFORTABLE_COST) - most
     if comfortable < 0:  # shrink, but not so far that the small costs are lost
         exponent = min(0, max(comfortable, -least), math.log2(LARGEST_COST) - most)
-    elif whole_valued:
+    elif coarse:
         exponent = 0
     else:
         exponent = max(0, math.log2(LEAST_TOP_COST) - most, min(math.log2(LEAST_COST) - least, comfortable))

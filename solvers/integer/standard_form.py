@@ -138,7 +138,8 @@ def standard_form(problem: IntegerProblem) -> StandardForm:
         factor=1.0,
         offset=problem.constant,
     )
-    scale = problem.sign * objective_scale(np.concatenate((form.cost, form.pair_value)), form.whole_valued)
+    coarse = form.whole_valued if form.quadratic else bool((cost == np.rint(cost)).all())
+    scale = problem.sign * objective_scale(np.concatenate((form.cost, form.pair_value)), coarse)
     form = replace(form, cost=form.cost * scale, pair_value=form.pair_value * scale, factor=1 / scale)
     return _with_switches(form) if len(form.switched) else form
 
