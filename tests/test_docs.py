@@ -21,7 +21,7 @@ from service.client import ClientError
 from solvers import InvalidInput
 from tests.service.running import ROOT, environment
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("examples/*.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
 BLOCK = re.compile(r"(?:<!-- *([^\n]*?) *-->\s*\n)?^( *)```(\w*)\n(.*?)^\2```$", re.MULTILINE | re.DOTALL)
 CALL = re.compile(r"(^|\| |=\$\()(curl|(uv run )?tourflow solve) ", re.MULTILINE)
 LOCAL_SERVICE = re.compile(r"(http://)?(127\.0\.0\.1|localhost):8000")
