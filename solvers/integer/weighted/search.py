@@ -24,9 +24,10 @@ LEAST_ROUND_WORK = 10**6
 MOST_GROWTH = 8  # and rounds grow up to this factor
 
 SMALLEST_CORE = 72
-CORE_PER_ROW = 0.7
+CORE_PER_ROW = 0.4
 CORE_FACTORS = (1.0, 0.8, 1.3, 1.0, 0.9, 1.1, 2.0, 1.0, 0.8, 1.3, 1.0, 6.0)  # of that size, round by round
 FRESH_EVERY = 3  # one round in this many starts from the relaxation, and not from the best answer
+STYLES, ROWS_FIRST = 4, 3  # rounds come in fours, and the last of each mends the rows before the objective
 
 
 class WeightedSearch:
@@ -50,7 +51,7 @@ class WeightedSearch:
         self._run.end_setup()
         if not movable.any() and self._reporter.offer(x):
             return
-        yield from self._round(movable, x, FIRST_ROUND_WORK * size, 1)
+        yield from self._round(movable, x, FIRST_ROUND_WORK * size, ROWS_FIRST)
         if not form.quadratic:
             self._relaxation = yield from relax(form)
             # Only an infeasible model's bound passes the dearest point, and there it would only puzzle.
@@ -100,8 +101,8 @@ class WeightedSearch:
         if len(core.dense):  # few full rows, as in a knapsack: pairs are cheap to score, and only pairs help
             return Style(greed=0.05, objective_first=True, swap_work=12_000, grain=grain)
         if self._form.quadratic:
-            return Style(greed=1.0, objective_first=number % 4 == 2, swap_work=4_000, grain=grain)
-        return Style(greed=0.3, objective_first=number % 2 == 0, swap_work=4_000, grain=grain)
+            return Style(greed=1.0, objective_first=number % STYLES == 2, swap_work=4_000, grain=grain)
+        return Style(greed=0.1, objective_first=number % STYLES != ROWS_FIRST, swap_work=4_000, grain=grain)
 
     def _first_weights(self, gradient: Floats) -> Floats:
         """What a unit of each row is likely to be worth in the objective."""
