@@ -6,6 +6,7 @@ python -m benchmarks.formats [read] [refuse] [post] [--only NAME]
 from __future__ import annotations
 
 import argparse
+import gc
 import gzip
 import statistics
 import tempfile
@@ -42,6 +43,7 @@ OVERSIZED: dict[str, Callable[[], bytes]] = {
 
 
 def cpu_seconds(uploads: list[Upload]) -> float:
+    gc.collect()  # what the generator left behind is not the reader's cost
     start = time.process_time()
     read_instance(uploads, None, {}, Limits())
     return time.process_time() - start
