@@ -90,17 +90,20 @@ def _visit_all(network: Network, rule: Rule) -> bool:
     """One iteration. True if an output changed."""
     potential, output = network.potential, network.output
     changed = False
-    for cell in network.order:
-        shortage = network.row_shortage[network.row[cell]] + network.column_shortage[network.column[cell]]
-        push = rule.shortage_weight * shortage
+    for listed in network.order:
+        # Unsigned indices spare numba's test for negative ones, which is a large part of so short a loop.
+        cell = np.uint64(listed)
+        row, column = np.uint64(network.row[cell]), np.uint64(network.column[cell])
+        push = rule.shortage_weight * (network.row_shortage[row] + network.column_shortage[column])
         was_up, was_down = output[cell, UP], output[cell, DOWN]
-        potential[cell, UP] += push + network.drive[cell, UP] - rule.inhibition * was_down
-        potential[cell, DOWN] += network.drive[cell, DOWN] - push - rule.inhibition * was_up
-        up, down = potential[cell, UP] > 0, potential[cell, DOWN] > 0
+        raising = potential[cell, UP] + (push + network.drive[cell, UP] - rule.inhibition * was_down)
+        lowering = potential[cell, DOWN] + (network.drive[cell, DOWN] - push - rule.inhibition * was_up)
+        up, down = raising > 0, lowering > 0
+        potential[cell, UP], potential[cell, DOWN] = raising, lowering
         output[cell, UP], output[cell, DOWN] = up, down
         changed |= (up != was_up) | (down != was_down)
-        if up != down and (up or network.flow[cell] > 0):
-            _ship(network, cell, 1 if up else -1)
+        if (up != down) & (up | (network.flow[cell] > 0)):  # one branch, and seldom taken
+            _ship(network, listed, 1 if up else -1)
             if rule.reset:
                 potential[cell, UP if up else DOWN] = 0.0
     return changed
