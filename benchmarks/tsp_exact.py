@@ -35,7 +35,7 @@ PARTS = {
     "asymmetric": Part("atsp", range(1_000), 10),
     "small": Part("tsp", range(131), 3),
     "medium": Part("tsp", range(131, 301), 10),
-    "large": Part("tsp", range(301, 601), 10),
+    "large": Part("tsp", range(301, 601), 3),
 }
 
 
@@ -75,7 +75,13 @@ def main(arguments: Sequence[str] = ()) -> None:
 def _instances(part: Part, names: list[str] | None) -> list[tuple[str, TspProblem, float]]:
     rows = csv.DictReader((DATA / part.folder / "optima.csv").read_text().splitlines())
     wanted = [row for row in rows if int(row["size"]) in part.sizes and (names is None or row["name"] in names)]
-    return [(row["name"], read_file(DATA / part.folder / row["file"]), float(row["value"])) for row in wanted]
+    instances = []
+    for row in wanted:
+        problem = read_file(DATA / part.folder / row["file"])
+        # TSPLIB's optimum for linhp318 is that of a path: it leaves out the fixed edge that closes the tour.
+        fixed = Circuit(problem).costs[tuple(problem.fixed_edges.T)].sum()
+        instances.append((row["name"], problem, float(row["value"]) + float(fixed)))
+    return instances
 
 
 def _attempt(name: str, problem: TspProblem, optimum: float, method: str, seed: int, seconds: float) -> Attempt:
