@@ -5,9 +5,9 @@ from solvers.tsp.exact.declaration import EXACT
 
 LIN_KERNIGHAN = Method(
     name="lin-kernighan",
-    summary="Lin-Kernighan search with 5-opt steps, kicks and edge assembly crossover, with a Held-Karp bound.",
+    summary="Lin-Kernighan local optima, bred by edge assembly crossover or kicked, with a Held-Karp bound.",
     engines={"tsp": "solvers.tsp.lin_kernighan"},
-    iteration="One kick with its repair, or one crossover of two tours.",
+    iteration="One kick, one crossover, or ten cities of building a tour for the population.",
     size_limit="The service's limits.",
     source='Lin and Kernighan, "An Effective Heuristic Algorithm for the Traveling-Salesman Problem"',
     default_seconds=DEFAULT_SECONDS,
