@@ -22,7 +22,7 @@ local QUEUES = {'tourflow', 'tourflow-short'}
 local MOST_EVENTS = 1000
 local BATCH = 500
 local OUTAGE_SECONDS = 3
-local RECORD_BYTES = 1500  -- a job's keys, indexes and events beside its fields
+local RECORD_BYTES = 6000  -- a job's keys, indexes and events beside its fields
 local SIZED = {'result', 'solution', 'trace'}
 
 local call = redis.call
