@@ -67,10 +67,22 @@ def _try_every_order(problem: TspProblem, run: Run[Indices]) -> Outcome:
     return Outcome(Status.OPTIMAL)
 
 
+def _offer_listed_order(problem: TspProblem, run: Run[Indices]) -> None:
+    """An answer for a job that ends before its cities are even sorted, which takes a second for a million."""
+    first, last = ([] if city is None else [city] for city in (problem.start, problem.end))
+    tour = np.concatenate([first, np.delete(np.arange(problem.n), first + last), last]).astype(np.int64)
+    verdict = problem.check(tour)
+    if verdict.feasible and verdict.objective is not None:
+        run.offer(tour, verdict.objective)
+
+
 def _search(problem: TspProblem, run: Run[Indices], pace: Pace) -> Outcome:
+    initial = run.standing.answer
+    if initial is None and problem.n >= LARGE_NODES:
+        _offer_listed_order(problem, run)
     encoding = Encoding(problem)
     space, incumbent = encoding.space, Incumbent(encoding, run, pace)
-    given = None if run.standing.answer is None else encoding.to_order(run.standing.answer)
+    given = None if initial is None else encoding.to_order(initial)
     incumbent.consider(np.arange(space.nodes) if given is None else given)
     weights = np.zeros(space.nodes, np.int64)
     if space.doubled:

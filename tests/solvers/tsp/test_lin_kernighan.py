@@ -159,6 +159,19 @@ def test_each_limit_ends_the_search(options, reason):
     assert search(TspProblem.create(coordinates=points(200)), None, **options).stop_reason is reason
 
 
+@pytest.mark.parametrize("ends", [{}, {"start": 5}, {"end": 5}, {"start": 9, "end": 0}])
+def test_a_large_instance_has_an_answer_before_its_set_up(ends, monkeypatch):
+    def interrupted(problem):
+        raise TimeoutError
+
+    monkeypatch.setattr(lin_kernighan, "Encoding", interrupted)
+    problem = TspProblem.create(coordinates=points(lin_kernighan.LARGE_NODES), **ends)
+    run = Run(problem, Options())
+    with pytest.raises(TimeoutError):
+        lin_kernighan.solve(problem, run)
+    assert problem.check(run.standing.answer).feasible
+
+
 def test_quick_tour_charges_nothing():
     problem = TspProblem.create(coordinates=points(200))
     run = Run(problem, Options(iteration_limit=5))
