@@ -28,12 +28,8 @@ class ApiProcess(ThreadWorker):
         super().init_process()
 
     def handle_exit(self, sig: int, frame: Any) -> None:
-        self.wsgi.extensions["tourflow"].stopping = True  # ends waits and streams, which would hold the drain
+        self.app.wsgi().extensions["tourflow"].stopping = True  # ends waits and streams, which would hold the drain
         super().handle_exit(sig, frame)
-
-    def init_signals(self) -> None:
-        self.wsgi = self.app.wsgi()
-        super().init_signals()
 
 
 class _Server(BaseApplication):
