@@ -5,8 +5,10 @@ The API and `tourflow solve` both come through here, so they accept exactly the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from service.api.schemas.requests import CHECKS, INSTANCES, OPTIONS, SUBMISSIONS
@@ -19,7 +21,7 @@ from solvers.formats.instances import kind_of_json
 from solvers.limits import Limits
 from solvers.options import SCALAR_OPTIONS, Options
 from solvers.problem import Problem
-from solvers.registry import METHODS, PROBLEMS, initial_answer, resolve
+from solvers.registry import METHODS, PROBLEMS, initial_answer, require_options_within, resolve
 
 PARAMETER_PREFIX = "parameters."
 JSON_OPTIONS = ("parameters", "initial_solution")  # in a query, these hold JSON
@@ -52,6 +54,11 @@ def read_submission(
     hints = {each.name: typed(each, query[each.name]) for each in HINTS if each.name in query}
     require_known((name for name in query if not name.startswith(PARAMETER_PREFIX)), QUERY_NAMES)
     side = _side_uploads(uploads, checking)
+    form_options = _form_options(side["options"], limits) if "options" in side else None
+    with _as_parameters(query):  # before the instance, which may take long to read
+        require_options_within(_query_options(query), limits)
+    if isinstance(form_options, dict):
+        require_options_within(form_options, limits)
     files = [each for each in uploads if each.field not in SIDE_FIELDS]
     if len(files) == 1:  # several are unzipped by their reader, within one limit for all
         files = [replace(files[0], data=formats.unzipped(files[0].data, limits))]
@@ -59,9 +66,10 @@ def read_submission(
         raise Unreadable("The body is empty. Send an instance as JSON, or a file: curl --data-binary @FILE.")
 
     body: dict[str, Any]
-    document = formats.json_document(files[0].data, limits) if len(files) == 1 else None
+    vet = partial(require_options_within, limits=limits)
+    document = formats.json_document(files[0].data, limits, vet) if len(files) == 1 else None
     if document is None or formats.is_geojson(document):
-        problem, body = formats.read_instance(files, kind, hints, limits), {}
+        problem, body = formats.read_instance(files, kind, hints, limits, document), {}
     else:
         for name in hints:
             raise InvalidInput(f"{name} applies to files. With a JSON instance, say it in the body.", parameter=name)
@@ -69,12 +77,8 @@ def read_submission(
     problem.require_within(limits)
 
     given = dict(body.get("options") or {})
-    if "options" in side:
-        with faults_in("options", pointers=True):
-            document = formats.json_document(side["options"].data, limits)
-        if document is None:
-            raise InvalidInput('The form field options must be a JSON object, such as {"seed": 1}.', "/options")
-        _add(given, OPTIONS[problem.kind]().read(document, "/options"))  # type: ignore[attr-defined]
+    if form_options is not None:
+        _add(given, OPTIONS[problem.kind]().read(form_options, "/options"))  # type: ignore[attr-defined]
     if "initial_solution" in side:
         _add(given, {"initial_solution": formats.read_solution_file(side["initial_solution"], problem, limits)})
     if "solution" in side:
@@ -90,6 +94,18 @@ def _side_uploads(uploads: Sequence[Upload], checking: bool) -> dict[str, Upload
     if "solution" in side and not checking:
         raise InvalidInput("To start from a solution, call it initial_solution; to score it, use /check.", "/solution")
     return side
+
+
+def _form_options(upload: Upload, limits: Limits) -> Any:
+    with faults_in("options", pointers=True):
+        document = formats.json_document(upload.data, limits)
+    if document is None:
+        raise InvalidInput('The form field options must be a JSON object, such as {"seed": 1}.', "/options")
+    return document
+
+
+def _query_options(query: Mapping[str, str]) -> dict[str, Any]:
+    return {each.name: typed(each, query[each.name]) for each in SCALAR_OPTIONS if each.name in query}
 
 
 def _from_json(
@@ -121,7 +137,7 @@ def _add(known: dict[str, Any], more: Mapping[str, Any], pointer: str = "/option
 
 def _resolved(problem: Problem[Any], given: dict[str, Any], query: Mapping[str, str], limits: Limits) -> Options:
     """Merge the query's options with the body's, and check them against the method."""
-    _add(given, {each.name: typed(each, query[each.name]) for each in SCALAR_OPTIONS if each.name in query})
+    _add(given, _query_options(query))
     _add(given, {name: json_value(query[name], name) for name in JSON_OPTIONS if name in query})
     method = METHODS.get(given.get("method", "auto"))
     declared = {each.name: each for each in method.parameters if each.applies_to(problem.kind)} if method else {}
@@ -130,12 +146,19 @@ def _resolved(problem: Problem[Any], given: dict[str, Any], query: Mapping[str, 
             name = key.removeprefix(PARAMETER_PREFIX)
             value = typed(declared[name], text, key) if name in declared else text
             _add(given["parameters"], {name: value}, "/options/parameters")
-    try:
+    with _as_parameters(query):
         options = resolve(problem, Options(**given), limits)
         initial_answer(problem, options)
+    return options
+
+
+@contextmanager
+def _as_parameters(query: Mapping[str, str]) -> Iterator[None]:
+    """A fault in an option that came in the query names that parameter too."""
+    try:
+        yield
     except InvalidInput as error:
         name = (error.faults[0].pointer or "").removeprefix("/options/").replace("/", ".")
         if name in query:
             raise InvalidInput.of([replace(error.faults[0], parameter=name)]) from None
         raise
-    return options

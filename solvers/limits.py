@@ -32,9 +32,14 @@ class Limits:
         if found > getattr(self, name):
             raise TooLarge(self.describe_excess(name, found), pointer, **place)
 
-    def describe_excess(self, name: str, found: float) -> str:
+    def require_so_far(self, name: str, found: int, pointer: str | None = None, **place: Any) -> None:
+        """Like `require`, for a count that may have further to go."""
+        if found > getattr(self, name):
+            raise TooLarge(self.describe_excess(name, found, " or more"), pointer, **place)
+
+    def describe_excess(self, name: str, found: float, more: str = "") -> str:
         counts = self.__dataclass_fields__[name].metadata["counts"]
         return (
-            f"The limit is {getattr(self, name):,} {counts}, and this has {found:,}. "
+            f"The limit is {getattr(self, name):,} {counts}, and this has {found:,}{more}. "
             f"An operator can raise TOURFLOW_MAX_{name.upper()}."
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -59,7 +60,7 @@ def resolve(problem: Problem[Any], options: Options, limits: Limits | None = Non
         if getattr(options, name) != getattr(Options(), name):
             raise InvalidInput(f"{method.name} cannot honour {name}; auto can.", f"/options/{name}")
     if limits is not None:
-        _require_within(options, limits)
+        require_options_within(scalars, limits)
     if reason := method.refusal(problem, options):
         detail = f"{method.name} cannot take this instance. {reason} The method auto can take it."
         raise InvalidInput(detail, "/options/method")
@@ -95,13 +96,10 @@ def _parameters(method: Method, kind: str, given: Any) -> dict[str, Any]:
     }
 
 
-def _require_within(options: Options, limits: Limits) -> None:
-    asked = (
-        ("time_limit", "time_limit", options.time_limit or 0),
-        ("threads", "threads", options.threads),
-        ("runs", "runs", options.runs),
-        ("label", "name_length", len(options.label or "")),
-    )
-    for option, limit, found in asked:
-        if found > getattr(limits, limit):
+def require_options_within(options: Mapping[str, Any], limits: Limits) -> None:
+    """Refuse an option that passes its limit. One of the wrong type is left to its own check."""
+    label = options.get("label")
+    asked = [(name, name, options.get(name)) for name in ("time_limit", "threads", "runs")]
+    for option, limit, found in (*asked, ("label", "name_length", len(label) if isinstance(label, str) else 0)):
+        if isinstance(found, int | float) and found > getattr(limits, limit):
             raise InvalidInput(limits.describe_excess(limit, found), f"/options/{option}")

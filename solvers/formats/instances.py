@@ -53,11 +53,12 @@ def read_file(path: str | PathLike[str], kind: str | None = None, **hints: Any) 
 
 
 def read_instance(
-    uploads: Sequence[Upload], kind: str | None, hints: Mapping[str, Any], limits: Limits
+    uploads: Sequence[Upload], kind: str | None, hints: Mapping[str, Any], limits: Limits, document: Any = None
 ) -> Problem[Any]:
     """Read an instance from one file, or from tables of lanes, supply and demand.
 
     Raises `InvalidInput`, or its kinds `Unreadable` and `TooLarge`. A hint that the file has no use for is refused.
+    A caller that has already parsed the one file as JSON passes that `document`.
     """
     if kind is not None:
         values.choice(kind, "", PROBLEMS)
@@ -73,7 +74,7 @@ def read_instance(
             data = unzipped(upload.data, limits)
             if (room := room - len(data)) < 0:
                 raise too_large_unzipped(limits)
-            content = _read_upload(data, upload, kind, reading, alone=len(uploads) == 1)
+            content = _read_upload(data, upload, kind, reading, len(uploads) == 1, document)
             if not isinstance(content, list):
                 return _finished(*content, reading)
             sheets += content
@@ -83,7 +84,7 @@ def read_instance(
 
 
 def _read_upload(
-    data: bytes, upload: Upload, kind: str | None, reading: Reading, alone: bool
+    data: bytes, upload: Upload, kind: str | None, reading: Reading, alone: bool, document: Any
 ) -> list[Sheet] | tuple[str, Problem[Any]]:
     """A file's tables; or, if it is in another format, what that is called and the instance."""
     asked = reading.hint("format")
@@ -91,7 +92,7 @@ def _read_upload(
         if asked in (*_TEXT_READERS, "geojson"):
             raise InvalidInput(f"This is a workbook or another archive, not {FORMATS[asked][1]}.", parameter="format")
         return workbook_sheets(data, upload, reading)
-    document = json_document(data, reading.limits)
+    document = json_document(data, reading.limits) if document is None else document
     if asked and (asked == "geojson") != is_geojson(document) and (asked == "geojson" or document is not None):
         raise InvalidInput(f"This is not {FORMATS[asked][1]}.", parameter="format")
     if document is not None:

@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import re
 from collections import Counter
-from itertools import chain, islice
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import chain
 from typing import Any, NoReturn
 
-import numpy as np
 import orjson
 
-from solvers.errors import InvalidInput, TooLarge, Unreadable, pointer_to, shown
+from solvers.errors import InvalidInput, Unreadable, pointer_to, shown
+from solvers.formats.census.json import JsonCensus
 from solvers.formats.upload import BLOCK, decoded, evident_encoding, unzipped
 from solvers.limits import Limits
 
 # A table's first heading may be in square brackets, so a list must go on as JSON does.
 _OPENING = re.compile(rb'\s*+(?:\{|\[\s*+(?:[\[\]{"\d-]|null|true|false|\Z))')
-_TABLE_FIELDS = (b"matrix", b"costs", b"capacities", b"coordinates", b"lat_lon", b"source_points", b"sink_points")
-_TABLE = re.compile(rb'"(%b)"\s*+:\s*+\[' % b"|".join(_TABLE_FIELDS))
-_LIST_LIMITS = {
-    "supply": "cities", "demand": "cities", "routes": "cells", "variables": "variables", "constraints": "variables",
-}  # fmt: skip
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}:"'))
-_DEPTH_STEP = np.zeros(256, np.int8)
-_DEPTH_STEP[list(b"[{")], _DEPTH_STEP[list(b"]}")] = 1, -1
 _ADVICE = (
     (r"-?(NaN|Infinity)", " JSON has no NaN or Infinity; null forbids an arc or lifts a bound."),
     (r"'", " JSON strings take double quotes."),
@@ -33,8 +28,11 @@ _ADVICE = (
 )
 
 
-def json_document(data: bytes, limits: Limits) -> Any | None:
-    """The value that `data` holds as JSON, or None if it is not meant as JSON."""
+def json_document(data: bytes, limits: Limits, vet_options: Callable[[Any], None] | None = None) -> Any | None:
+    """The value that `data` holds as JSON, or None if it is not meant as JSON.
+
+    `vet_options` is shown the field `options` of a large document, so that it can refuse them before the parsing.
+    """
     data = unzipped(data, limits)
     encoding = evident_encoding(data)
     if encoding:
@@ -43,65 +41,34 @@ def json_document(data: bytes, limits: Limits) -> Any | None:
         data = decoded(data, []).encode()
     if not _OPENING.match(data):
         return None
-    marks = _structure(data, limits)
+    census = JsonCensus(data, limits)
+    census.require_within()
+    if vet_options and len(data) > BLOCK:
+        vet_options(census.small_object("options"))
     if not data.isascii():
         data = decoded(data, []).encode()
     try:
-        document = orjson.loads(data)
+        with _without_collecting():
+            document = orjson.loads(data)
     except orjson.JSONDecodeError as error:
         rest = error.doc[error.pos : error.pos + 20]
         advice = next((advice for start, advice in _ADVICE if re.match(start, rest)), "")
         raise Unreadable(f"The JSON is broken: {error.msg}.{advice}", line=error.lineno, column=error.colno) from None
-    _require_short_lists(document, limits)
-    if _count_fields(document, marks["{"]) != marks[":"]:
+    if _count_fields(document, census.objects) != census.fields:
         _raise_at_repeated_field(data)
     return document
 
 
-def _structure(data: bytes, limits: Limits) -> Counter[str]:
-    """Count the brackets and colons outside strings, and refuse what would be too deep or too large to parse."""
-    bare = data.replace(b"\\\\", b"").replace(b'\\"', b"") if b"\\" in data else data
-    marks = np.frombuffer(bare.translate(None, _NOT_STRUCTURE), np.uint8)
-    counts: Counter[str] = Counter()
-    depth, in_string = 0, False
-    for start in range(0, len(marks), BLOCK):
-        block = marks[start : start + BLOCK]
-        quoted = np.logical_xor.accumulate(block == ord('"')) ^ in_string
-        in_string, block = bool(quoted[-1]), block[~quoted]
-        depths = depth + np.cumsum(_DEPTH_STEP[block], dtype=np.int32)
-        if len(block):
-            limits.require("nesting", int(depths.max()))
-            depth = int(depths[-1])
-        counts.update({mark: int(np.count_nonzero(block == ord(mark))) for mark in "[{:"})
-    _require_few_values(data, counts, limits)
-    return counts
-
-
-def _require_few_values(data: bytes, counts: Counter[str], limits: Limits) -> None:
-    """Parsed values take many times the space of their text, so count them before parsing."""
-    if len(data) <= 2 * min(limits.cities, limits.cells, limits.variables):
-        return
-    if counts["["] > limits.cities or len(data) > 2 * limits.cells:
-        for table in islice(_TABLE.finditer(data), len(_TABLE_FIELDS)):
-            end = data.find(b'"', table.end())  # numbers hold no quote, so the next field begins there
-            span, pointer = (table.end(), len(data) if end < 0 else end), "/" + table[1].decode()
-            limits.require("cities", data.count(b"[", *span), pointer)
-            if table[1] in _TABLE_FIELDS[:3]:
-                limits.require("cells", data.count(b",", *span) + int(end < 0), pointer)
-    pairs = limits.non_zeros if b'"quadratic"' in data else 0
-    places = 5 * max(limits.cities, limits.variables) + 1_000  # points, names, amounts and a solution
-    if counts["["] > pairs + places or counts["{"] > counts[":"] + places:
-        raise TooLarge(limits.describe_excess("cities", max(counts["["], counts["{"])))
-    most = 2 * limits.cells + 3 * pairs + 2 * places
-    if len(data) > 2 * most and (listed := data.count(b",") - counts[":"]) > most:
-        raise TooLarge(limits.describe_excess("cells", listed))
-
-
-def _require_short_lists(document: Any, limits: Limits) -> None:
-    """Validating a list takes far longer than measuring it."""
-    for name, limit in _LIST_LIMITS.items() if isinstance(document, dict) else ():
-        if isinstance(document.get(name), list):
-            limits.require(limit, len(document[name]), f"/{name}")
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A document has no cycles, and looking for them among its new objects takes longer than the parsing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _count_fields(document: Any, objects: int) -> int:

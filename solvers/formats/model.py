@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from array import array
 from collections.abc import Collection
 from itertools import islice
@@ -13,13 +12,9 @@ import numpy as np
 from solvers.errors import InvalidInput, near_miss, shown
 from solvers.formats.hints import Reading
 from solvers.formats.numbers import finite, number_or_none
-from solvers.formats.upload import BLOCK, line_at
 from solvers.integer.problem import IntegerProblem
 from solvers.integer.variable_type import VariableType
-from solvers.limits import Limits
 
-MIN_NAME_SPACING = 4  # characters for each of very many different names
-SPARE_NAMES = 100  # keywords, which a pattern takes for names
 INFINITE_BOUND = 1e20  # writers spell infinity as 1e20, 1e30 or 1e100, and solvers read it so
 
 
@@ -35,22 +30,6 @@ def some_of(names: Collection[str]) -> str:
     """A few names for a warning."""
     more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
     return ", ".join(map(shown, islice(names, 3))) + more
-
-
-def require_few_names(text: str, span: tuple[int, int], name: re.Pattern[str], limits: Limits) -> None:
-    """Count a large model's names by a pattern, which is several times quicker than parsing up to the limit."""
-    start, stop = span
-    names: set[str] = set()
-    while stop - start > MIN_NAME_SPACING * (limits.variables - len(names)) and start < stop:
-        end = text.find("\n", start + BLOCK, min(stop, start + 2 * BLOCK))
-        if end < 0 and stop - start > 2 * BLOCK:
-            return  # lines too long to cut between: the parser will count
-        end = stop if end < 0 else end
-        names.update(name.findall(text, start, end))
-        names.discard("")
-        if len(names) > limits.variables + SPARE_NAMES:
-            limits.require("variables", len(names), line=line_at(text, end - 1))
-        start = end
 
 
 class Model:
@@ -100,7 +79,7 @@ class Model:
         self.require_few_entries(line)
 
     def require_few_entries(self, line: int) -> None:
-        self.limits.require("non_zeros", len(self.entry_value) + len(self.pair_value), line=line)
+        self.limits.require_so_far("non_zeros", len(self.entry_value) + len(self.pair_value), line=line)
 
     def require_reachable(self, name: str, lower: float, upper: float, line: int) -> None:
         if lower == math.inf or upper == -math.inf:
@@ -136,5 +115,5 @@ class Model:
 
     def _require_room(self, index: int, name: str, line: int) -> None:
         if index >= self.limits.variables or len(name) > self.limits.name_length:
-            self.limits.require("variables", index + 1, line=line)
+            self.limits.require_so_far("variables", index + 1, line=line)
             self.limits.require("name_length", len(name), line=line)

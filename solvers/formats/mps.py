@@ -10,8 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.errors import InvalidInput, TooLarge, near_miss, shown
+from solvers.formats.census.mps import MpsCensus
 from solvers.formats.hints import Reading
-from solvers.formats.model import Model, bound_value, require_few_names, some_of
+from solvers.formats.model import Model, bound_value, some_of
 from solvers.formats.numbers import finite, first_repeat, number_or_none
 from solvers.formats.upload import lines
 from solvers.integer.problem import IntegerProblem
@@ -32,8 +33,6 @@ MOST_FIELDS = 7  # no line needs more, so a long one is never split further
 OBJECTIVE, FREE_ROW = -1, -2  # in place of a row's index
 
 _TAKES_ARGUMENT = ("OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION")
-_ROW_NAME = re.compile(r"\n[ \t]*+[LGE][ \t]++(\S++)")
-_COLUMN_NAME = re.compile(r"\n[ \t]++([^\s*]\S*+)[ \t]++(?!')")  # but not a marker's
 _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _SENSE_COMMENT = re.compile(r"\*\s*+SENSE\s*+:\s*+(min|max)", re.IGNORECASE)
 _MODEL_GOES_ON = re.compile(r"\s*+(?:ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QMATRIX|QSECTION|SOS)\b", re.IGNORECASE)
@@ -41,11 +40,7 @@ _MODEL_GOES_ON = re.compile(r"\s*+(?:ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QMAT
 
 def read_mps(text: str, reading: Reading) -> IntegerProblem:
     """Read fields between spaces. If that fails, names may hold spaces: read fields by their columns."""
-    if text.count("\n") > reading.limits.variables:
-        rows, columns, end = (text.find(f"\n{section}") for section in ("ROWS", "COLUMNS", "RHS"))
-        require_few_names(text, (max(rows, 0), columns if columns > 0 else len(text)), _ROW_NAME, reading.limits)
-        if columns > 0:
-            require_few_names(text, (columns, end if end > 0 else len(text)), _COLUMN_NAME, reading.limits)
+    MpsCensus(len(text), SECTIONS, reading.limits).require_within(text)
     free = MpsReader(reading, fixed=False)
     try:
         return free.read(text)
