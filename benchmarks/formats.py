@@ -13,6 +13,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import orjson
@@ -22,23 +23,31 @@ from solvers.formats import Upload, read_instance
 from solvers.limits import Limits
 from tests.service.running import Service
 from tests.solvers.formats.generated import GENERATORS
+from tests.solvers.formats.sized import (
+    COUNTED,
+    each,
+    files,
+    geojson,
+    json_variables,
+    lp_variables,
+    mps_variables,
+    xlsx_stops,
+)
 
 ITEMS = 100_000  # cities, cells or non-zeros in the smaller file; the larger has ten times as many
-OVERSIZED: dict[str, Callable[[], bytes]] = {
-    "gzip of 10 GB": lambda: gzip.compress(bytes(10**7)) * 1000,
-    "JSON nested a million deep": lambda: b"[" * 10**6,
-    "JSON with 64 million cells": lambda: b'{"matrix":[' + b",".join([b"[" + b"1," * 7999 + b"1]"] * 8000) + b"]}",
-    "JSON with 42 million cells": lambda: b'{"matrix":[' + b",".join([b"[" + b"1," * 6499 + b"1]"] * 6500) + b"]}",
-    "JSON with 3 million cities": lambda: b'{"coordinates":[' + b"[1,2]," * 3_000_000 + b"[1,2]]}",
-    "TSPLIB of a billion cities": lambda: b"DIMENSION: 1000000000\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n",
-    "CSV with 3 million stops": lambda: b"name,x,y\n" + b'"A",1,2\n' * 3_000_000,
-    "CSV with 49 million cells": lambda: (b"1," * 6999 + b"1\n") * 7000,
-    "CSV with one endless row": lambda: b"1," * 50_000_000 + b"\n",
-    "MPS with 3 million rows": lambda: b"NAME\nROWS\n" + b"".join(b" L r%d\n" % k for k in range(3_000_000)),
-    "MPS with 3 million variables": lambda: (
-        b"NAME\nROWS\n N c\nCOLUMNS\n" + b"".join(b" x%d c 1\n" % k for k in range(3_000_000))
-    ),
-    "LP with 3 million variables": lambda: b"min\n" + b"".join(b"+ x%d\n" % k for k in range(3_000_000)) + b"end",
+LONG = "n" * (Limits.name_length + 1)
+OVERSIZED: dict[str, Callable[[], list[bytes]]] = {
+    "gzip of 10 GB": lambda: [gzip.compress(bytes(10**7)) * 1000],
+    "JSON nested a million deep": lambda: [b"[" * 10**6],
+    "CSV with one endless row": lambda: [b"1," * 50_000_000 + b"\n"],
+    **{name: partial(files, name, getattr(Limits, limit) + 1) for name, (limit, _) in COUNTED.items()},
+    "CSV stops with CRLF": lambda: [files("CSV stops", Limits.cities + 1)[0].replace(b"\n", b"\r\n")],
+    "CSV with a long last name": lambda: [f"name,x,y\n{each('Stop #,1,2' + chr(10), 10**6)}{LONG},1,2\n".encode()],
+    "JSON with a long last name": lambda: [json_variables(10**6, f',{{"name":"{LONG}","type":"binary"}}').encode()],
+    "GeoJSON with a long last name": lambda: [geojson(10**6, LONG).encode()],
+    "MPS with a long last name": lambda: [mps_variables(10**6, f" {LONG} obj 1\n").encode()],
+    "LP with a long last name": lambda: [lp_variables(10**6, f" r: {LONG} <= 1\n").encode()],
+    "xlsx with a long last name": lambda: [xlsx_stops(10**6, LONG)],
 }
 
 
@@ -59,10 +68,10 @@ def read(only: str) -> None:
             print(f"{name:12} {sizes[0]:6.1f} {times[0]:6.2f} {sizes[1]:6.1f} {times[1]:6.2f}", flush=True)
 
 
-def refusal_seconds(data: bytes) -> float:
+def refusal_seconds(data: list[bytes]) -> float:
     start = time.process_time()
     try:
-        read_instance([Upload(data)], None, {}, Limits())
+        read_instance(list(map(Upload, data)), None, {}, Limits())
     except TooLarge:
         return time.process_time() - start
     raise SystemExit("An input past a limit was accepted.")
@@ -78,7 +87,7 @@ def refuse(only: str) -> None:
             refusal_seconds(data)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            print(f"{name:30} {len(data) / 1e6:6.1f} {seconds:6.2f} {peak / 1e6:6.0f}", flush=True)
+            print(f"{name:30} {sum(map(len, data)) / 1e6:6.1f} {seconds:6.2f} {peak / 1e6:6.0f}", flush=True)
 
 
 def post(only: str) -> None:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from solvers import values
 from solvers.errors import InvalidInput, shown
 from solvers.formats.hints import Reading
+from solvers.formats.json_text import without_collecting
 from solvers.formats.tables.headings import HEADINGS, parse_columns
 from solvers.formats.tours import tsp_problem
 from solvers.tsp.problem import TspProblem
@@ -35,13 +37,14 @@ def read_geojson(document: dict[str, Any], reading: Reading) -> TspProblem:
     if metric is None and document.get("crs") and not _IN_DEGREES.search(str(document["crs"])):
         detail = "The crs is not longitude and latitude. To measure on its plane, set metric to euclidean."
         raise InvalidInput(detail, "/crs", parameter="metric")
-    points, features = [], []
-    for position, pointer, feature in _positions(document, "", {}, reading):
-        points.append(_point(position, pointer, on_globe=metric is None))
-        features.append(feature)
-    if not points:
-        raise InvalidInput("The GeoJSON has no Point or MultiPoint.", "")
-    names = _names(features, chosen.get("name"))
+    with without_collecting():
+        found = list(islice(_positions(document, "", {}, reading), reading.limits.cities + 1))
+        reading.limits.require_so_far("cities", len(found), "")
+        if not found:
+            raise InvalidInput("The GeoJSON has no Point or MultiPoint.", "")
+        names = _names([feature for _, _, feature in found], chosen.get("name"))
+        reading.limits.require("name_length", max(map(len, names or [""])), "")
+        points = [_point(position, pointer, on_globe=metric is None) for position, pointer, _ in found]
     if metric is None:
         return tsp_problem(reading, lat_lon=[(lat, lon) for lon, lat in points], names=names)
     return tsp_problem(reading, coordinates=points, metric=metric, names=names)

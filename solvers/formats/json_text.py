@@ -48,7 +48,7 @@ def json_document(data: bytes, limits: Limits, vet_options: Callable[[Any], None
     if not data.isascii():
         data = decoded(data, []).encode()
     try:
-        with _without_collecting():
+        with without_collecting():
             document = orjson.loads(data)
     except orjson.JSONDecodeError as error:
         rest = error.doc[error.pos : error.pos + 20]
@@ -60,7 +60,7 @@ def json_document(data: bytes, limits: Limits, vet_options: Callable[[Any], None
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
+def without_collecting() -> Iterator[None]:
     """A document has no cycles, and looking for them among its new objects takes longer than the parsing."""
     enabled = gc.isenabled()
     gc.disable()

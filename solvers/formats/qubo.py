@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.errors import InvalidInput, shown
+from solvers.formats.census.spans import is_space, text_blocks
 from solvers.formats.hints import Reading
 from solvers.formats.numbers import NumberRun, count, first_repeat
 from solvers.formats.upload import line_at
@@ -19,7 +20,8 @@ MOST_UNUSED = 10_000  # variables in no entry are kept up to this many: a header
 
 _COMMENT = re.compile(r"^[^\S\n]*+(?:[cC](?![^\W\d])|[#%!]).*+", re.MULTILINE)
 _QBSOLV_COMMENT = re.compile(r"^[^\S\n]*+[cC#%].*+", re.MULTILINE)
-_FIRST_LINE = re.compile(r"\S.*+")
+_FILLED_LINE = re.compile(r"\S.*+")
+_LINE_END = re.compile("\n")
 _COMMAS = str.maketrans(",;", "  ")
 
 
@@ -36,12 +38,13 @@ class Entries(NamedTuple):
 
 def read_qbsolv(text: str, reading: Reading) -> IntegerProblem:
     """Each entry counts once, and indices start at 0."""
-    header, line, body = _split_header(_QBSOLV_COMMENT.sub("", text))
+    header, line, body = _split_header(text, _QBSOLV_COMMENT)
     if len(header) != 6 or [word.lower() for word in header[:2]] != ["p", "qubo"]:
         detail = f"Expected 'p qubo 0 variables diagonals couplers'; found {shown(' '.join(header))}."
         raise InvalidInput(detail, line=line)
     size, diagonals, couplers = (count(word, "a count", line) for word in header[3:])
-    entries = _only_problem(body, line, size, diagonals + couplers, 0, reading)
+    _require_size(size, diagonals + couplers, line, reading)
+    entries = _only_problem(_QBSOLV_COMMENT.sub("", body), line, size, diagonals + couplers, 0)
     if repeat := first_repeat(entries.first * size + entries.second):
         raise entries.run.fault(3 * repeat[1], "This pair of variables is listed twice.")
     sense = reading.sense(None)
@@ -52,15 +55,22 @@ def read_qbsolv(text: str, reading: Reading) -> IntegerProblem:
 
 def read_edge_list(text: str, reading: Reading) -> IntegerProblem:
     """A Gset graph or an OR-Library matrix: both are a line of two counts, then entries with indices from 1."""
-    text = _COMMENT.sub("", text)
-    header, line, body = _split_header(text.translate(_COMMAS) if re.match(r"\s*+\d++ ?[,;]", text) else text)
+    header, line, body = _split_header(text, _COMMENT)
+    if has_commas := bool(re.match(r"\d++ ?[,;]", " ".join(header))):
+        header = " ".join(header).translate(_COMMAS).split(None, 6)
+
+    def numbers() -> str:
+        return _COMMENT.sub("", body.translate(_COMMAS) if has_commas else body)
+
     if len(header) == 1:
-        entries = _one_of_several(body, line, count(header[0], "the number of problems", line), reading)
+        _require_few_lines(body, line, reading)
+        entries = _one_of_several(numbers(), line, count(header[0], "the number of problems", line), reading)
         return _matrix_problem(entries, reading.sense(None) or "max", reading)
     if len(header) != 2:
         raise InvalidInput(f"Expected the numbers of nodes and of entries; found {shown(' '.join(header))}.", line=line)
     size, length = (count(word, "a count", line) for word in header)
-    entries = _only_problem(body, line, size, length, 1, reading)
+    _require_size(size, length, line, reading)
+    entries = _only_problem(numbers(), line, size, length, 1)
     if _edge_list_format(entries, reading) == "gset":
         return _cut_problem(entries, reading)
     sense = reading.sense(None)
@@ -73,15 +83,26 @@ def read_edge_list(text: str, reading: Reading) -> IntegerProblem:
     return _matrix_problem(entries, sense, reading)
 
 
-def _split_header(text: str) -> tuple[list[str], int, str]:
-    first = _FIRST_LINE.search(text)
+def _split_header(text: str, comment: re.Pattern[str]) -> tuple[list[str], int, str]:
+    """The words of the first line that is no comment, its number, and the text after it."""
+    first = next((line for line in _FILLED_LINE.finditer(text) if not comment.match(line[0])), None)
     if first is None:
         raise InvalidInput("The file holds only comments.")
     return first[0].split(None, 6), line_at(text, first.start()), text[first.end() :]
 
 
-def _only_problem(body: str, line: int, size: int, length: int, base: int, reading: Reading) -> Entries:
-    _require_size(size, length, line, reading)
+def _require_few_lines(body: str, line: int, reading: Reading) -> None:
+    """Count the entries of several problems as the lines of three words that begin with a digit."""
+    entries = 0
+    for block in text_blocks(body, _LINE_END) if len(body) > reading.limits.non_zeros else ():
+        words = block.runs(~is_space(block.codes))
+        before = np.searchsorted(words.starts, np.flatnonzero(block.codes == ord("\n")))
+        bounds = np.concatenate(([0], before, [len(words)]))
+        entries += int(np.count_nonzero(words[bounds[:-1][np.diff(bounds) == 3]].initials() - ord("0") < 10))
+        reading.limits.require_so_far("non_zeros", entries, line=line)
+
+
+def _only_problem(body: str, line: int, size: int, length: int, base: int) -> Entries:
     run = NumberRun(body, line, 3 * length)
     run.require_rows_of(3, "two indices and a number")
     if len(run) != 3 * length:

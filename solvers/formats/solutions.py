@@ -137,7 +137,9 @@ def _records(table: Table, problem: Problem[Any], *layouts: dict[str, str]) -> R
             headings = [cell.lower() for cell in row.cells]
             if all(heading in headings for heading in layout.values()):
                 found = {role: [headings.index(heading)] for role, heading in layout.items()}
-                return Header(table, row, found).records("cells", may_be_empty=problem.kind == "transportation")
+                header = Header(table, row, found)
+                header.census().require_few_rows("cells")
+                return header.records("cells", may_be_empty=problem.kind == "transportation")
     raise Unreadable(f"This is not a solution that Tourflow reads. Expected {_WANTED[problem.kind]}.")
 
 

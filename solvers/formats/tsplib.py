@@ -103,6 +103,8 @@ def _entries(text: str, reading: Reading) -> dict[str, Entry]:
         if match is None:
             return entries
         line, counted = line + text.count("\n", counted, match.end()), match.end()
+        if "DIMENSION" in entries and match[1].upper().endswith("_SECTION"):
+            _require_within(entries, match[1].upper(), reading)
         following = _KEYWORD_LINE.search(text, match.end())
         key, body = match[1].upper(), text[match.end() : following.start() if following else None]
         if key == "EOF":
@@ -121,6 +123,14 @@ def _entries(text: str, reading: Reading) -> dict[str, Entry]:
             raise InvalidInput(f"{key} is already given on line {entries[key].line}.", line=line)
         entries[key], match = entry, following
     raise InvalidInput(f"The file has more than {MOST_HEADER_LINES:,} lines of keywords.", line=line)
+
+
+def _require_within(entries: dict[str, Entry], section: str, reading: Reading) -> None:
+    """Before the end of a section is sought."""
+    text, line = entries["DIMENSION"]
+    if re.fullmatch(r"[0-9]{1,18}", text):
+        reading.limits.require("cities", int(text), line=line)
+        reading.limits.require("cells", int(text) ** 2 if section == "EDGE_WEIGHT_SECTION" else 0, line=line)
 
 
 def _pass_over(word: str, line: int, entries: dict[str, Entry], reading: Reading) -> None:

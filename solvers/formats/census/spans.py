@@ -111,6 +111,15 @@ class Spans:
         bounds = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         return [data[start:end].decode(errors="replace") for start, end in bounds]
 
+    def joined(self) -> bytes:
+        """All of them, each followed by a zero byte."""
+        steps = self.lengths() + 1
+        ends = np.cumsum(steps)
+        codes = self.block.padded.take(np.arange(steps.sum()) + np.repeat(self.starts + steps - ends, steps))
+        codes[codes == 0] = ord(" ")
+        codes[ends - 1] = 0
+        return codes.tobytes()
+
     def line(self, k: int) -> int:
         return self.block.line_at(self.starts[k])
 

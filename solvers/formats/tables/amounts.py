@@ -98,6 +98,11 @@ def _two_columns(table: Table) -> Header | None:
     return table.no_header(first, found) if looks_numeric(first.cells[amount]) else Header(table, first, found)
 
 
+def require_few_amounts(headers: Sequence[Header]) -> None:
+    for header in headers:
+        header.census().require_few_rows("cities")
+
+
 def read_sides(headers: Sequence[Header]) -> tuple[Side, Side]:
     sides: dict[str, Side] = {}
     for header in headers:

@@ -8,20 +8,18 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from solvers.errors import InvalidInput
+from solvers.formats.census.delimited import skim_text
 from solvers.formats.hints import SEPARATORS, Reading
 from solvers.formats.tables.cells import looks_numeric
 from solvers.formats.tables.sheet import HEAD_ROWS, Row, Sheet
-from solvers.formats.upload import BLOCK, Upload, lines
+from solvers.formats.upload import Upload, lines
 
 SAMPLE_LINE = 2_000  # characters of a line that help to choose the separator
 SPARE_COLUMNS = 20_000  # beyond one for each city: labels, notes, and a spreadsheet's empty columns
 
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;]*\n', re.IGNORECASE)  # Excel's own first line
 _SPACED_DECIMAL_COMMAS = re.compile(r"\s*+(?:[^\s,]++ ++)?(?:-?\d++(?:,\d++)?+ ++)++-?\d++(?:,\d++)?+\s*+")
-_NOT_ROW_MARKS = bytes(set(range(256)) - set(b'0123456789"\n'))
 _STUCK_NUMBER = re.compile(r"^\d++[\t;|]|[\t;|]-?\d++$")
 _FILLED_LINE = re.compile(r"^.*?\w.*+", re.MULTILINE)
 
@@ -35,21 +33,9 @@ def delimited_sheet(text: str, upload: Upload, reading: Reading) -> Sheet:
     def rows() -> Iterator[Row]:
         return _rows(text, chosen, sheet, reading)
 
-    sheet = Sheet(rows, upload.name or upload.field, (upload.field, upload.name), chosen, partial(_has_more_rows, text))
+    skim = partial(skim_text, text, chosen)
+    sheet = Sheet(rows, skim, upload.name or upload.field, (upload.field, upload.name), chosen)
     return sheet
-
-
-def _has_more_rows(text: str, count: int) -> bool:
-    """Count the line ends that follow a digit or a quote and lie outside quotes, without splitting any row."""
-    if text.count("\n") <= count:
-        return False
-    in_quotes = False
-    for start in range(0, len(text), BLOCK):
-        marks = np.frombuffer(b"\n" + text[start : start + BLOCK].encode().translate(None, _NOT_ROW_MARKS), np.uint8)
-        quoted, ends = np.logical_xor.accumulate(marks == ord('"')) ^ in_quotes, marks == ord("\n")
-        count -= int(np.count_nonzero(ends[1:] & ~ends[:-1] & ~quoted[1:]))
-        in_quotes = bool(quoted[-1])
-    return count < 0
 
 
 def _find_separator(text: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from solvers.errors import near_miss, shown
 from solvers.formats.numbers import first_repeat, number_or_none
 from solvers.formats.tables.cells import NO_VALUE, is_value, looks_numeric
+from solvers.formats.tables.census import Census
 from solvers.formats.tables.headings import folded, is_total, is_units
 from solvers.formats.tables.records import MOST_NOTES, Header, Table, is_note
 from solvers.formats.tables.sheet import Row
@@ -100,6 +101,9 @@ def read_distances(table: Table, grid: Grid) -> TspProblem:
     labels = _top_labels(table, grid)
     remarks = _remark_columns(table, grid, labels)
     del labels[len(labels) - remarks :]
+    reading.limits.require("cells", len(labels) ** 2, line=grid.first.line)
+    above, side = grid.first.line - (not grid.top_labels), [grid.left] * grid.side_labels
+    Census(table.sheet, reading.limits, above, side, [grid.start]).require_few_cells(None)
     names: list[str] = []
     lines: list[int] = []
     lengths: list[int] = []
@@ -275,6 +279,7 @@ def read_pairs(header: Header) -> TspProblem:
     """Rows of from, to and distance. If no pair is listed both ways, each holds for both."""
     table = header.table
     header.found.pop("capacity", None)
+    header.census().require_few_cities()
     records = header.records("cells", optional=("cost",))
     index: dict[str, int] = {}
     names: list[str] = []

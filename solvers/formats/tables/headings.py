@@ -46,7 +46,8 @@ _AS_A_WORD = {
     "capacity": {"capacity"}, "supply": {"supply"}, "demand": {"demand"},
 }  # fmt: skip
 _UNIT = re.compile(r"(?<=\w)\s*+[(\[].*", re.DOTALL)
-_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totale|totaal|average|mean)\b.{0,20}", re.IGNORECASE)
+TOTAL_WORDS = ("total", "totals", "totale", "totaal", "sum", "summe", "gesamt", "average", "mean")
+_TOTAL = re.compile(rf"(?:grand |sub)?(?:{'|'.join(TOTAL_WORDS)})\b.{{0,20}}", re.IGNORECASE)
 _UNIT_CELL = re.compile(
     r"|[-–°$€£%]|[(\[][^\d]{1,20}[)\]]|(?:[$€£]|usd|eur|gbp)(?:/\w+)?|k?m|mi(?:les|n)?|deg(?:rees)?|t|kg|units?|pcs",
     re.IGNORECASE,

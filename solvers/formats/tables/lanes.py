@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.errors import near_miss, shown
 from solvers.formats.numbers import first_repeat
-from solvers.formats.tables.amounts import Side, read_sides, transportation_problem
+from solvers.formats.tables.amounts import Side, read_sides, require_few_amounts, transportation_problem
 from solvers.formats.tables.records import Header, Records, Table, without_total
 from solvers.transportation.problem import RouteArrays, TransportationProblem
 from solvers.values import Indices
@@ -23,6 +23,11 @@ def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProbl
     if not amounts:
         header = header.table.header(("from", "to", "cost", "supply", "demand"), ("capacity",)) or header
     _require_clear_headings(header)
+    require_few_amounts(amounts)
+    if "supply" in header.found:
+        header.census().require_few_places()
+    else:
+        header.census().require_few_rows("cells")
     records = without_total(header.records("cells", optional=("cost", "capacity", "supply", "demand")))
     if "supply" in records.numbers:
         sources, sinks = _side_in_lanes(records, "supply", "from"), _side_in_lanes(records, "demand", "to")

@@ -10,12 +10,13 @@ from itertools import islice
 
 import numpy as np
 
-from solvers.errors import InvalidInput, TooLarge, near_miss, shown
+from solvers.errors import InvalidInput, near_miss, shown
 from solvers.formats.hints import Reading
 from solvers.formats.model import some_of
 from solvers.formats.tables.cells import CellNumbers, looks_numeric
+from solvers.formats.tables.census import Census, lines_labelled
 from solvers.formats.tables.headings import candidates, is_total, is_units, parse_columns, single_columns
-from solvers.formats.tables.sheet import HEAD_ROWS, Row, Sheet
+from solvers.formats.tables.sheet import Row, Sheet
 from solvers.values import Floats
 
 BATCH_ROWS = 1_000  # rows turned into numbers at a time
@@ -34,6 +35,13 @@ class Table:
         self.numbers = CellNumbers(sheet, reading)
         self.used_roles: set[str] = set()
         self.chosen = parse_columns(reading.peek("columns"))
+        self._labelled: dict[tuple[int, str], list[int]] = {}
+
+    def lines_labelled(self, column: int, role: str) -> list[int]:
+        """The first lines whose cell in a column names the role."""
+        if (column, role) not in self._labelled:
+            self._labelled[column, role] = list(islice(lines_labelled(self.sheet, column, role), BATCH_ROWS))
+        return self._labelled[column, role]
 
     def header(self, required: Collection[str], optional: Collection[str] = ()) -> Header | None:
         """The first row that names all of the required roles."""
@@ -102,12 +110,16 @@ class Header:
     found: dict[str, list[int]]
     _notes: list[Row] = field(default_factory=list)
 
+    def census(self) -> Census:
+        columns = single_columns(self.table.sheet, self.row, self.found)
+        names = [at for role, at in columns.items() if role in TEXT_ROLES]
+        numbers = [at for role, at in columns.items() if role not in TEXT_ROLES]
+        return Census(self.table.sheet, self.table.reading.limits, self.row.line, names, numbers[:2] or names)
+
     def records(self, limit: str, optional: Collection[str] = (), may_be_empty: bool = False) -> Records:
         """Read the rows below. `limit` names what caps their number; `optional` roles may have no value."""
         table, sheet, limits = self.table, self.table.sheet, self.table.reading.limits
         columns = self._columns()
-        if sheet.has_more_rows_than(most := getattr(limits, limit) + HEAD_ROWS + MOST_NOTES):
-            raise TooLarge(limits.describe_excess(limit, most).replace("this has", "this has over"), file=sheet.file)
         lines = array("q")
         texts: dict[str, list[str]] = {role: [] for role in columns if role in TEXT_ROLES}
         parts: dict[str, list[Floats]] = {role: [np.empty(0)] for role in columns if role not in TEXT_ROLES}
@@ -115,7 +127,7 @@ class Header:
         known: dict[str, str] = {}  # one string for a name, however often it recurs
         while batch := list(islice(rows, BATCH_ROWS)):
             lines.extend(row.line for row in batch)
-            limits.require(limit, len(lines), file=sheet.file, line=lines[-1])
+            limits.require_so_far(limit, len(lines) - MOST_NOTES, file=sheet.file, line=lines[-1])
             for role, at in columns.items():
                 cells = [row.cells[at] if at < len(row.cells) else "" for row in batch]
                 if role in texts:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
 from solvers.errors import InvalidInput
+from solvers.formats.census.skim import Skimming
+from solvers.formats.census.worksheet import column_letters
 
 HEAD_ROWS = 60  # headings are sought among this many rows that are not empty
 HEAD_CELLS = 200_000  # or fewer, if the rows are long
@@ -40,15 +42,24 @@ class Row(NamedTuple):
         return width
 
 
+class Merge(NamedTuple):
+    """A workbook's merged cells. Only the first holds their value."""
+
+    lines: range
+    columns: range
+
+
 @dataclass(eq=False)
 class Sheet:
     """Rows are produced afresh for each pass, so a large table is never held as text cells."""
 
     rows: Callable[[], Iterator[Row]]  # those that are not empty
+    skim: Callable[[Sequence[int]], Skimming]  # some columns, many times quicker than the rows
     file: str  # as a fault names it
     titles: tuple[str, ...]  # its own name, form field and file name, which may say what it holds
     separator: str | None = None  # None in a workbook
-    has_more_rows_than: Callable[[int], bool] = lambda count: False  # a quick test that may miss
+    merges: Sequence[Merge] = ()
+    has_hidden_rows: bool = False
 
     @cached_property
     def head(self) -> list[Row]:
@@ -68,14 +79,10 @@ class Sheet:
     def fault(self, detail: str, line: int | None = None, column: int | None = None, **place: Any) -> InvalidInput:
         """An error at a cell, whose column is counted from 0."""
         if self.in_workbook and line and column is not None:
-            detail = f"Cell {_column_letters(column)}{line}: {detail}"
+            detail = f"Cell {column_letters(column)}{line}: {detail}"
         column = None if column is None else column + 1
         return InvalidInput(detail, file=self.file or None, line=line, column=column, **place)
 
     def place(self, line: int) -> str:
         """A line, as a warning names it."""
         return f"{'row' if self.in_workbook else 'line'} {line}" + (f" of {self.file}" if self.file else "")
-
-
-def _column_letters(column: int) -> str:
-    return (_column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
 
 from solvers.errors import InvalidInput
 from solvers.formats.tables.cells import looks_numeric
+from solvers.formats.tables.census import Census
 from solvers.formats.tables.records import Header, Table, without_total
+from solvers.formats.tables.sheet import Row
 from solvers.formats.tours import tsp_problem
 from solvers.tsp.problem import TspProblem
 
@@ -28,7 +31,7 @@ def bare_stops_header(table: Table) -> Header | None:
         return None
     rows = head[start:]
     counts = [row.filled[0] for row in head[:start] if looks_numeric(row.filled[0])]
-    if counts and counts != [str(sum(1 for _ in table.sheet.rows()) - start)]:
+    if counts and not _counts_the_rows(table, counts, rows[0]):
         return None  # a lone number above the stops must be their count
     *others, x, y = (at for at, cell in enumerate(rows[0].cells) if cell)
     if len(others) > 1 or not (looks_numeric(rows[0].cells[x]) and looks_numeric(rows[0].cells[y])):
@@ -40,6 +43,14 @@ def bare_stops_header(table: Table) -> Header | None:
     return table.no_header(rows[0], {"x": [x], "y": [y]} | ({"name": others} if others else {}))
 
 
+def _counts_the_rows(table: Table, counts: list[str], first: Row) -> bool:
+    if len(counts) > 1 or not re.fullmatch(r"[0-9]{1,18}", counts[0]):
+        return False
+    Census(table.sheet, table.reading.limits, first.line - 1, [], [first.width - 1]).require_few_rows("cities")
+    rows = (row for row in table.sheet.rows() if row.line >= first.line)
+    return counts == [str(sum(1 for _ in rows))]
+
+
 def read_stops(header: Header) -> TspProblem:
     reading = header.table.reading
     header.name_by_default()
@@ -49,6 +60,7 @@ def read_stops(header: Header) -> TspProblem:
             f"The table has no headings, so columns {x} and {y} were read as x and y. "
             f"For degrees, set columns to lat={x},lon={y} or lon={x},lat={y}."
         )
+    header.census().require_few_rows("cities")
     records = without_total(header.records("cities"))
     numbers = records.numbers
     fields: dict[str, Any] = {"names": records.texts["name"]} if any(records.texts.get("name", ())) else {}

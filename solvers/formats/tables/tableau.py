@@ -9,8 +9,9 @@ import numpy as np
 
 from solvers.errors import shown
 from solvers.formats.model import some_of
-from solvers.formats.tables.amounts import SIDES, Side, read_sides, transportation_problem
+from solvers.formats.tables.amounts import SIDES, Side, read_sides, require_few_amounts, transportation_problem
 from solvers.formats.tables.cells import UNKNOWN, is_value, looks_numeric
+from solvers.formats.tables.census import Census
 from solvers.formats.tables.distances import Grid, row_numbers
 from solvers.formats.tables.headings import fit, is_total, is_units
 from solvers.formats.tables.records import MOST_NOTES, Header, Table, is_note
@@ -50,15 +51,23 @@ def find_tableau(table: Table) -> Tableau | None:
 
 
 def has_amounts_row(table: Table, tableau: Tableau) -> bool:
-    return any(
-        fit(row.cell(tableau.left), tableau.other_role)
-        for row in table.sheet.rows()
-        if row.line > tableau.headings.line
-    )
+    return any(line > tableau.headings.line for line in table.lines_labelled(tableau.left, tableau.other_role))
+
+
+def _require_few_cells(table: Table, tableau: Tableau) -> None:
+    headings, limits = tableau.headings, table.reading.limits
+    end = tableau.margin if tableau.margin > tableau.left + 1 else len(headings.cells)
+    headed = list(filter(None, headings.cells[tableau.left + 1 : end]))
+    columns = len(headed) - (end > tableau.margin) - sum(map(is_total, headed[-MOST_NOTES:]))
+    limits.require("cities", columns, line=headings.line)
+    limits.require("name_length", max(map(len, headed), default=0), line=headings.line)
+    feet = table.lines_labelled(tableau.left, tableau.other_role)
+    Census(table.sheet, limits, headings.line, [tableau.left], [tableau.margin], feet).require_few_cells(columns)
 
 
 def read_tableau(table: Table, tableau: Tableau) -> TransportationProblem:
     sheet, headings = table.sheet, tableau.headings
+    _require_few_cells(table, tableau)
     foot = _amounts_row(table, tableau)
     columns = _cost_columns(table, tableau, foot)
     unheaded = [at for at in range(tableau.left + 1, tableau.margin) if not (headings.cell(at) or foot.cell(at))]
@@ -157,8 +166,10 @@ def _warn_of_blanks(table: Table, blanks: int) -> None:
 def read_cost_table(table: Table, grid: Grid, amounts: Sequence[Header]) -> TransportationProblem:
     """Costs with labelled rows and columns, whose supply and demand are in other tables."""
     sheet, headings = table.sheet, grid.first
-    down, across = sides = read_sides(amounts)
     labels = headings.cells[grid.left + 1 : headings.width]
+    require_few_amounts(amounts)
+    Census(sheet, table.reading.limits, headings.line, [grid.left], [grid.left + 1]).require_few_cells(len(labels))
+    down, across = sides = read_sides(amounts)
     turned = all(across.index(label) is None for label in labels) and any(down.index(x) is not None for x in labels)
     if turned:
         down, across = across, down

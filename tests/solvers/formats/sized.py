@@ -78,16 +78,25 @@ def lanes(n, last=""):
     return [f"from,to,cost\n{rows}{last}", "name,supply\n" + each("#,1\n", k), "name,demand\n" + each("#,1\n", k)]
 
 
-def xlsx_stops(n):
+def xlsx_stops(n, last="A"):
     """Written as XML, because openpyxl takes minutes over a million rows."""
     saved, part = io.BytesIO(), "xl/worksheets/sheet1.xml"
-    with zipfile.ZipFile(io.BytesIO(workbook(Stops=[["x", "y"]]))) as source, zipfile.ZipFile(saved, "w") as target:
-        rows = (f'<row r="{k}"><c r="A{k}"><v>1</v></c><c r="B{k}"><v>2</v></c></row>' for k in range(2, n + 2))
+    row = '<row r="#"><c r="A#"><v>1</v></c><c r="B#"><v>2</v></c><c r="C#" t="str"><v>@</v></c></row>'
+    rows = (row.replace("#", str(k)).replace("@", "A" if k <= n else last) for k in range(2, n + 2))
+    book = io.BytesIO(workbook(Stops=[["x", "y", "name"]]))
+    with zipfile.ZipFile(book) as source, zipfile.ZipFile(saved, "w") as target:
         for name in source.namelist():
             more = "".join(rows).encode() if name == part else b""
             data = source.read(name).replace(b"</sheetData>", more + b"</sheetData>")
             target.writestr(name, data, zipfile.ZIP_DEFLATED, 1)
     return saved.getvalue()
+
+
+def entries(n):
+    """No two are the same, up to a million."""
+    row = "".join(f"@ {j + 1} 1\n" for j in range(ROW))
+    rows = [row.replace("@", str(ROW + 1 + i % ROW)) for i in range(n // ROW + 1)]
+    return "".join(rows[:-1] + rows[-1].splitlines(keepends=True)[: n % ROW])
 
 
 def side(cells):
@@ -115,6 +124,10 @@ COUNTED = {
     "CSV tableau sources": ("cities", lambda n: tableau(n, 2)),
     "CSV pairs": ("cells", lambda n: "from,to,km\n" + "".join(each(f"C{i},C#,1\n", i) for i in range(side(n)))),
     "CSV supply": ("cities", lambda n: [lanes(1)[0], "name,supply\n" + each("#,1\n", n), lanes(1)[2]]),
+    "CSV lanes": ("cells", lanes),
+    "CSV lanes with supply": ("cities", lambda n: "from,to,cost,supply,demand\n" + each("P#,S,1,1,1\n", n)),
+    "Gset edges": ("non_zeros", lambda n: f"{2 * ROW} {n}\n" + entries(n)),
+    "OR-Library entries": ("non_zeros", lambda n: f"1\n{2 * ROW} {n}\n" + entries(n)),
     "MPS rows": ("variables", lambda n: "NAME\nROWS\n N c\n" + each(" L r#\n", n) + "COLUMNS\n x c 1\nENDATA\n"),
     "MPS variables": ("variables", mps_variables),
     "MPS non-zeros": ("non_zeros", mps_non_zeros),
@@ -122,3 +135,8 @@ COUNTED = {
     "LP variables": ("variables", lp_variables),
     "LP non-zeros": ("non_zeros", lp_non_zeros),
 }
+
+
+def files(name, count):
+    made = COUNTED[name][1](count)
+    return [each.encode() for each in (made if isinstance(made, list) else [made])]
