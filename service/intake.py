@@ -67,7 +67,7 @@ def read_submission(
 
     body: dict[str, Any]
     vet = partial(require_options_within, limits=limits)
-    document = formats.json_document(files[0].data, limits, vet) if len(files) == 1 else None
+    document = formats.json_document(files[0].data, limits, vet, "columns" not in hints) if len(files) == 1 else None
     if document is None or formats.is_geojson(document):
         problem, body = formats.read_instance(files, kind, hints, limits, document), {}
     else:

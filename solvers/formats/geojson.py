@@ -18,7 +18,7 @@ from solvers.tsp.problem import TspProblem
 SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "MultiPoint", "Point", *SHAPES)
 
-_IN_DEGREES = re.compile(r"CRS:?84|\b(?:4326|4258|4269|4283|4979)\b", re.IGNORECASE)
+_IN_DEGREES = re.compile(r"CRS:?84|\b(?:4326|4258|4269|4283|4979|4167|4267|4490|4612|4674|7844)\b", re.IGNORECASE)
 _NAME_KEYS = [key for tier in HEADINGS["name"] for key in tier]
 
 
@@ -58,6 +58,8 @@ def _positions(item: Any, pointer: str, feature: dict[str, Any], reading: Readin
     if kind == "Point":
         yield item.get("coordinates"), f"{pointer}/coordinates", feature
     elif kind == "Feature":
+        if item.get("geometry") is None:
+            raise InvalidInput("This feature has no position. Give it a Point, or remove it.", f"{pointer}/geometry")
         yield from _positions(item.get("geometry"), f"{pointer}/geometry", item, reading)
     elif kind in SHAPES:
         reading.warn(f"Only points are stops: each {kind} was passed over.")

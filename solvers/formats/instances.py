@@ -92,7 +92,8 @@ def _read_upload(
         if asked in (*_TEXT_READERS, "geojson"):
             raise InvalidInput(f"This is a workbook or another archive, not {FORMATS[asked][1]}.", parameter="format")
         return workbook_sheets(data, upload, reading)
-    document = json_document(data, reading.limits) if document is None else document
+    if document is None:
+        document = json_document(data, reading.limits, usual_names=reading.peek("columns") is None)
     if asked and (asked == "geojson") != is_geojson(document) and (asked == "geojson" or document is not None):
         raise InvalidInput(f"This is not {FORMATS[asked][1]}.", parameter="format")
     if document is not None:

@@ -28,10 +28,13 @@ _ADVICE = (
 )
 
 
-def json_document(data: bytes, limits: Limits, vet_options: Callable[[Any], None] | None = None) -> Any | None:
+def json_document(
+    data: bytes, limits: Limits, vet_options: Callable[[Any], None] | None = None, usual_names: bool = False
+) -> Any | None:
     """The value that `data` holds as JSON, or None if it is not meant as JSON.
 
     `vet_options` is shown the field `options` of a large document, so that it can refuse them before the parsing.
+    `usual_names` says that the names of GeoJSON features are in their usual property.
     """
     data = unzipped(data, limits)
     encoding = evident_encoding(data)
@@ -41,7 +44,7 @@ def json_document(data: bytes, limits: Limits, vet_options: Callable[[Any], None
         data = decoded(data, []).encode()
     if not _OPENING.match(data):
         return None
-    census = JsonCensus(data, limits)
+    census = JsonCensus(data, limits, usual_names)
     census.require_within()
     if vet_options and len(data) > BLOCK:
         vet_options(census.small_object("options"))

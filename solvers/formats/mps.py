@@ -72,6 +72,7 @@ class MpsReader:
         self.rows: dict[str, int] = {}
         self.row_types: list[str] = []
         self.in_markers = False
+        self.last_column: list[str] = []
         self.entry_line, self.pair_line = array("q"), array("q")
         self.priced: set[int] = set()
         self.given: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
@@ -97,9 +98,9 @@ class MpsReader:
                     break
             else:
                 try:
-                    handle(_fixed_fields(content) or fields if self.fixed else fields)
+                    handle(self._fixed_fields(content) or fields if self.fixed else fields)
                 except InvalidInput:
-                    self.fixed_may_help = _fixed_fields(content) not in (None, fields)
+                    self.fixed_may_help = self._fixed_fields(content) not in (None, fields)
                     raise
         else:
             raise self._fault("The file ends without ENDATA, so it may have been cut short.")
@@ -109,6 +110,13 @@ class MpsReader:
             if content.strip() and content[0] != "*":
                 self.warnings["The text after ENDATA was passed over."] = None
         return self._finish()
+
+    def _fixed_fields(self, content: str) -> list[str] | None:
+        """In COLUMNS, a line that names no variable goes on with the last."""
+        fields = _fixed_fields(content)
+        if fields and self.section == "COLUMNS" and content[:14].isspace() and len(fields) in (2, 4):
+            return [*self.last_column, *fields]
+        return fields
 
     def _fault(self, detail: str) -> InvalidInput:
         return InvalidInput(detail, line=self.line)
@@ -189,7 +197,7 @@ class MpsReader:
         if "MARKER" in fields[1].upper() and fields[1].strip("'\"").upper() == "MARKER" and fields[1] not in rows:
             self._marker(fields[2].strip("'\"").upper())
             return
-        column = model.column(fields[0], line)
+        column, self.last_column = model.column(fields[0], line), fields[:1]
         if self.in_markers:
             model.integer.add(column)
         for k in range(1, len(fields), 2):

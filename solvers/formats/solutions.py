@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from solvers.formats.hints import Reading, faults_in
 from solvers.formats.json_text import json_document
 from solvers.formats.numbers import NumberRun, finite, number_or_none
 from solvers.formats.tables.delimited import delimited_sheet
+from solvers.formats.tables.headings import MOST_HEADINGS
 from solvers.formats.tables.records import Header, Records, Table
 from solvers.formats.tables.workbook import workbook_sheets
 from solvers.formats.tsplib import numbered_cities, read_tour
@@ -27,12 +29,17 @@ from solvers.values import Places
 WHOLE_TOLERANCE = 1e-6  # absolute; other solvers write 0.9999999997 for 1
 
 _SOL_REMARK = re.compile(
-    r"#|=obj=|(?:solution status|objective value):|objective(?:_bound)? |model status$|\w[\w ()]* - objective value",
+    r"#|=obj=|(?:solution status|objective value):|objective(?:_bound)? |mip_rel_gap |"
+    r"model status$|\w[\w ()]* - objective value",
     re.IGNORECASE,
 )
 _SOL_END = re.compile(r"# (?:Rows|Dual|Basis)")  # in HiGHS's files, other values follow the variables'
 _SOL_PRICE = re.compile(r"\s\(obj:[^()]*\)$")  # SCIP adds this to each line
-_VALUES_TABLE = re.compile(r'\s*+"?(?:variable|name)"?\s*+[,;\t]\s*+"?value', re.IGNORECASE)
+_VALUES_TABLE = re.compile(r'\s*+(?:(?:"")?[,;])?"?(?:variable|name)"?\s*+[,;\t]\s*+"?value', re.IGNORECASE)
+_ORDERS = ("sequence", "seq", "order", "position", "visit", "step", "rank")
+_FLOW_HEADINGS = (
+    ("from", "source", "origin"), ("to", "sink", "destination"), ("amount", "quantity", "qty", "flow", "units"),
+)  # fmt: skip
 _WANTED = {
     "tsp": "a .tour file, a list of the cities' numbers, or a table with a column headed index or name",
     "transportation": "a table with the columns from, to and amount",
@@ -57,9 +64,9 @@ def read_solution_file(upload: Upload, problem: Problem[Any], limits: Limits) ->
             raise Unreadable("The solution file is empty.")
         if isinstance(problem, TspProblem):
             if re.search("TOUR_SECTION", text, re.IGNORECASE):
-                return {"tour": read_tour(text, problem.n, reading)}
+                return {"tour": read_tour(text, problem.n, reading, problem.names)}
             if re.fullmatch(r"[-\d\s,]++", text):
-                return {"tour": _bare_tour(text.replace(",", " "), problem.n)}
+                return {"tour": _bare_tour(text.replace(",", " "), problem.n, problem.names)}
         if isinstance(problem, IntegerProblem) and not _VALUES_TABLE.match(text):
             return {"values": _sol_values(text, problem)}
         return _from_table(Table(delimited_sheet(text, upload, reading), reading), problem)
@@ -75,12 +82,12 @@ def _from_document(document: Any, problem: Problem[Any]) -> dict[str, Any]:
     return document
 
 
-def _bare_tour(text: str, n: int) -> list[int]:
+def _bare_tour(text: str, n: int, names: list[str] | None) -> list[int]:
     """Numbers alone. Concorde writes their count first, and then counts cities from 0."""
     run = NumberRun(text, 1, 2 * n + 2)
     end = len(run) - int(len(run) > 0 and run.values[-1] == -1)
     counted = end == n + 1 and run.values[0] == n and len(set(run.values[1:end].tolist())) == n
-    return numbered_cities(run, np.arange(int(counted), end), n)
+    return numbered_cities(run, np.arange(int(counted), end), n, names)
 
 
 def _sol_values(text: str, problem: IntegerProblem) -> dict[str, float]:
@@ -114,6 +121,8 @@ def _sol_entry(content: str, known: set[str]) -> tuple[str, str]:
     fields = content.removeprefix("**").split(None, 4)
     if "".join(name) not in known and len(fields) == 4 and fields[0].isdigit():  # CBC: index, name, value, price
         return fields[1], fields[2]
+    if "".join(name) not in known and len(fields) == 3 and fields[0] in known and fields[2].isdigit():
+        return fields[0], fields[1]  # HiGHS's sparse style: name, value, index
     return "".join(name), value
 
 
@@ -132,9 +141,9 @@ def _from_table(table: Table, problem: Problem[Any]) -> dict[str, Any]:
 
 def _records(table: Table, problem: Problem[Any], *layouts: dict[str, str]) -> Records:
     """Read the columns of the first layout, of roles and their headings, that the table has."""
+    rows = [(row, [cell.lower() for cell in row.cells[:MOST_HEADINGS]]) for row in table.sheet.head]
     for layout in layouts:
-        for row in table.sheet.head:
-            headings = [cell.lower() for cell in row.cells]
+        for row, headings in rows:
             if all(heading in headings for heading in layout.values()):
                 found = {role: [headings.index(heading)] for role, heading in layout.items()}
                 header = Header(table, row, found)
@@ -169,8 +178,15 @@ def _as_cells(names: list[str]) -> dict[str, str]:
 
 
 def _tour(table: Table, problem: TspProblem) -> list[int]:
-    cities = ({"index": "index", "name": "name"}, {"index": "index"}, {"name": "name"})
-    records = _records(table, problem, *(layout | stop for layout in cities for stop in ({"stop": "stop"}, {})))
+    cities = ({"index": "index", "name": "name"}, {"index": "index"}, {"name": "name"}, {"name": "city"})
+    orders = ({"stop": "stop"}, *({"order": heading} for heading in _ORDERS), {})
+    records = _records(table, problem, *(layout | order for layout in cities for order in orders))
+    turns = records.texts.get("order", [])
+    for first in (0, 1):
+        in_order = [str(first + k) for k in range(len(turns))]
+        if set(turns) == set(in_order):
+            detail = "The rows are not in the order of this column. Sort them, or drop it."
+            records.require(np.array(list(map(str.__eq__, turns, in_order)), bool), "order", detail)
     if "stop" in records.numbers:
         rising = np.diff(records.numbers["stop"], prepend=-np.inf) > 0
         records.require(rising, "stop", "The rows are not in the order of stop. Sort them, or drop that column.")
@@ -181,7 +197,8 @@ def _flows(table: Table, problem: TransportationProblem) -> list[dict[str, Any]]
     plain = {"from": "from", "to": "to", "amount": "amount"}
     source, sink = {"from_name": "from_name"}, {"to_name": "to_name"}
     named = {"from": "from_name", "to": "to_name", "amount": "amount"}
-    records = _records(table, problem, plain | source | sink, plain | source, plain | sink, plain, named)
+    others = (dict(zip(plain, headings, strict=True)) for headings in product(*_FLOW_HEADINGS))
+    records = _records(table, problem, plain | source | sink, plain | source, plain | sink, plain, named, *others)
     sources = _indices(records, "from", "source", problem.shape[0], problem.source_names)
     sinks = _indices(records, "to", "sink", problem.shape[1], problem.sink_names)
     flows = zip(sources, sinks, records.numbers["amount"].tolist(), strict=True)

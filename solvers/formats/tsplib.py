@@ -32,6 +32,7 @@ TRIANGLES = {
 }  # fmt: skip
 WEIGHT_TYPES = ("EXPLICIT", *(metric.upper() for metric in ROUNDED))
 MOST_HEADER_LINES = 10_000
+SMALL_EXTENT = 10  # of all coordinates; below it, rounding swamps the distances
 
 _KEYWORD_LINE = re.compile(r"\n[^\S\n]*+([A-Za-z]\w*+)[^\S\n]*+:?+")
 _REMARK = re.compile(r"\n[^\S\n]*+#.*+")
@@ -61,6 +62,7 @@ def read_tsplib(text: str, reading: Reading) -> TspProblem:
             raise InvalidInput(detail, line=entries["EDGE_WEIGHT_SECTION"].line)
         ids, points = _nodes(entries, n, ROUNDED.get(weights.lower(), 2), reading)
         fields = {"coordinates": points, "metric": _metric(weights.lower(), reading)}
+        _warn_of_rounding(points, fields["metric"], reading)
         if not (ids == np.arange(1, n + 1)).all():
             fields["names"] = [str(int(each)) for each in ids]
     if "FIXED_EDGES_SECTION" in entries:
@@ -70,7 +72,7 @@ def read_tsplib(text: str, reading: Reading) -> TspProblem:
     return tsp_problem(reading, **fields)
 
 
-def read_tour(text: str, n: int, reading: Reading) -> list[int]:
+def read_tour(text: str, n: int, reading: Reading, names: list[str] | None = None) -> list[int]:
     """The cities of a .tour file, as indices."""
     entries = _entries(text, reading)
     section = _required(entries, "TOUR_SECTION")
@@ -81,14 +83,18 @@ def read_tour(text: str, n: int, reading: Reading) -> list[int]:
     length = int(ends[0]) if len(ends) else len(run)
     if (run.values[length:] != -1).any():
         raise run.fault(length + 1, "The file holds more than one tour; send one.")
-    return numbered_cities(run, np.arange(length), n)
+    return numbered_cities(run, np.arange(length), n, names)
 
 
-def numbered_cities(run: NumberRun, positions: Indices, n: int) -> list[int]:
-    """Cities numbered from 1, or from 0 if one is 0, as indices."""
+def numbered_cities(run: NumberRun, positions: Indices, n: int, names: list[str] | None) -> list[int]:
+    """Cities numbered from 1, or from 0 if one is 0, as indices. Numbers beyond those may be their names."""
     if len(run) > 2 * n + 2:
         raise run.fault(2 * n + 2, f"The tour lists far more than the instance's {n} cities.")
     first = 0 if (run.values[positions] == 0).any() else 1
+    if names and (run.values[positions] > n - 1 + first).any():
+        index, words = {name: k for k, name in enumerate(names)}, [f"{each:.17g}" for each in run.values[positions]]
+        if all(word in index for word in words):
+            return [index[word] for word in words]
     return (run.whole(positions, first, n - 1 + first, "a city's number") - first).tolist()
 
 
@@ -198,6 +204,22 @@ def _metric(stated: str, reading: Reading) -> str:
     if metric != stated:
         reading.warn(f"The metric is {metric}, as asked, in place of the file's {stated.upper()}.")
     return metric
+
+
+def _warn_of_rounding(points: Floats, metric: str, reading: Reading) -> None:
+    """For coordinates that do not suit their type."""
+    if reading.hint("metric") or len(points) < 2:
+        return
+    if metric == "geo" and np.mean(np.abs(points) % 1 > 0.6) > 0.2:
+        reading.warn(
+            "GEO reads 12.30 as 12 degrees and 30 minutes, but many minutes here are above 60. "
+            "For decimal degrees, send a table with the columns lat and lon."
+        )
+    elif metric != "geo" and np.ptp(points, axis=0).max() < SMALL_EXTENT and (points % 1).any():
+        reading.warn(
+            f"{metric.upper()} rounds each distance to a whole number, and these cities lie close together. "
+            "For exact distances, set metric to euclidean."
+        )
 
 
 def _numbers(section: Entry, expected: int, reading: Reading) -> NumberRun:

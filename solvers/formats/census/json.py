@@ -23,6 +23,7 @@ LONGEST_KEYWORD = 20  # a longer string in a field of names is a name
 _QUOTE, _COLON, _LIST, _OBJECT, _LIST_END = b'":[{]'
 _DEPTH_STEP = byte_set(b"[{").astype(np.int8) - byte_set(b"]}")
 _BEFORE_DIGIT, _DIGIT = byte_set(b" \t\r\n,-0."), byte_set(b"123456789")
+_SPACE = byte_set(b" \t\r\n")
 _GEOMETRY = ("features", "geometries", "geometry")
 _TABLES = ("matrix", "costs", "capacities")
 # The limit on the lists or objects in a field's list, and that on its numbers.
@@ -91,11 +92,22 @@ def _parts(data: bytes) -> Iterator[Part]:
             yield Part(field, offset, slice(start, end), marks[some], positions[some], depths[some], own)
 
 
+def _name_properties(part: Part) -> Spans:
+    """The strings that GeoJSON features have as their property `name`."""
+    strings = part.strings
+    keys = np.flatnonzero(strings.heads()[:-1] == int.from_bytes(b"name", "little"))
+    colons = np.searchsorted(part.positions, strings.ends[keys])
+    follows = np.searchsorted(part.positions, strings.starts[keys + 1]) == colons + 1
+    is_value = strings.block.padded.take(strings.block.skip(strings.starts[keys + 1] - 2, _SPACE, -1)) == _COLON
+    keys, colons = keys[follows & is_value], colons[follows & is_value]
+    return strings[keys[part.depths[colons] == 4] + 1]
+
+
 class JsonCensus:
     """Parsed values take many times the space of their text, so they are counted first."""
 
-    def __init__(self, data: bytes, limits: Limits) -> None:
-        self._data, self._limits = data, limits
+    def __init__(self, data: bytes, limits: Limits, usual_names: bool) -> None:
+        self._data, self._limits, self._usual_names = data, limits, usual_names
         self.objects = self.fields = self._lists = self._terms = 0
         self._spans: dict[str, slice] = {}  # of the outermost fields, each from its colon up to the next one's
         self._pairs = Distinct()
@@ -112,10 +124,13 @@ class JsonCensus:
                 members += self._members(part)
                 limits.require_so_far(_MEMBERS[field], members, f"/{field}")
             if field in _NUMBERS and len(data) > getattr(limits, _NUMBERS[field]):
-                numbers += np.count_nonzero(part.strings.block.codes[part.span] == ord(",")) + (0 in part.depths)
-                limits.require_so_far(_NUMBERS[field], int(numbers), f"/{field}")
+                commas = np.count_nonzero(part.strings.block.codes[part.span] == ord(","))
+                numbers += int(commas) + (0 in part.depths)
+                limits.require_so_far(_NUMBERS[field], numbers, f"/{field}")
             if field in _NAMED:
-                self._require_short_names(part)
+                self._require_short_names(part, part.strings)
+            elif field == "features" and self._usual_names:
+                self._require_short_names(part, _name_properties(part))
             if field in ("constraints", "objective") and len(data) > limits.non_zeros:
                 self._count_non_zeros(part)
                 self._require_few_non_zeros(final=False)
@@ -152,8 +167,8 @@ class JsonCensus:
     def _has_only_multipoints(self) -> bool:
         return b'"MultiPoint"' in self._data and not (b'LineString"' in self._data or b'Polygon"' in self._data)
 
-    def _require_short_names(self, part: Part) -> None:
-        long = part.strings[part.strings.lengths() > max(self._limits.name_length, LONGEST_KEYWORD)]
+    def _require_short_names(self, part: Part, names: Spans) -> None:
+        long = names[names.lengths() > max(self._limits.name_length, LONGEST_KEYWORD)]
         for start, end in zip(part.offset + long.starts, part.offset + long.ends, strict=True):
             with suppress(orjson.JSONDecodeError):
                 name = orjson.loads(memoryview(self._data)[start - 1 : end + 1])

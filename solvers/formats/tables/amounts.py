@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +13,10 @@ import numpy as np
 from solvers.errors import InvalidInput, near_miss, shown
 from solvers.formats.hints import Reading
 from solvers.formats.tables.cells import looks_numeric
-from solvers.formats.tables.headings import fit, folded
-from solvers.formats.tables.records import Header, Records, Table, without_total
+from solvers.formats.tables.headings import fit, folded, is_gain
+from solvers.formats.tables.records import Header, Records, Table
+from solvers.formats.tables.sheet import Row
+from solvers.formats.tables.totals import without_totals
 from solvers.transportation.problem import TransportationProblem
 from solvers.values import Floats
 
@@ -22,6 +25,9 @@ _TITLES = {
     "supply": re.compile(r"suppl|source|origin|plant|factor|angebot", re.IGNORECASE),
     "demand": re.compile(r"demand|sink|destination|customer|market|bedarf|nachfrage", re.IGNORECASE),
 }
+_ROW_NUMBERS = re.compile(r"|#|n[or]\.?|row|index|unnamed: 0", re.IGNORECASE)
+_CODE = re.compile(r"(?:\w{1,20}[ _])?(?:id|code)", re.IGNORECASE)
+_PLACES = re.compile(r"(?:supply|demand)[ _](?:point|node|site|location|center|centre)", re.IGNORECASE)
 
 
 @dataclass
@@ -31,9 +37,12 @@ class Side:
     role: str  # "supply" or "demand"
     names: list[str]
     amounts: Floats
+    codes: Sequence[str] = ()  # by which lanes may call them instead
 
     def __post_init__(self) -> None:
-        self._index = {folded(name): k for k, name in enumerate(self.names)}
+        uses = Counter(map(folded, self.codes))
+        self._index = {code: k for k, code in enumerate(map(folded, self.codes)) if code and uses[code] == 1}
+        self._index |= {folded(name): k for k, name in enumerate(self.names)}
         self._index |= {name: k for k, name in enumerate(self.names)}
 
     def index(self, name: str) -> int | None:
@@ -58,6 +67,19 @@ def transportation_problem(reading: Reading, sources: Side, sinks: Side, **field
     )
 
 
+def require_sense(table: Table, headings: Row, column: int) -> None:
+    """Profits are not minimised unasked. The heading in `column` says what the numbers are."""
+    heading, sheet = headings.cell(column), table.sheet
+    if table.reading.hint("sense"):
+        return
+    if is_gain(heading):
+        detail = f"Numbers headed {shown(heading)} would be minimised. Set sense to max, or to min if that is meant."
+        raise sheet.fault(detail, headings.line, column, parameter="sense")
+    titles = (*sheet.titles, *(row.filled[0] for row in sheet.head if row.line < headings.line))
+    if title := next(filter(is_gain, titles), None):
+        table.reading.warn(f"The table is called {shown(title)}, but its numbers are minimised. Else set sense to max.")
+
+
 def amounts_header(table: Table) -> Header | None:
     """The headings of a supply table, a demand table, or one table with a column for each."""
     header = table.header(("supply", "demand"), ("name",))
@@ -70,14 +92,20 @@ def amounts_header(table: Table) -> Header | None:
             header.found = {role if role == "name" else titled: columns for role, columns in header.found.items()}
     if header:
         header.name_by_default()
-        first = next((at for at in range(len(header.row.cells)) if [at] not in header.found.values()), None)
-        if first is not None and "name" not in table.chosen:
-            header.found.setdefault("name", [first])
+        spare = [at for at in range(len(header.row.cells)) if [at] not in header.found.values()]
+        headed = [at for at in spare[:2] if not _ROW_NUMBERS.fullmatch(header.row.cells[at])]
+        if spare and "name" not in table.chosen:
+            first_amount = min(min(columns) for columns in header.found.values())
+            header.found.setdefault("name", [at for at in headed if at < first_amount][:1] or spare[:1])
+        codes = [at for at in spare[:20] if _CODE.fullmatch(header.row.cells[at])]
+        if codes and codes[0] not in header.found.get("name", codes):
+            header.found["index"] = codes[:1]
     return header if header and "name" in header.found else None
 
 
 def _titled_role(table: Table) -> str | None:
-    for title in table.sheet.titles:
+    headings = (cell for row in table.sheet.head[:5] for cell in row.cells[:20] if _PLACES.fullmatch(cell))
+    for title in (*table.sheet.titles, *headings):
         if len(roles := [role for role, words in _TITLES.items() if words.search(title)]) == 1:
             return roles[0]
     return None
@@ -105,9 +133,10 @@ def require_few_amounts(headers: Sequence[Header]) -> None:
 
 def read_sides(headers: Sequence[Header]) -> tuple[Side, Side]:
     sides: dict[str, Side] = {}
+    _drop_side_roles(headers)
     for header in headers:
         roles = [role for role in SIDES if role in header.found]
-        records = without_total(header.records("cities", optional=roles if len(roles) == 2 else ()))
+        records = without_totals(header.records("cities", optional=roles if len(roles) == 2 else ()))
         if len(roles) == 2:
             given = ~np.isnan(records.numbers["supply"]) | ~np.isnan(records.numbers["demand"])
             records.require(given, "supply", "This row has neither a supply nor a demand.")
@@ -124,6 +153,15 @@ def read_sides(headers: Sequence[Header]) -> tuple[Side, Side]:
     return sides["supply"], sides["demand"]
 
 
+def _drop_side_roles(headers: Sequence[Header]) -> None:
+    """Beside a table of supply, the stock in a table of demand is only a remark."""
+    for role, other in (("supply", "demand"), ("demand", "supply")):
+        if any(role in header.found and other not in header.found for header in headers):
+            for header in headers:
+                if {role, other} <= header.found.keys() and fit(header.row.cell(header.found[role][0]), role) == 1:
+                    del header.found[role]
+
+
 def _side(records: Records, role: str) -> Side:
     amounts, names = records.numbers[role], records.texts["name"]
     records.require(~(amounts < 0), role, "An amount cannot be negative.")
@@ -134,4 +172,5 @@ def _side(records: Records, role: str) -> Side:
         if first_use.setdefault(names[k], k) != k:
             detail = f"{shown(names[k])} is already on line {records.lines[first_use[names[k]]]}."
             raise records.fault(detail, k, "name")
-    return Side(role, list(first_use), amounts[list(first_use.values())])
+    codes = [records.texts["index"][k] for k in first_use.values()] if "index" in records.texts else []
+    return Side(role, list(first_use), amounts[list(first_use.values())], codes)

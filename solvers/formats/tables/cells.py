@@ -17,7 +17,7 @@ from solvers.values import LARGEST_MAGNITUDE, Floats
 
 # What stands in place of a cost that is forbidden, or of a capacity without limit.
 UNKNOWN = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "none"})  # these may also be gaps in the data
-NO_VALUE = UNKNOWN | {"-", "--", "---", "–", "—", "−", "x", "×", "m", "inf", "+inf", "infinity", "∞"}
+NO_VALUE = UNKNOWN | {"-", "--", "---", "–", "—", "−", "x", "×", "*", "m", "inf", "+inf", "infinity", "∞"}
 MARK_NAMES = {".": "point", ",": "comma"}
 
 _OTHER_MARK = {".": ",", ",": "."}

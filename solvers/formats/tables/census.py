@@ -14,7 +14,7 @@ import numpy as np
 
 from solvers.formats.census.skim import Skimmed
 from solvers.formats.census.spans import Distinct, Mask, Prefixes, Spans, byte_set
-from solvers.formats.tables.headings import HEADINGS, TOTAL_WORDS, fit, folded, is_total
+from solvers.formats.tables.headings import HEADINGS, TOTAL_WORDS, folded, is_total, margin_fit
 from solvers.formats.tables.sheet import Sheet
 from solvers.limits import Limits
 
@@ -97,11 +97,13 @@ class Census:
 
 
 def _are_numbers(cells: Spans) -> Mask:
-    return cells.have_digit() & ~_BEGINS_TEXT.take(cells.initials())
+    initials = cells.initials()
+    plain = (initials - ord("0") < 10) & (cells.ends > cells.starts)
+    return plain if plain.all() else cells.have_digit() & ~_BEGINS_TEXT.take(initials)
 
 
 def lines_labelled(sheet: Sheet, column: int, role: str) -> Iterator[int]:
-    """The lines whose cell in a column names the role, as a heading would."""
+    """The lines whose cell in a column labels a margin of a tableau."""
     words = [word.encode() for tier in HEADINGS[role] for word in tier]
     batches = sheet.skim([column])
     while True:
@@ -109,11 +111,13 @@ def lines_labelled(sheet: Sheet, column: int, role: str) -> Iterator[int]:
             lines, (labels,) = next(batches)
         except StopIteration as end:
             if end.value is not None:
-                yield from (row.line for row in sheet.rows() if row.line >= end.value and fit(row.cell(column), role))
+                yield from (
+                    row.line for row in sheet.rows() if row.line >= end.value and margin_fit(row.cell(column), role)
+                )
             return
         text = unicodedata.normalize("NFKD", labels.joined().decode(errors="replace")).casefold()
         letters = text.encode("ascii", "ignore").translate(None, _NOT_LETTERS)
         if present := [word for word in words if word in letters]:
             for k, label in enumerate(letters.split(b"\0")):
-                if any(word in label for word in present) and fit(labels.text(k), role):
+                if any(word in label for word in present) and margin_fit(labels.text(k), role):
                     yield int(lines[k])

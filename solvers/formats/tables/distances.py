@@ -1,97 +1,30 @@
-"""Distances between cities: a square table or one triangle of it, or a list of pairs."""
+"""Distances between cities: a square table, or one triangle of it."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from solvers.errors import near_miss, shown
-from solvers.formats.numbers import first_repeat, number_or_none
-from solvers.formats.tables.cells import NO_VALUE, is_value, looks_numeric
+from solvers.formats.numbers import number_or_none
+from solvers.formats.tables.cells import is_value, looks_numeric
 from solvers.formats.tables.census import Census
+from solvers.formats.tables.grid import Grid, mostly_text, row_numbers
 from solvers.formats.tables.headings import folded, is_total, is_units
-from solvers.formats.tables.records import MOST_NOTES, Header, Table, is_note
+from solvers.formats.tables.records import MOST_NOTES, Table, is_note
 from solvers.formats.tables.sheet import Row
+from solvers.formats.tables.totals import adds_up
 from solvers.formats.tours import tsp_problem
 from solvers.tsp.problem import TspProblem
 from solvers.values import Floats
 
 CODE_DIGITS = 4  # numbers that all have as many digits, and this many or more, may be postcodes
-SAMPLE_CELLS = 50  # of a row, to tell labels from numbers
+ROUNDING = 1e-6  # of the largest distance: what a formula may leave on the diagonal
 
-
-class Grid(NamedTuple):
-    """Where a matrix stands in its sheet."""
-
-    first: Row  # the first row after any titles: labels or numbers
-    left: int  # the first column in use
-    top_labels: bool
-    side_labels: bool
-
-    @property
-    def start(self) -> int:
-        """The first column of numbers."""
-        return self.left + self.side_labels
-
-
-def find_grid(table: Table) -> Grid | None:
-    """The layout of a table whose body is all numbers, or None."""
-    rows = without_titles(table.sheet.head)
-    if not rows:
-        return None
-    if len(rows) > 2 and rows[0].filled == [str(len(rows[1].cells))] and len(rows[1].cells) > 2:
-        rows = rows[1:]  # a first line that gives the number of cities
-    first, below = rows[0], [row for row in rows[1:4] if not is_units(row)]
-    body = [first, *(row for row in rows[1:] if len(row.filled) > 1)]
-    left = min(next(at for at, cell in enumerate(row.cells) if cell) for row in body)
-    sample = slice(left + 1, left + SAMPLE_CELLS)
-    if not any(looks_numeric(cell) for row in rows[1:] or rows for cell in filter(None, row.cells)):
-        return None
-    if _mostly_text(cell for row in below for cell in row.cells[sample]):
-        return None
-    corner, labelled = first.cell(left), table.reading.peek("labels")
-    side = _mostly_text(row.cell(left) for row in body[1:])
-    top = _mostly_text(first.cells[sample])
-    if labelled is not None:
-        return Grid(first, left, labelled and (top or not side or not corner), labelled and (side or not top))
-    if top:
-        longer = bool(below) and below[0].width > first.width
-        return Grid(first, left, True, side or not corner or longer or _repeats_labels(first, below, left))
-    if side:
-        return Grid(first, left, corner in ("", "-"), True)
-    return Grid(first, left, not is_value(corner), not is_value(corner))
-
-
-def _mostly_text(cells: Iterable[str]) -> bool:
-    """One mistyped number makes no labels, and neither does a city called M make a value."""
-    return sum(-1 if looks_numeric(cell) else not is_value(cell) for cell in cells) > 0
-
-
-def _repeats_labels(first: Row, below: list[Row], left: int) -> bool:
-    return bool(below) and below[0].cell(left) == first.cell(left + 1)
-
-
-def without_titles(head: list[Row]) -> list[Row]:
-    """From the first row that is more than a line of text, or a caption with its value."""
-    widest = max((len(row.filled) for row in head), default=0)
-    for k, row in enumerate(head):
-        filled = row.filled
-        is_title = len(filled) == 1 or (len(filled) == 2 and widest > 3)
-        if not is_title or looks_numeric(filled[0]) or filled[0].lower() in NO_VALUE or _begins_triangle(head[k:]):
-            return head[k:]
-    return []
-
-
-def _begins_triangle(rows: list[Row]) -> bool:
-    """Whether labelled rows grow by one number each. If the second ends in 0, the first has its diagonal too."""
-    steps = [(row.width - rows[0].width, all(map(is_value, row.filled[1:4]))) for row in rows[:3]]
-    if steps != [(0, True), (1, True), (2, True)] or looks_numeric(rows[1].filled[0]):
-        return False
-    end = rows[1].filled[-1]
-    return len(rows[0].filled) > 1 or (looks_numeric(end) and bool(end.strip("0.,")))
+_AS_DISTANCES = "The first row and column were read as distances. If they are labels, set labels to true."
+_TURNED = re.compile(r"to\s*+[\\/]\s*+from", re.IGNORECASE)
 
 
 def read_distances(table: Table, grid: Grid) -> TspProblem:
@@ -116,20 +49,26 @@ def read_distances(table: Table, grid: Grid) -> TspProblem:
         parts.append(row_numbers(table, row, row.cells[grid.start : row.width], grid.start))
         lengths.append(len(row.cells) - grid.start)
     matrix = _square(table, grid, parts, lines, len(labels))
-    if grid.top_labels and grid.side_labels:
+    if len(parts) > 2 and all(len(part) == len(parts) - i and part[0] == 0 for i, part in enumerate(parts)):
+        matrix, lengths = np.array([np.roll(row, i) for i, row in enumerate(matrix)]), []  # set flush left
+    if grid.top_labels and grid.side_labels and (padded := _with_both_ends(matrix, labels, names)):
+        (matrix, names), lengths = padded, []
+    elif grid.top_labels and grid.side_labels:
         matrix = matrix[:, _column_order(table, grid, labels, names, lines)]
-    matrix = _completed(table, matrix, lengths, lines)
+    matrix = forbidding_gaps(table, _completed(table, matrix, lengths, lines), grid.first.line)
+    if _TURNED.fullmatch(corner := grid.first.cell(grid.left)) and not np.array_equal(matrix, matrix.T):
+        reading.warn(f"The corner says {shown(corner)}, but distances were read from row to column. Turn the table.")
     return tsp_problem(reading, matrix=matrix, names=names if grid.side_labels else labels or None)
-
-
-def row_numbers(table: Table, row: Row, cells: list[str], start: int) -> Floats:
-    return table.numbers.floats(cells, lambda k: (row.line, start + k), optional=True)
 
 
 def _numbers_label(table: Table, grid: Grid) -> bool:
     """Under an empty corner, numbers may be labels, or distances beside an empty diagonal."""
     top = grid.first.cells[grid.left + 1 : grid.first.width]
     rows = [row for row in table.sheet.head if row.line > grid.first.line][: len(top)]
+    if grid.first.cell(grid.left) == "0" and len(top) > 2:
+        counting_up = list(map(str, range(1, len(top) + 1)))
+        if top == counting_up and [row.cell(grid.left) for row in rows] == counting_up[: len(rows)]:
+            table.reading.warn(_AS_DISTANCES)
     if grid.first.cell(grid.left) or not rows:
         return False
     if all(looks_numeric(row.cell(grid.left + k)) for k, row in enumerate(rows, 1)):
@@ -143,7 +82,7 @@ def _numbers_label(table: Table, grid: Grid) -> bool:
     if counting or codes or any(inner[i][j] != inner[j][i] for i in range(len(rows)) for j in range(i)):
         detail = "The first row and column could be labels or distances. Set labels to true or false."
         raise table.sheet.fault(detail, grid.first.line, parameter="labels")
-    table.reading.warn("The first row and column were read as distances. If they are labels, set labels to true.")
+    table.reading.warn(_AS_DISTANCES)
     return False
 
 
@@ -164,22 +103,25 @@ def _remark_columns(table: Table, grid: Grid, labels: list[str]) -> int:
     count = 0
     for at, label in reversed(list(enumerate(labels, grid.start))):
         cells = [row.cell(at) for row in rows]
-        is_text = _mostly_text(cells) and not any(map(looks_numeric, cells))
-        if (
-            not grid.side_labels
-            or label in cities
-            or not (is_text or (rows and is_total(label) and _adds_up(rows[0], at)))
-        ):
+        is_text = mostly_text(cells) and not any(map(looks_numeric, cells))
+        is_sum = is_total(label) and _adds_up(rows, grid.start, labels, at - grid.start)
+        if not grid.side_labels or label in cities or not (is_text or is_sum):
             break
         table.reading.warn(f"The column {shown(label)} was not used.")
         count += 1
     return count
 
 
-def _adds_up(row: Row, at: int) -> bool:
-    """Whether a cell is the sum of the plain numbers before it. A city may be called Total."""
-    *terms, total = [number_or_none(cell.replace(",", ".")) or 0.0 for cell in row.cells[: at + 1]]
-    return math.isclose(sum(terms), total, rel_tol=1e-3)
+def _adds_up(rows: list[Row], start: int, labels: list[str], at: int) -> bool:
+    """Whether a column holds the sum or the mean of the distances before it. A city may be called Total."""
+    cities = [k for k in range(at) if not is_total(labels[k])]
+    for row in rows:
+        cells = (row.cell(start + k) for k in range(at + 1))
+        numbers = np.array([number_or_none(cell.replace(",", "" if "." in cell else ".")) or 0.0 for cell in cells])
+        terms = numbers[cities]
+        if numbers.any():
+            return any(adds_up(numbers[at:], each) for each in (numbers[:at], terms, terms[terms != 0]))
+    return False
 
 
 def _body(table: Table, grid: Grid, labels: int) -> Iterator[Row]:
@@ -219,6 +161,18 @@ def _square(table: Table, grid: Grid, parts: list[Floats], lines: list[int], lab
     return matrix
 
 
+def _with_both_ends(matrix: Floats, labels: list[str], names: list[str]) -> tuple[Floats, list[str]] | None:
+    """A triangle without its diagonal has no row for the city at one end, and no column for that at the other."""
+    across, down, n = list(map(folded, labels)), list(map(folded, names)), len(names)
+    below = np.tri(n, k=-1, dtype=bool)
+    if n > 1 and len({*across, *down}) == n + 1:
+        if across[:-1] == down[1:] and np.isnan(matrix[below]).all():
+            return np.pad(matrix, ((0, 1), (1, 0)), constant_values=np.nan), [*names, labels[-1]]
+        if down[:-1] == across[1:] and np.isnan(matrix[below.T]).all():
+            return np.pad(matrix, ((1, 0), (0, 1)), constant_values=np.nan), [labels[0], *names]
+    return None
+
+
 def _column_order(table: Table, grid: Grid, labels: list[str], names: list[str], lines: list[int]) -> list[int]:
     """The column of each row's city. Columns may be in another order, or have shorter labels."""
     across, down = list(map(folded, labels)), list(map(folded, names))
@@ -244,9 +198,9 @@ def _column_order(table: Table, grid: Grid, labels: list[str], names: list[str],
 
 
 def _completed(table: Table, matrix: Floats, lengths: list[int], lines: list[int]) -> Floats:
-    """Mirror a triangle, and forbid the other arcs that have no value."""
+    """With a triangle mirrored."""
     sheet, warn, n = table.sheet, table.reading.warn, len(matrix)
-    has_diagonal = bool(np.nan_to_num(matrix.diagonal()).any())
+    has_diagonal = bool((np.abs(matrix.diagonal()) > ROUNDING * np.nanmax(matrix, initial=0)).any())
     np.fill_diagonal(matrix, 0.0)
     below, missing = np.tri(n, k=-1, dtype=bool), np.isnan(matrix)
     empty_halves = [half for half in (below, below.T) if missing[half].all()]
@@ -264,43 +218,14 @@ def _completed(table: Table, matrix: Floats, lengths: list[int], lines: list[int
             warn("The diagonal holds numbers other than 0, which were ignored.")
         if n > 2 and matrix[below].any() != matrix[below.T].any():
             warn("One triangle of the table is all 0, so those arcs are free. To mirror the other, leave it empty.")
-    return _forbidding_gaps(table, matrix)
-
-
-def _forbidding_gaps(table: Table, matrix: Floats) -> Floats:
-    missing = np.isnan(matrix)
-    if missing.any():
-        table.reading.warn(f"Arcs with no distance are forbidden; there are {np.count_nonzero(missing):,}.")
-        matrix[missing] = np.inf
     return matrix
 
 
-def read_pairs(header: Header) -> TspProblem:
-    """Rows of from, to and distance. If no pair is listed both ways, each holds for both."""
-    table = header.table
-    header.found.pop("capacity", None)
-    header.census().require_few_cities()
-    records = header.records("cells", optional=("cost",))
-    index: dict[str, int] = {}
-    names: list[str] = []
-    ends = np.empty((len(records.lines), 2), np.int64)
-    for k, pair in enumerate(zip(records.texts["from"], records.texts["to"], strict=True)):
-        for side, name in enumerate(pair):
-            if name not in index:
-                if not name:
-                    raise records.fault("Expected a city, found an empty cell.", k, ("from", "to")[side])
-                index[name] = index.setdefault(folded(name), len(names))
-                if index[name] == len(names):
-                    names.append(name)
-                    table.reading.limits.require("cells", len(names) ** 2, line=records.lines[k])
-            ends[k, side] = index[name]
-    (tails, heads), n = ends.T, len(names)
-    if repeat := first_repeat(tails * n + heads):
-        raise records.fault(f"This pair is already on line {records.lines[repeat[0]]}.", repeat[1], "from")
-    matrix = np.full((n, n), np.nan)
-    if not np.isin(heads * n + tails, (tails * n + heads)[tails != heads]).any():
-        table.reading.warn("No pair is listed both ways, so distances are the same in both directions.")
-        matrix[heads, tails] = records.numbers["cost"]
-    matrix[tails, heads] = records.numbers["cost"]
-    np.fill_diagonal(matrix, 0.0)
-    return tsp_problem(table.reading, matrix=_forbidding_gaps(table, matrix), names=names)
+def forbidding_gaps(table: Table, matrix: Floats, headings: int) -> Floats:
+    if (matrix == -1).any():
+        table.reading.warn("Some distances are -1, and count as that. To forbid an arc, leave its cell empty.")
+    missing = np.isnan(matrix)
+    if missing.any():
+        table.warn_of_gaps(f"Arcs with no distance are forbidden; there are {np.count_nonzero(missing):,}.", headings)
+        matrix[missing] = np.inf
+    return matrix

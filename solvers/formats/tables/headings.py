@@ -23,8 +23,10 @@ _USUAL = {
     "z": "z zcoord zcoordinate coordz coordinatez zpos posz zposition positionz pointz zkoordinate",
     "name": "name nom nombre nome naam label title | stop city town place location site customer store station "
     "address ort stadt ville ciudad node point id",
-    "from": "from source origin src von quelle origen origine | plant factory supplier start warehouse depot",
-    "to": "to sink destination dest dst nach ziel destino target | customer market store end",
+    "from": "from source origin src von quelle origen origine | plant factory supplier start warehouse depot "
+    "inputid fromid sourceid originid",
+    "to": "to sink destination dest dst nach ziel destino target | customer market store end "
+    "targetid toid destinationid",
     "cost": "cost costs unitcost costperunit kosten cout costo coste | freight dist km miles "
     "margin time duration minutes weight",
     "capacity": "capacity cap kapazitat kapazitaet capacite capacidad | limit max maximum upper upperbound",
@@ -45,6 +47,10 @@ _AS_A_WORD = {
     "cost": {"cost", "costs", "distance", "price", "rate", "profit"},
     "capacity": {"capacity"}, "supply": {"supply"}, "demand": {"demand"},
 }  # fmt: skip
+_PLACE_WORDS = ("point", "node", "site", "location", "center", "centre", "name", "id")
+_MARGIN_WORDS = {"supply": ("capacity", "available"), "demand": ("requirement", "requirements", "required")}
+_PLANT_TO_STORE = re.compile("(?:plant|factory|supplier) (?:warehouse|depot)", re.IGNORECASE)
+_GAIN = re.compile("(?:profit|margin(?!al)|^revenue)(?! cent)", re.IGNORECASE)
 _UNIT = re.compile(r"(?<=\w)\s*+[(\[].*", re.DOTALL)
 TOTAL_WORDS = ("total", "totals", "totale", "totaal", "sum", "summe", "gesamt", "average", "mean")
 _TOTAL = re.compile(rf"(?:grand |sub)?(?:{'|'.join(TOTAL_WORDS)})\b.{{0,20}}", re.IGNORECASE)
@@ -67,6 +73,14 @@ def _fits(heading: str) -> dict[str, int]:
     fits = dict.fromkeys(_ROLES_BY_HEADING[1].get("".join(words), ()), 1)
     if len(words) <= 4:
         fits |= {role: 2 for role, known in _AS_A_WORD.items() if not known.isdisjoint(words)}
+    if "cost" in fits:  # cost to ship
+        fits = {role: level for role, level in fits.items() if role not in ("from", "to")}
+    if "min" in words or "minimum" in words:
+        fits.pop("capacity", None)
+    if len(words) == 2 and words[1] in _PLACE_WORDS and words[0] in ("supply", "demand"):
+        fits = {"name": 2}
+    if words in (("x",), ("y",)) and (unit := _UNIT.search(heading)):  # X (longitude)
+        fits |= {role: 2 for role in ("lat", "lon") if _fits(unit[0].strip(" ([])")).get(role) == 3}
     return fits | dict.fromkeys(_ROLES_BY_HEADING[0].get("".join(words), ()), 3)
 
 
@@ -75,8 +89,24 @@ def fit(heading: str, role: str) -> int:
     return _fits(heading[:LONGEST_HEADING]).get(role, 0)
 
 
+def margin_fit(label: str, role: str) -> int:
+    """Like `fit`, for the margins of a tableau. There "Plant capacity" will do if nothing else does."""
+    if level := fit(label, role):
+        return level + 1
+    return int(label[-LONGEST_HEADING:].partition("(")[0].rstrip().lower().endswith(_MARGIN_WORDS[role]))
+
+
+def is_gain(label: str) -> bool:
+    return bool(_GAIN.search(label))
+
+
 def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label))
+
+
+def may_be_total(label: str) -> bool:
+    """As pivot tables label their sums. The numbers must bear it out."""
+    return is_total(label) or label.lower() == "all" or label.lower().endswith(" total")
 
 
 def is_units(row: Row) -> bool:
@@ -120,6 +150,9 @@ def candidates(row: Row, roles: Collection[str], chosen: dict[str, str]) -> dict
                 taken = {at for columns in found.values() for at in columns}
                 if columns := [at for at, cell in headings.items() if at not in taken and fit(cell, role) == level]:
                     found[role] = columns
+    starts = found.get("from", [])
+    if "to" not in found and len(starts) == 2 and _PLANT_TO_STORE.fullmatch(" ".join(map(row.cell, starts))):
+        found["from"], found["to"] = starts[:1], starts[1:]
     return found
 
 

@@ -2,16 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from solvers.errors import near_miss, shown
 from solvers.formats.numbers import first_repeat
-from solvers.formats.tables.amounts import Side, read_sides, require_few_amounts, transportation_problem
-from solvers.formats.tables.records import Header, Records, Table, without_total
+from solvers.formats.tables.amounts import (
+    SIDES,
+    Side,
+    read_sides,
+    require_few_amounts,
+    require_sense,
+    transportation_problem,
+)
+from solvers.formats.tables.headings import fit
+from solvers.formats.tables.records import Header, Records, Table
+from solvers.formats.tables.totals import without_totals
 from solvers.transportation.problem import RouteArrays, TransportationProblem
 from solvers.values import Indices
+
+_LEAST = re.compile(r"min(?:imum)?\W?_?capacity", re.IGNORECASE)
 
 
 def lanes_header(table: Table) -> Header | None:
@@ -28,7 +40,7 @@ def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProbl
         header.census().require_few_places()
     else:
         header.census().require_few_rows("cells")
-    records = without_total(header.records("cells", optional=("cost", "capacity", "supply", "demand")))
+    records = without_totals(header.records("cells", optional=("cost", "capacity", "supply", "demand")))
     if "supply" in records.numbers:
         sources, sinks = _side_in_lanes(records, "supply", "from"), _side_in_lanes(records, "demand", "to")
     else:
@@ -40,7 +52,7 @@ def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProbl
     if capacity is not None:
         records.require(~(capacity < 0), "capacity", "A capacity cannot be negative.")
     if closed := np.count_nonzero(np.isnan(cost)):
-        header.table.reading.warn(f"Lanes with no cost are closed; there are {closed:,}.")
+        header.table.warn_of_gaps(f"Lanes with no cost are closed; there are {closed:,}.", header.row.line)
     routes = RouteArrays(source, sink, cost, capacity)
     return transportation_problem(header.table.reading, sources, sinks, routes=routes)
 
@@ -49,14 +61,24 @@ def _require_clear_headings(header: Header) -> None:
     sheet, row = header.table.sheet, header.row
     used = {at for columns in header.found.values() for at in columns}
     for at, heading in enumerate(row.cells[:100]):
+        if at not in used and "capacity" not in header.found and _LEAST.fullmatch(heading):
+            detail = f"A lane has no least amount in Tourflow. Remove the column {shown(heading)}, or send a model."
+            raise sheet.fault(detail, row.line, at)
         if at not in used and "capacity" not in header.found and (slip := near_miss(heading, ["capacity"])):
             detail = f"Unknown column {shown(heading)}.{slip} Rename it, or set columns to capacity={at + 1}."
             raise sheet.fault(detail, row.line, at, parameter="columns")
-    heading = row.cell(header.found["cost"][0])
-    is_gain = "profit" in heading.lower() or "margin" in heading.lower()
-    if is_gain and header.table.reading.hint("sense") is None:
-        detail = f"The column {shown(heading)} would be minimised. Set sense to max, or to min if that is meant."
-        raise sheet.fault(detail, row.line, header.found["cost"][0], parameter="sense")
+    cost = header.found["cost"][0]
+    require_sense(header.table, row, cost)
+    others = [at for at, heading in enumerate(row.cells[:100]) if at not in used and fit(heading, "cost")]
+    if others and "cost" not in header.table.chosen:
+        header.table.reading.warn(
+            f"The cost is {shown(row.cell(cost))} alone. "
+            f"To use {shown(row.cell(others[0]))} instead, set columns to cost={others[0] + 1}."
+        )
+    for at in (header.found[role][0] for role in SIDES if role in header.found and role not in header.table.chosen):
+        if at > cost + 2 and not row.cell(at - 2) and row.cell(at - 1) and at - 1 not in used:
+            detail = "A second table stands beside the lanes. Give supply and demand a sheet or a file each."
+            raise sheet.fault(detail, row.line, at - 1)
 
 
 def _side_in_lanes(records: Records, role: str, end: str) -> Side:

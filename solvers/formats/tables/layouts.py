@@ -6,27 +6,27 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from solvers.errors import InvalidInput, Unreadable, near_miss, shown
+from solvers.errors import InvalidInput, Unreadable, shown
 from solvers.formats.hints import FORMATS, Reading, require_kind
 from solvers.formats.model import some_of
 from solvers.formats.tables.amounts import amounts_header
-from solvers.formats.tables.cells import is_value, looks_numeric
-from solvers.formats.tables.distances import Grid, find_grid, read_distances, read_pairs, without_titles
-from solvers.formats.tables.headings import HEADINGS, fit
+from solvers.formats.tables.cells import looks_numeric
+from solvers.formats.tables.costs import read_cost_table
+from solvers.formats.tables.distances import read_distances
+from solvers.formats.tables.grid import Grid, find_grid, has_empty_diagonal
+from solvers.formats.tables.headings import fit
 from solvers.formats.tables.lanes import lanes_header, read_lanes
+from solvers.formats.tables.pairs import read_pairs
 from solvers.formats.tables.records import Header, Table, require_chosen_used
-from solvers.formats.tables.sheet import HEAD_ROWS, Row, Sheet
+from solvers.formats.tables.sheet import HEAD_ROWS, Sheet
 from solvers.formats.tables.stops import bare_stops_header, read_stops, stops_header
-from solvers.formats.tables.tableau import find_tableau, has_amounts_row, read_cost_table, read_tableau
+from solvers.formats.tables.tableau import find_tableau, has_amounts_row, read_tableau
+from solvers.formats.tables.unrecognised import unrecognised
 from solvers.problem import Problem
 
-_WANTED = {
-    "tsp": "columns headed x and y, or lat and lon, or a square table of distances",
-    "transportation": "a tableau with a Supply column and a Demand row, or columns headed from, to and cost",
-    "integer": "a model in JSON, MPS or LP, or a QUBO or max-cut file",
-    None: "JSON, GeoJSON, TSPLIB, MPS, LP, a QUBO file, or a table of stops, distances, costs or lanes",
-}
-_ROLES = {"tsp": ("lat", "lon", "x", "y"), "transportation": ("from", "to", "cost", "supply", "demand")}
+_AS_STOPS = "The table is square, but its rows were read as stops. If it holds distances, set format to distances."
+_NOT_AS_PAIRS = "Each row was read as a stop. If the rows are pairs of cities, set format to distances."
+_AS_DISTANCES = "The table was read as distances, since its diagonal is 0. If its rows are stops, set format to stops."
 
 
 class Layout(NamedTuple):
@@ -36,6 +36,7 @@ class Layout(NamedTuple):
     table: Table
     read: Callable[[], Problem[Any]]
     uses_amounts: bool = False
+    doubt: str = ""  # a warning that another reading is possible
 
 
 def read_tables(sheets: Sequence[Sheet], kind: str | None, reading: Reading) -> tuple[str, Problem[Any]]:
@@ -45,9 +46,16 @@ def read_tables(sheets: Sequence[Sheet], kind: str | None, reading: Reading) -> 
         raise Unreadable("The table is empty.")
     asked = reading.hint("format")
     layout, amounts = _main_layout(tables, FORMATS[asked][0] if asked else kind, asked, reading)
+    if kind == "integer" and all(map(looks_numeric, layout.table.sheet.head[0].filled[:50])):
+        raise unrecognised(layout.table, kind)  # bare numbers may well be a matrix of coefficients
     require_kind(layout.format, kind)
     used = [layout.table, *(header.table for header in amounts if layout.uses_amounts)]
     _pass_over([table for table in tables if table not in used], reading)
+    if layout.doubt and not asked:
+        reading.warn(layout.doubt)
+    for table in used:
+        if table.sheet.has_hidden_rows:
+            reading.warn(f"The hidden rows of {table.sheet.file} were read too. To leave them out, delete them.")
     problem = layout.read()
     marks = {table.numbers.mark for table in used if table.numbers.mark}
     if any([table.numbers.settle(marks) for table in used]):  # noqa: C419 (each table must settle)
@@ -71,7 +79,7 @@ def _main_layout(
     layouts = [layout for layout in layouts if kind == FORMATS[layout.format][0]] or layouts
     layouts = [layout for layout in layouts if layout.format == "lanes"] or layouts
     if not layouts:
-        raise _unrecognised((mains or tables)[0], kind)
+        raise unrecognised((mains or tables)[0], kind)
     if len(layouts) > 1:
         files = some_of([layout.table.sheet.file for layout in layouts])
         in_workbook = layouts[0].table.sheet.in_workbook
@@ -85,6 +93,8 @@ def _only_amounts(table: Table) -> Header | None:
     tableau = find_tableau(table)
     if lanes_header(table) or (tableau and has_amounts_row(table, tableau)):
         return None
+    if table.sheet.in_workbook and not any(looks_numeric(cell) for row in table.sheet.head for cell in row.filled):
+        return None  # notes
     return amounts_header(table)
 
 
@@ -96,6 +106,8 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
     if stops and grid and not table.chosen and _is_labelled_matrix(table, grid):
         stops = None  # cities called X and Y
     lanes = lanes_header(table) if asked in (None, "lanes", "distances") else None
+    if stops and lanes and kind != "transportation" and not amounts and _outweighs(stops, lanes):
+        return Layout("stops", table, partial(read_stops, stops), doubt="" if table.chosen else _NOT_AS_PAIRS)
     if stops and (kind == "tsp" or "lat" in stops.found):
         tableau = None  # stops may have a demand, and one may be called Supply Yard
     if tableau and (has_amounts_row(table, tableau) or (kind == "transportation" and not (lanes or stops))):
@@ -107,16 +119,23 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
     if grid and amounts and not (stops and "lat" in stops.found):
         return Layout("tableau", table, partial(read_cost_table, table, grid, amounts), uses_amounts=True)
     if stops:
-        return Layout("stops", table, partial(read_stops, stops))
+        is_square = grid and not table.chosen and "x" in stops.found and _is_tiny_square(table, stops.row.line + 1)
+        if is_square and not asked and len(stops.row.filled) == 3:
+            detail = "The headings could be axes, or cities over their distances. Set format to stops or distances."
+            raise table.sheet.fault(detail, stops.row.line, parameter="format")
+        return Layout("stops", table, partial(read_stops, stops), doubt=_AS_STOPS if is_square else "")
     if table.chosen or (
         kind == "transportation" and not (grid and grid.top_labels and _is_labelled_matrix(table, grid))
     ):
         return None
     bare = bare_stops_header(table) if asked in (None, "stops") else None
     if bare and not (grid and _is_tiny_matrix(table, grid)):
-        return Layout("stops", table, partial(read_stops, bare))
+        rows = [row for row in table.sheet.head if row.line > bare.row.line]
+        is_square = all(len(row.filled) == len(rows) and looks_numeric(row.filled[0]) for row in rows)
+        return Layout("stops", table, partial(read_stops, bare), doubt=_AS_STOPS if is_square else "")
     if grid and (asked or not _is_list(table, grid)):
-        return Layout("distances", table, partial(read_distances, table, grid))
+        doubt = _AS_DISTANCES if bare and _is_tiny_square(table, grid.first.line) else ""
+        return Layout("distances", table, partial(read_distances, table, grid), doubt=doubt)
     return None
 
 
@@ -126,12 +145,31 @@ def _is_labelled_matrix(table: Table, grid: Grid) -> bool:
     rows = [row for row in table.sheet.head if row.line > grid.first.line][: len(top) + 1]
     if grid.side_labels:
         return bool(rows) and {row.cell(grid.left) for row in rows[: len(top)]} <= set(top)
-    return len(rows) == min(len(top), HEAD_ROWS - 1) > 3 and _has_empty_diagonal(rows, grid)
+    return len(rows) == min(len(top), HEAD_ROWS - 1) > 3 and has_empty_diagonal(rows, grid.start)
 
 
-def _has_empty_diagonal(rows: list[Row], grid: Grid) -> bool:
-    diagonal = (row.cell(grid.start + k) for k, row in enumerate(rows))
-    return all(not looks_numeric(cell) or not cell.strip("0.,") for cell in diagonal)
+def _is_tiny_square(table: Table, line: int) -> bool:
+    """Whether the rows from a line on are two or three, and 0 just on their diagonal."""
+    rows = [row.filled for row in table.sheet.head if row.line >= line]
+    return len(rows) in (2, 3) and all(
+        len(cells) == len(rows) and looks_numeric(cell) and cell[0] != "-" and (i == j) != bool(cell.strip("0.,"))
+        for i, cells in enumerate(rows)
+        for j, cell in enumerate(cells)
+    )
+
+
+def _outweighs(stops: Header, lanes: Header) -> bool:
+    """One position a row counts for more than headings such as start, end and duration."""
+    chosen = stops.table.chosen.keys()
+    if chosen & {"lat", "x", "from"}:
+        return "from" not in chosen
+    if stops.row.line != lanes.row.line or stops.table.header(("supply", "demand")):
+        return False
+    axes = [columns for role, columns in stops.found.items() if role != "name"]
+    rows = [row for row in stops.table.sheet.head if row.line > stops.row.line]
+    positions = {tuple(row.cell(columns[0]) for columns in axes) for row in rows}
+    is_weak = all(fit(lanes.row.cell(lanes.found[role][0]), role) == 1 for role in ("from", "to", "cost"))
+    return is_weak and max(map(len, axes)) == 1 and len(positions) > 0.6 * len(rows)
 
 
 def _joins_cities(lanes: Header) -> bool:
@@ -147,7 +185,7 @@ def _is_tiny_matrix(table: Table, grid: Grid) -> bool:
     widths = [row.width - grid.start for row in rows]
     is_square = max(widths) == len(rows) or (max(widths) == len(rows) - 1 and min(widths) < max(widths))
     is_triangle = len(rows) > 2 and widths == list(range(widths[0], widths[0] + len(rows)))
-    return grid.top_labels or is_triangle or (is_square and _has_empty_diagonal(rows, grid))
+    return grid.top_labels or is_triangle or (is_square and has_empty_diagonal(rows, grid.start))
 
 
 def _is_list(table: Table, grid: Grid) -> bool:
@@ -168,27 +206,3 @@ def _pass_over(tables: list[Table], reading: Reading) -> None:
             )
     if tables:
         reading.warn(f"Sheets were not used: {some_of([table.sheet.titles[0] for table in tables])}.")
-
-
-def _unrecognised(table: Table, kind: str | None) -> InvalidInput:
-    sheet = table.sheet
-    rows = without_titles(sheet.head)
-    if not rows or kind == "integer":
-        detail = f"This is in no format that Tourflow reads. Expected {_WANTED[kind]}."
-        found = shown((sheet.separator or " ").join(sheet.head[0].filled[:20]))
-        return Unreadable(f"{detail} It begins {found}.", file=sheet.file or None, line=sheet.head[0].line)
-    row = rows[0]
-    for role, choice in table.chosen.items():
-        if not choice.isdigit() and all(choice.casefold() not in map(str.casefold, each.cells) for each in sheet.head):
-            detail = f"No column is headed {shown(choice)} to use as {role}.{near_miss(choice, row.cells)}"
-            return sheet.fault(detail, row.line, parameter="columns")
-    roles = _ROLES.get(kind or "", _ROLES["tsp"] + _ROLES["transportation"])
-    usual = [heading for role in roles for heading in HEADINGS[role][0]]
-    unknown = [cell for cell in row.filled[:50] if not is_value(cell) and not any(fit(cell, role) for role in HEADINGS)]
-    slip = next((f" {shown(cell)} is not known.{miss}" for cell in unknown if (miss := near_miss(cell, usual))), "")
-    example = "from=1,to=2,cost=3" if kind == "transportation" else "x=2,y=3"
-    detail = (
-        f"Expected {_WANTED[kind]}; found {', '.join(map(shown, row.filled[:8]))}.{slip} "
-        f"To say which column holds what, set columns, as in {example}."
-    )
-    return sheet.fault(detail, row.line, parameter="columns")

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from array import array
+from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -15,13 +17,13 @@ from solvers.formats.hints import Reading
 from solvers.formats.model import some_of
 from solvers.formats.tables.cells import CellNumbers, looks_numeric
 from solvers.formats.tables.census import Census, lines_labelled
-from solvers.formats.tables.headings import candidates, is_total, is_units, parse_columns, single_columns
+from solvers.formats.tables.headings import candidates, fit, is_total, is_units, parse_columns, single_columns
 from solvers.formats.tables.sheet import Row, Sheet
 from solvers.values import Floats
 
 BATCH_ROWS = 1_000  # rows turned into numbers at a time
 MOST_NOTES = 20  # rows of text under a table
-TEXT_ROLES = ("name", "from", "to", "index", "from_name", "to_name")
+TEXT_ROLES = ("name", "from", "to", "index", "from_name", "to_name", "order", "north_south", "east_west")
 HEMISPHERES = {"lat": "NS", "lon": "EW"}
 
 _NOTE = re.compile(r"#(?!\d)|//|\*|(?:source|notes?|generated|exported|printed|page)\b|.*: ", re.IGNORECASE)
@@ -43,11 +45,17 @@ class Table:
             self._labelled[column, role] = list(islice(lines_labelled(self.sheet, column, role), BATCH_ROWS))
         return self._labelled[column, role]
 
+    @cached_property
+    def is_list(self) -> bool:
+        """Whether it has the headings of lanes or of stops."""
+        return any(map(self.header, (("from", "to", "cost"), ("x", "y"), ("lat", "lon"))))
+
     def header(self, required: Collection[str], optional: Collection[str] = ()) -> Header | None:
         """The first row that names all of the required roles."""
         roles = [*required, *optional]
         by_number = all(self.chosen.get(role, "").isdigit() for role in required)
         for k, row in enumerate(self.sheet.head):
+            row = row if by_number or self.sheet.separator != " " else _aligned(row, self.sheet.head[k + 1 :])
             found = candidates(row, roles, self.chosen)
             if not all(role in found for role in required):
                 continue
@@ -72,6 +80,27 @@ class Table:
     def pass_over(self, row: Row) -> None:
         self.reading.warn(f"The text on {self.sheet.place(row.line)} was passed over: {shown(row.filled[0])}.")
 
+    def warn_of_gaps(self, warning: str, headings: int) -> None:
+        """For cells with no number under the line of the headings. Merged cells look filled, but are not."""
+        self.reading.warn(warning)
+        for merge in self.sheet.merges:
+            if merge.lines.start > headings and merge.columns.start > 0:
+                place = self.sheet.place(merge.lines.start)
+                self.reading.warn(f"Of merged cells, as on {place}, only the first holds the number. Fill each.")
+                break
+
+
+def _aligned(row: Row, below: list[Row]) -> Row:
+    """Between spaces, gnuplot's headings come after a # and R's leave out that of the rows' names."""
+    extra = {len(each.cells) - len(row.cells) for each in below}
+    if extra == {-1} and row.cells[0] in ("#", "%", "//"):
+        return Row(row.line, row.cells[1:])
+    if extra == {1} and below[0].cells[0] not in row.cells and not any(map(looks_numeric, row.cells)):
+        numbered = all(each.cells[0] == str(k) for k, each in enumerate(below, 1))
+        if numbered or all(looks_numeric(each.cells[1]) and not looks_numeric(each.cells[0]) for each in below[:5]):
+            return row if fit(row.cells[0], "name") and not numbered else Row(row.line, ["", *row.cells])
+    return row
+
 
 def _chosen_only(found: dict[str, list[int]], chosen: dict[str, str]) -> dict[str, list[int]]:
     return {role: columns for role, columns in found.items() if role in chosen}
@@ -92,6 +121,7 @@ class Records:
     lines: Sequence[int]
     texts: dict[str, list[str]]
     numbers: dict[str, Floats]  # NaN where an optional cell holds no value
+    last_rows: Sequence[Row]  # which may be totals
 
     def fault(self, detail: str, record: int, role: str) -> InvalidInput:
         return self.table.sheet.fault(detail, self.lines[record], self.columns[role])
@@ -114,7 +144,8 @@ class Header:
         columns = single_columns(self.table.sheet, self.row, self.found)
         names = [at for role, at in columns.items() if role in TEXT_ROLES]
         numbers = [at for role, at in columns.items() if role not in TEXT_ROLES]
-        return Census(self.table.sheet, self.table.reading.limits, self.row.line, names, numbers[:2] or names)
+        telling = numbers if "supply" in columns else [columns["cost"]] if "cost" in columns else numbers[:1]
+        return Census(self.table.sheet, self.table.reading.limits, self.row.line, names, telling or names)
 
     def records(self, limit: str, optional: Collection[str] = (), may_be_empty: bool = False) -> Records:
         """Read the rows below. `limit` names what caps their number; `optional` roles may have no value."""
@@ -125,7 +156,9 @@ class Header:
         parts: dict[str, list[Floats]] = {role: [np.empty(0)] for role in columns if role not in TEXT_ROLES}
         rows = self._rows([columns[role] for role in parts])
         known: dict[str, str] = {}  # one string for a name, however often it recurs
+        last_rows: list[Row] = []
         while batch := list(islice(rows, BATCH_ROWS)):
+            last_rows = (last_rows + batch)[-MOST_NOTES:]
             lines.extend(row.line for row in batch)
             limits.require_so_far(limit, len(lines) - MOST_NOTES, file=sheet.file, line=lines[-1])
             for role, at in columns.items():
@@ -141,7 +174,10 @@ class Header:
             raise sheet.fault("The table has headings, but no rows under them.", self.row.line)
         for note in self._notes:
             table.pass_over(note)
-        return Records(table, columns, lines, texts, {role: np.concatenate(part) for role, part in parts.items()})
+        for role in texts.keys() & {"from", "to"}:
+            _fill_merged(sheet, columns[role], lines, texts[role])
+        numbers = {role: np.concatenate(part) for role, part in parts.items()}
+        return Records(table, columns, lines, texts, numbers, last_rows)
 
     def name_by_default(self) -> None:
         """With no heading for names, take the first other column that holds text."""
@@ -158,10 +194,24 @@ class Header:
         table.used_roles.update(columns)
         if len(set(columns.values())) < len(columns):
             raise InvalidInput("columns gives one column two roles.", parameter="columns")
+        self._require_in_line(columns)
         unused = [cell for at, cell in enumerate(self.row.cells) if cell and at not in columns.values()]
         if unused:
             table.reading.warn(f"Columns on {table.sheet.place(self.row.line)} were not used: {some_of(unused)}.")
         return columns
+
+    def _require_in_line(self, columns: dict[str, int]) -> None:
+        """Between spaces, a heading of two words shifts those after it."""
+        table, last = self.table, max(columns.values())
+        widths = [row.width for row in table.sheet.head if row.line > self.row.line]
+        spare = self.row.width - max(widths, default=self.row.width)
+        if table.sheet.separator != " " or spare < 1 or last < len(columns) or table.chosen:
+            return
+        detail = f"There are {self.row.width} words of headings over {self.row.width - spare} columns."
+        advice = "set columns by number, as in x=2,y=3"
+        if spare > 1:
+            raise table.sheet.fault(f"{detail} To say which is which, {advice}.", self.row.line, parameter="columns")
+        table.reading.warn(f"{detail} If a heading holds a space, {advice}.")
 
     def _numbers(self, role: str, cells: list[str], batch: list[Row], at: int, optional: bool) -> Floats:
         def place(k: int) -> tuple[int, int]:
@@ -208,20 +258,13 @@ class Header:
         return is_note(row, before) or is_total(row.filled[0]) or row.cells[0].startswith("# ")
 
 
-def without_total(records: Records) -> Records:
-    """Drop a last row that is labelled as a total and adds up the others. A place may be called Total."""
-    labels = [texts[-1] for texts in records.texts.values()]
-    sums = [
-        np.isclose(column[-1], (np.nansum(column[:-1]), np.nansum(column[:-1]) / max(len(column) - 1, 1)), 1e-3).any()
-        for column in records.numbers.values()
-        if not np.isnan(column[-1])
-    ]
-    if len(records.lines) < 2 or not any(map(is_total, labels)) or not (all(sums) or "" in labels):
-        return records
-    records.table.reading.warn(f"The total on {records.table.sheet.place(records.lines[-1])} was passed over.")
-    texts = {role: column[:-1] for role, column in records.texts.items()}
-    numbers = {role: column[:-1] for role, column in records.numbers.items()}
-    return Records(records.table, records.columns, records.lines[:-1], texts, numbers)
+def _fill_merged(sheet: Sheet, column: int, lines: Sequence[int], names: list[str]) -> None:
+    """A name in cells that are merged downwards holds for each of their rows."""
+    filled = 0
+    for merge in sorted(sheet.merges, key=lambda merge: merge.lines.start):
+        first, end = bisect_left(lines, merge.lines.start), bisect_left(lines, merge.lines.stop)
+        if merge.columns.start == column and filled <= first < end:
+            names[first:end], filled = [name or names[first] for name in names[first:end]], end
 
 
 def require_chosen_used(tables: Sequence[Table]) -> None:

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.errors import shown
 from solvers.formats.model import some_of
-from solvers.formats.tables.amounts import SIDES, Side, read_sides, require_few_amounts, transportation_problem
+from solvers.formats.tables.amounts import SIDES, Side, require_sense, transportation_problem
 from solvers.formats.tables.cells import UNKNOWN, is_value, looks_numeric
 from solvers.formats.tables.census import Census
-from solvers.formats.tables.distances import Grid, row_numbers
-from solvers.formats.tables.headings import fit, is_total, is_units
-from solvers.formats.tables.records import MOST_NOTES, Header, Table, is_note
+from solvers.formats.tables.headings import is_total, is_units, margin_fit, may_be_total
+from solvers.formats.tables.records import MOST_NOTES, Table, is_note
 from solvers.formats.tables.sheet import Row
+from solvers.formats.tables.totals import adds_up, count_totals
 from solvers.transportation.problem import TransportationProblem
 from solvers.values import Floats
+
+AS_A_WORD = 3  # the `margin_fit` of a label such as "Demand 1"
+
+_PLAIN_TOTAL = re.compile(
+    r"(?:grand )?\w++(?:\W.*\b(?:cost|shipped|supply|demand|units)s?|\s*+[(\[:].*)?", re.IGNORECASE
+)
+_SHIPMENTS = re.compile(r"(?:shipments?|(?:units |amounts? )?shipped|flows?|(?:shipping )?plan)$", re.IGNORECASE)
 
 
 class Tableau(NamedTuple):
@@ -35,19 +42,42 @@ class Tableau(NamedTuple):
 
 def find_tableau(table: Table) -> Tableau | None:
     head = [row for row in table.sheet.head if not is_units(row)]
-    for k, row in enumerate(head[:-1]):
-        below = head[k + 1]
-        left = next(at for at, cell in enumerate(below.cells) if cell)
+    for k in range(len(head) - 1):
+        if k + 2 < len(head) and (joined := _joined(head[k], head[k + 1])):
+            head[k + 1] = joined
+            continue
+        row, below = head[k], head[k + 1]
+        left = _label_column(table, head[k + 1 :])
         columns = range(left + 1, row.width)
         ends = [*columns[:3], *columns[3:][-10:]]
-        fits = [(fit(row.cells[at], role), at, role) for at in ends for role in SIDES]
+        fits = [(margin_fit(row.cells[at], role), at, role) for at in ends for role in SIDES]
         level, margin, role = max(fits, default=(0, 0, ""))
+        if level == AS_A_WORD and (last := max(fits[-2:]))[0] and last[2] != role:
+            level, margin, role = last  # sinks called "Demand 1", and a last column headed Capacity
         costs = [at for at in ends if at != margin and row.cells[at]]
         if level and any(is_value(below.cell(at)) for at in [*costs, margin] if costs):
             if not row.cell(left) or any(each.width <= row.width for each in head[k + 1 : -1] or [below]):
                 return Tableau(row, left, margin, role)
             return Tableau(Row(row.line, ["", *row.cells]), left, margin + 1, role)  # no corner cell
     return None
+
+
+def _joined(upper: Row, lower: Row) -> Row | None:
+    """Two rows of headings as one: "Destination" and "Supply" above, and the destinations' names below."""
+    margin = upper.width - 1
+    if lower.width != margin or len(upper.filled) > 3 or len(lower.filled) < 2 or upper.cell(margin - 1):
+        return None
+    if not any(margin_fit(upper.cells[margin], role) for role in SIDES):
+        return None
+    return Row(lower.line, lower.cells[:margin] + upper.cells[margin:])
+
+
+def _label_column(table: Table, rows: list[Row]) -> int:
+    """The first in use, or the second if the first only numbers the rows or captions them."""
+    left = next(at for at, cell in enumerate(rows[0].cells) if cell)
+    if len(rows) < 2 or any(is_value(row.cell(left + 1)) for row in rows[:2]):
+        return left
+    return left if table.is_list else left + 1
 
 
 def has_amounts_row(table: Table, tableau: Tableau) -> bool:
@@ -67,15 +97,17 @@ def _require_few_cells(table: Table, tableau: Tableau) -> None:
 
 def read_tableau(table: Table, tableau: Tableau) -> TransportationProblem:
     sheet, headings = table.sheet, tableau.headings
+    require_sense(table, headings, tableau.left)
     _require_few_cells(table, tableau)
     foot = _amounts_row(table, tableau)
     columns = _cost_columns(table, tableau, foot)
     unheaded = [at for at in range(tableau.left + 1, tableau.margin) if not (headings.cell(at) or foot.cell(at))]
     costs: list[Floats] = []
     names, amounts, blanks = [], [], 0
-    before, notes, total = headings.line, 0, None
-    for row in sheet.rows():
-        if row.line <= headings.line or row.line == foot.line or row.cells == headings.cells:
+    before, notes = headings.line, 0
+    totals: list[Row] = []
+    for row in _rows(table, tableau):
+        if row.line == foot.line:
             continue
         label = row.cell(tableau.left)
         if row.line > foot.line and notes < MOST_NOTES and (is_note(row, before) or is_total(label)):
@@ -90,34 +122,57 @@ def read_tableau(table: Table, tableau: Tableau) -> TransportationProblem:
             continue
         if stray := [at for at in unheaded if looks_numeric(row.cell(at))]:
             raise sheet.fault("This cost is in a column with no heading and no amount.", row.line, stray[0])
-        table.reading.limits.require("cells", (len(costs) + 1) * len(columns), line=row.line)
-        table.reading.limits.require("cities", len(costs) + 1, line=row.line)
+        table.reading.limits.require("cells", (len(costs) - len(totals)) * len(columns), line=row.line)
+        table.reading.limits.require("cities", len(costs) - len(totals), line=row.line)
         costs.append(_numbers(table, row, columns, optional=True))
         amounts.append(_amounts(table, row, [tableau.margin])[0])
         names.append(str(label))
         blanks += sum(row.cell(columns[k]).lower() in UNKNOWN for k in np.flatnonzero(np.isnan(costs[-1])))
-        before, total = row.line, row if is_total(label) else None
-    if total and len(amounts) > 1 and np.isclose(amounts[-1], sum(amounts[:-1])):
+        before, totals = row.line, [*totals[-MOST_NOTES:], row] if may_be_total(label) else []
+    for total in totals[len(totals) - count_totals(len(totals), [np.array(amounts)]) :]:
         table.pass_over(total)
         del names[-1], amounts[-1], costs[-1]
     if not costs:
         raise sheet.fault("The tableau has no row of costs.", headings.line)
-    _warn_of_blanks(table, blanks)
+    matrix = np.array(costs)
+    _require_costs(table, tableau, matrix)
+    _warn_of_closed_lanes(table, tableau, matrix, blanks)
     down = Side(tableau.role, names, np.array(amounts))
     across = Side(tableau.other_role, [str(headings.cell(at)) for at in columns], _amounts(table, foot, columns))
     if tableau.role == "supply":
-        return transportation_problem(table.reading, down, across, costs=np.array(costs))
-    return transportation_problem(table.reading, across, down, costs=np.array(costs).T)
+        return transportation_problem(table.reading, down, across, costs=matrix)
+    return transportation_problem(table.reading, across, down, costs=matrix.T)
+
+
+def _rows(table: Table, tableau: Tableau) -> Iterator[Row]:
+    """Those under the headings. Where the headings come again after a whole tableau, another table begins."""
+    headings, across = tableau.headings, slice(tableau.left + 1, tableau.margin)
+    feet, first = table.lines_labelled(tableau.left, tableau.other_role), None
+    for row in table.sheet.rows():
+        if row.line <= headings.line:
+            continue
+        first = first or row.line
+        repeats = row.cells == headings.cells
+        if feet and row.line > feet[0] > first and (repeats or _has_labels(row, headings.cells[across], across)):
+            table.reading.warn(f"The second table, from {table.sheet.place(row.line)}, was passed over.")
+            return
+        if not repeats:
+            yield row
+
+
+def _has_labels(row: Row, labels: list[str], across: slice) -> bool:
+    return row.cells[across] == labels and not all(map(is_value, labels))
 
 
 def _amounts_row(table: Table, tableau: Tableau) -> Row:
     """The row whose label best says demand. A source may be called "Demand hub", but it has a supply."""
     best: list[Row] = []
-    best_fit = (0, False)
-    for row in table.sheet.rows():
-        level = fit(row.cell(tableau.left), tableau.other_role)
-        if level and row.line > tableau.headings.line and any(map(looks_numeric, row.cells)):
-            row_fit = (level, not row.cell(tableau.margin))
+    best_fit = (False, 0)
+    for row in _rows(table, tableau):
+        level = margin_fit(row.cell(tableau.left), tableau.other_role)
+        if level and any(map(looks_numeric, row.cells)):
+            is_plain = level > AS_A_WORD or not row.cell(tableau.margin)
+            row_fit = (is_plain, 2 * level + (not row.cell(tableau.margin)))
             if row_fit >= best_fit:
                 best, best_fit = [*best[:1], row] if row_fit == best_fit else [row], row_fit
     if not best:
@@ -136,15 +191,29 @@ def _cost_columns(table: Table, tableau: Tableau, foot: Row) -> list[int]:
         heading, amount = headings.cell(at), foot.cell(at)
         if at == tableau.margin or not (heading or amount):
             continue
-        if is_total(heading) or (at > tableau.margin > tableau.left + 1 and not (heading and looks_numeric(amount))):
+        is_beyond = at > tableau.margin > tableau.left + 1
+        if _is_total_column(heading, amount) or (
+            is_beyond and (is_total(heading) or not (heading and looks_numeric(amount)))
+        ):
             remarks.append(heading or amount)
         else:
             columns.append(at)
+    if len(columns) > 1 and may_be_total(headings.cell(columns[-1])):
+        amounts = _numbers(table, foot, columns, optional=True)
+        if adds_up(amounts[-1:], amounts[:-1]):
+            remarks.append(headings.cell(columns.pop()))
+    if doubtful := [headings.cell(at) for at in columns if is_total(headings.cell(at))]:
+        table.reading.warn(f"Columns were read as places: {some_of(doubtful)}. If they are totals, remove them.")
     if remarks:
         table.reading.warn(f"Columns of the tableau were not used: {some_of(remarks)}.")
     if not columns:
         raise table.sheet.fault("The tableau has no column of costs.", headings.line)
     return columns
+
+
+def _is_total_column(heading: str, amount: str) -> bool:
+    """A sink called Total Wine has an amount."""
+    return is_total(heading) and (not looks_numeric(amount) or bool(_PLAIN_TOTAL.fullmatch(heading)))
 
 
 def _numbers(table: Table, row: Row, columns: list[int], optional: bool = False) -> Floats:
@@ -158,44 +227,24 @@ def _amounts(table: Table, row: Row, columns: list[int]) -> Floats:
     return amounts
 
 
-def _warn_of_blanks(table: Table, blanks: int) -> None:
+def _require_costs(table: Table, tableau: Tableau, costs: Floats) -> None:
+    """A sheet for a spreadsheet's solver has its costs above, and its margins on the table of shipments."""
+    headings = tableau.headings
+    above = [row for row in table.sheet.head if row.line < headings.line]
+    if numeric := next((row for row in above if sum(map(looks_numeric, row.cells[:100])) > 1), None):
+        if not np.nan_to_num(costs).any() or _SHIPMENTS.match(headings.cell(tableau.left)):
+            detail = (
+                f"This table seems to hold shipments, and the one on line {numeric.line} the costs. "
+                "Give the costs the Supply column and the Demand row, and remove the shipments."
+            )
+            raise table.sheet.fault(detail, headings.line)
+        table.reading.warn(f"The numbers above the tableau, from {table.sheet.place(numeric.line)}, were not used.")
+
+
+def _warn_of_closed_lanes(table: Table, tableau: Tableau, costs: Floats, blanks: int) -> None:
+    closed = np.isnan(costs)
     if blanks:
-        table.reading.warn(f"Lanes with no cost are closed; there are {blanks:,}. For a free lane, write 0.")
-
-
-def read_cost_table(table: Table, grid: Grid, amounts: Sequence[Header]) -> TransportationProblem:
-    """Costs with labelled rows and columns, whose supply and demand are in other tables."""
-    sheet, headings = table.sheet, grid.first
-    labels = headings.cells[grid.left + 1 : headings.width]
-    require_few_amounts(amounts)
-    Census(sheet, table.reading.limits, headings.line, [grid.left], [grid.left + 1]).require_few_cells(len(labels))
-    down, across = sides = read_sides(amounts)
-    turned = all(across.index(label) is None for label in labels) and any(down.index(x) is not None for x in labels)
-    if turned:
-        down, across = across, down
-    table.reading.limits.require("cells", len(down.names) * len(across.names), line=headings.line)
-    columns: dict[int, None] = {}
-    for at, label in enumerate(labels, grid.left + 1):
-        columns[_place(table, across, label, columns, headings.line, at)] = None
-    rows: dict[int, Floats] = {}
-    for row in sheet.rows():
-        if row.line > headings.line:
-            if row.width > headings.width or (len(row.cells) < headings.width and not sheet.in_workbook):
-                raise sheet.fault(f"This row has {row.width} cells, but the table has {headings.width}.", row.line)
-            index = _place(table, down, row.cell(grid.left), rows, row.line, grid.left)
-            cells = [row.cell(at) for at in range(grid.left + 1, headings.width)]
-            rows[index] = row_numbers(table, row, cells, grid.left + 1)
-    for side, placed in ((down, rows), (across, columns)):
-        if missing := [name for k, name in enumerate(side.names) if k not in placed]:
-            raise sheet.fault(f"The {side.role} table has {some_of(missing)}, but the costs do not.", headings.line)
-    costs = np.array([rows[k] for k in range(len(rows))])[:, np.argsort(list(columns))]
-    if closed := np.count_nonzero(np.isnan(costs)):
-        table.reading.warn(f"Lanes with no cost are closed; there are {closed:,}.")
-    return transportation_problem(table.reading, *sides, costs=costs.T if turned else costs)
-
-
-def _place(table: Table, side: Side, label: str, placed: Container[int], line: int, column: int) -> int:
-    index = side.index(label)
-    if index is None or index in placed:
-        raise table.sheet.fault(side.unknown(label) if index is None else f"{shown(label)} is repeated.", line, column)
-    return index
+        warning = f"Lanes with no cost are closed; there are {blanks:,}. For a free lane, write 0."
+        table.warn_of_gaps(warning, tableau.headings.line)
+    elif closed.all(axis=0).any() or closed.all(axis=1).any():
+        table.reading.warn("All lanes of a row or a column are closed. If a dash there means no cost, write 0.")

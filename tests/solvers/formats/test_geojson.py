@@ -51,3 +51,14 @@ def test_a_projected_plane_needs_a_metric():
 )
 def test_faults_point_into_the_document(text, pointer):
     assert refusal(text).pointer == pointer
+
+
+@pytest.mark.parametrize("code", [4326, 4267, 7844])
+def test_a_crs_in_degrees_needs_no_metric(code):
+    text = f'{{"type":"MultiPoint","crs":{{"properties":{{"name":"EPSG:{code}"}}}},"coordinates":[[1,2],[3,4]]}}'
+    assert content(read(text))["lat_lon"] == [[2, 1], [4, 3]]
+
+
+def test_a_feature_with_no_position_is_named():
+    fault = refusal('{"type":"FeatureCollection","features":[{"type":"Feature","geometry":null}]}')
+    assert (fault.pointer, "no position" in fault.detail) == ("/features/0/geometry", True)

@@ -116,3 +116,9 @@ def test_doubtful_points_are_reported(text, words):
 def test_faults_name_the_line(old, new, line, words):
     fault = refusal(LP.replace(old, new))
     assert fault.line == line and words in fault.detail
+
+
+def test_a_constant_in_a_comment_and_arithmetic_in_names_are_pointed_out():
+    assert warned(read("min\n obj: x\n\\* constant term = 7 *\\\nst\n x >= 1\nend\n"), "constant, '7'")
+    assert warned(read("min\n obj: x/2 + y\nst\n 2 (x + y) >= 1\nend\n"), "names: 'x/2', '(x', 'y)'")
+    assert read("min\n obj: x(1) + a/b\nst\n x(1) >= 1\nend\n").warnings == []

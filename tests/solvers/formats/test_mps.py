@@ -161,3 +161,9 @@ def test_sense_may_be_given_where_the_file_has_none():
 def test_faults_name_the_line(text, line, words):
     fault = refusal(text)
     assert fault.line == line and words in fault.detail
+
+
+def test_in_fixed_columns_a_blank_name_goes_on_with_the_last_variable():
+    entries = "    X         COST      2.0\n              LIM       3.0\n"
+    problem = read(f"NAME\nROWS\n N  COST\n G  LIM\nCOLUMNS\n{entries}RHS\n    R         LIM       6.0\nENDATA\n")
+    assert (problem.names, verdict(problem)) == (["X"], 4)

@@ -1,5 +1,6 @@
 import json
 
+import highspy
 import pytest
 
 from service.downloads import render
@@ -7,7 +8,7 @@ from solvers import IntegerProblem, TransportationProblem, TspProblem
 from solvers.errors import InvalidInput
 from solvers.formats import Upload, read_solution_file
 from solvers.limits import Limits
-from tests.solvers.formats.reading import workbook
+from tests.solvers.formats.reading import read, workbook
 
 NAMES = ["=1+1", "2", "Ayr, by the sea", " B "]
 TOUR = TspProblem.create(coordinates=[[0, 0], [0, 1], [1, 1], [1, 0]], names=NAMES)
@@ -98,3 +99,40 @@ def test_faults_name_the_line(text, problem, line, words):
     with pytest.raises(InvalidInput) as raised:
         solution(text, problem)
     assert raised.value.faults[0].line == line and words in raised.value.faults[0].detail
+
+
+def solution_for(instance, text):
+    return read_solution_file(Upload(text.encode()), read(instance), Limits())
+
+
+def test_a_tour_whose_rows_are_not_in_its_order_is_refused():
+    stops = "name,x,y\nA,0,0\nB,1,5\nC,2,1\n"
+    assert solution_for(stops, "sequence,city\n1,B\n2,A\n3,C\n") == {"tour": [1, 0, 2]}
+    assert solution_for(stops, "order,name\n907,B\n15,A\n344,C\n") == {"tour": [1, 0, 2]}
+    with pytest.raises(InvalidInput, match="not in the order"):
+        solution_for(stops, "name,sequence\nA,2\nB,1\nC,3\n")
+
+
+@pytest.mark.parametrize("tour", ["30 10 20\n", "TOUR_SECTION\n30 10 20 -1\n", "3 1 2\n"])
+def test_a_tour_may_use_the_numbers_that_the_nodes_have(tour):
+    nodes = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n10 0 0\n20 50 0\n30 0 50\n"
+    assert solution_for(nodes, tour) == {"tour": [2, 0, 1]}
+
+
+def test_flows_and_values_under_other_headings():
+    flows = solution_for(",A,Supply\nP,1,5\nDemand,5,\n", "source,destination,quantity\nP,A,5\n")
+    assert flows == {"flows": [{"from": 0, "to": 0, "amount": 5}]}
+    assert solution_for("min\n x\nst\n x >= 1\nend\n", ",variable,value\n0,x,2\n") == {"values": {"x": 2}}
+
+
+@pytest.mark.parametrize("style", [0, 4])
+def test_a_solution_that_highs_writes_for_an_integer_model(tmp_path, style):
+    model = "max\n obj: 2 x + y\nst\n c: x + y <= 3.5\ngenerals\n x y\nend\n"
+    (tmp_path / "m.lp").write_text(model)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(tmp_path / "m.lp"))
+    highs.run()
+    highs.writeSolution(str(tmp_path / "m.sol"), style)
+    assert solution_for(model, (tmp_path / "m.sol").read_text()) == {"values": {"x": 3, "y": 0}}

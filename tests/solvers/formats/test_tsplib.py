@@ -115,3 +115,16 @@ def test_a_declared_size_is_checked_and_not_allocated():
     assert refusal(TSPLIB.replace(": 4", ": 1000000000000"), error=TooLarge).line == 3
     assert refusal(explicit("UPPER_ROW", "1", 100_000), error=TooLarge).line == 2
     assert "has 1." in refusal(explicit("UPPER_ROW", "1", 6000)).detail
+
+
+@pytest.mark.parametrize(
+    ("kind", "nodes", "words"),
+    [
+        ("GEO", "1 52.92 13.75\n2 48.85 2.35\n", "many minutes here are above 60"),
+        ("EUC_2D", "1 0.1 0.9\n2 0.5 0.2\n", "set metric to euclidean"),
+    ],
+)
+def test_coordinates_that_do_not_suit_their_type_are_pointed_out(kind, nodes, words):
+    head = f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n"
+    assert warned(read(head + nodes), words)
+    assert read(head + "1 52.31 13.24\n2 8.51 2.21\n").warnings == []

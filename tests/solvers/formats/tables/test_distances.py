@@ -124,3 +124,86 @@ def test_short_labels_across_are_taken_in_order():
 def test_faults_name_the_line(text, line, words):
     fault = refusal(text, "tsp")
     assert fault.line == line and words in fault.detail
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",B,C,D\nA,1,2,3\nB,,4,5\nC,,,6\n",
+        ",A,B,C\nB,1\nC,2,4\nD,3,5,6\n",
+        ",A,B,C,D\nA,0,1,2,3\nB,0,4,5\nC,0,6\nD,0\n",
+        "0,1,2,3\n0,4,5\n0,6\n0\n",
+        ",A,B,C,D\nA,*,1,2,3\nB,1,*,4,5\nC,2,4,*,6\nD,3,5,6,*\n",
+        ",A,B,C,D\nA,1e-9\nB,1,0\nC,2,4,1e-9\nD,3,5,6,0\n",
+        ",A,B,C,D,Total,Average\nA,0,1,2,3,6,1.5\nB,1,0,4,5,10,2.5\nC,2,4,0,6,12,3\nD,3,5,6,0,14,3.5\n",
+    ],
+)
+def test_other_layouts_of_one_table(text):
+    problem = read(text, "tsp")
+    assert content(problem)["matrix"] == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+    assert problem.names == (list("ABCD") if "A" in text else None)
+
+
+def test_a_total_with_thousands_is_no_city():
+    assert read(',A,B,C,Total\nA,0,900.5,606,"1,506.5"\nB,9,0,1,10\nC,6,1,0,7\n').n == 3
+
+
+def test_numbers_that_label_only_the_columns():
+    assert read("1,2,3\n0,5,6\n5,0,7\n6,7,0\n", labels=True).names == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize(
+    ("text", "usual", "other"),
+    [
+        ("0,1\n2,0\n", "distances", "stops"),
+        ("0,1,2\n1,0,3\n2,3,0\n", "distances", "stops"),
+        ("4,1\n2,7\n", "stops", "distances"),
+        ("x,y\n0,5\n4,0\n", "stops", "distances"),
+    ],
+)
+def test_a_tiny_square_names_the_parameter_for_its_other_reading(text, usual, other):
+    holds = {"distances": "matrix", "stops": "coordinates"}
+    assert holds[usual] in content(read(text))
+    assert warned(read(text), f"set format to {other}")
+    for format in holds:
+        assert holds[format] in content(read(text, format=format))
+        assert not warned(read(text, format=format), "set format")
+
+
+@pytest.mark.parametrize("headings", ["X,Y,Z", "X,Y,C"])
+def test_three_headings_that_could_be_axes_or_cities_need_the_format(headings):
+    text = f"{headings}\n0,4,5\n4,0,6\n5,6,0\n"
+    assert refusal(text).parameter == "format"
+    assert read(text, format="distances").names == headings.split(",")
+    assert content(read(text, format="stops"))["coordinates"][0][:2] == [0, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("0,1,2,3\n1,0,7,8\n2,7,0,9\n3,8,9,0\n", "set labels to true"),
+        (",A,B,C\nA,0,-1,2\nB,1,0,3\nC,2,3,0\n", "Some distances are -1"),
+        ("To \\ From,A,B,C\nA,0,9,2\nB,1,0,3\nC,2,3,0\n", "from row to column"),
+        ("from,to,km\nA,B,1\nB,A,1\nA,C,2\nB,C,3\n", "the other 2 hold one way only"),
+    ],
+)
+def test_readings_that_may_not_be_meant_are_pointed_out(text, words):
+    assert warned(read(text, "tsp"), words)
+
+
+def test_pairs_as_qgis_writes_them():
+    assert read("InputID,TargetID,Distance\nA,B,1\nA,C,2\nB,C,3\n", "tsp").names == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("cell", ["0:35", "5 km"])
+def test_a_cell_with_a_unit_is_named(cell):
+    fault = refusal(f",A,B,C\nA,,{cell},{cell}\nB,{cell},,{cell}\nC,{cell},{cell},\n", "tsp")
+    assert (fault.line, fault.column, cell in fault.detail) == (2, 3, True)
+
+
+def test_bare_numbers_posted_as_a_model_are_not_sent_to_tsp():
+    assert "Expected a model" in refusal("1.5 -2 0 1\n-2 3 1 1\n0 1 -4 1\n1 1 1 1\n", "integer").detail
+
+
+def test_a_last_city_named_like_a_total_stays_a_city():
+    assert read(",A,B,Mean St\nA,0,,\nB,4,0,\nMean St,5,6,0\n").names == ["A", "B", "Mean St"]

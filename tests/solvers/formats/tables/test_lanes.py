@@ -73,3 +73,38 @@ def test_faults_name_the_file_and_line(change, file, line, words):
 
 def test_lanes_alone_say_what_is_missing():
     assert "supply is missing" in refusal(LANES).detail
+
+
+PLAIN = {"a": "from,to,cost\nP,A,1\nQ,A,2\n", "b": "name,supply\nP,5\nQ,6\n", "c": "name,demand\nA,7\n"}
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {"a": "plant,warehouse,cost\nP,A,1\nQ,A,2\n"},
+        {"a": "plant,customer,cost to ship\nP,A,1\nQ,A,2\n"},
+        {"a": "from,to,cost\n11,A,1\n12,A,2\n", "b": "id,name,supply\n11,P,5\n12,Q,6\n"},
+        {"b": "Supply node,Capacity\nP,5\nQ,6\n", "c": "Demand point,Quantity\nA,7\n"},
+        {"c": "name,demand,stock\nA,7,2\n"},
+    ],
+)
+def test_other_headings_give_the_plain_result(changed):
+    assert content(read(PLAIN | changed)) == content(read(PLAIN))
+
+
+def test_numbered_plants_are_not_named_by_their_rows():
+    files = {"a": "from,to,cost\n1,A,1\n0,A,2\n", "b": ",Plant,supply\n0,1,5\n1,0,6\n"}
+    assert read(PLAIN | files).source_names == ["1", "0"]
+
+
+def test_a_second_column_of_costs_is_pointed_out():
+    assert warned(read(PLAIN | {"a": "from,to,price,freight\nP,A,1,3\nQ,A,2,1\n"}), "set columns to cost=4")
+
+
+def test_tables_side_by_side_are_refused():
+    fault = refusal("From,To,Cost,,Plant,Supply,,Shop,Demand\nP,A,1,,Q,6,,A,7\nQ,A,2,,P,5,,,\n")
+    assert (fault.line, fault.column) == (1, 5)
+
+
+def test_a_least_amount_is_no_capacity():
+    assert "no least amount" in refusal(PLAIN | {"a": "from,to,cost,min capacity\nP,A,1,1\nQ,A,2,1\n"}).detail

@@ -147,3 +147,61 @@ def test_a_hint_that_does_not_fit_is_refused(hints, words):
 
 def test_ditto_marks_that_swallow_a_row_are_reported():
     assert warned(read('x,y,note\n1,2,"\n3,4,"\n5,6,late\n'), "takes in the next line")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,x,y\nA,1.5,2\nB,3,4\nTotal,4.5,6\nAverage,2.25,3\n",
+        "name,x,y\nA,1.5,2\nB,3,4\nAll,4.5,6\n",
+        "name,x,y\nA,1.5,2\nB,3,4\nNorth Total,4.5,6\nGrand Total,4.5,6\n",
+        "id,name,x,y\n7,A,1.5,2\n9,B,3,4\nTotal,,4.5,6\n",
+        "# name x y demand\nA 1.5 2 7\nB 3 4 9\n",
+        '"name" "x" "y"\n"1" "A" 1.5 2\n"2" "B" 3 4\n',
+        '"x" "y"\n"A" 1.5 2\n"B" 3 4\n',
+        "name,start,end,duration,x,y\nA,8,12,30,1.5,2\nB,9,17,20,3,4\n",
+        "name,Depot,Customer,Weight,x,y\nA,D,c1,30,1.5,2\nB,D,c2,20,3,4\n",
+    ],
+)
+def test_totals_and_other_columns_are_no_stops(text):
+    assert content(read(text, "tsp")) == content(read("name,x,y\nA,1.5,2\nB,3,4\n"))
+
+
+def test_a_total_among_the_stops_is_pointed_out():
+    problem = read("name,x,y\nA,1,2\nNorth Total,1,2\nB,3,4\nTotal Wine,7,7\n")
+    assert problem.n == 4
+    assert problem.warnings == ["'North Total' on line 3 was read as a place. If it is a total, remove it."]
+
+
+def test_headings_with_spaces_between_spaces_do_not_shift_the_columns():
+    text = "CUST NO. XCOORD. YCOORD. DEMAND READY TIME\n0 40 50 0 0\n1 45 68 10 912\n"
+    assert refusal(text, "tsp").parameter == "columns"
+    assert content(read(text, "tsp", columns="x=2,y=3"))["coordinates"] == [[40, 50], [45, 68]]
+    assert warned(read("CUST NO. X Y DEMAND\n0 40 50 0\n1 45 68 10\n", "tsp"), "5 words of headings over 4 columns")
+
+
+def test_the_column_numbers_of_pandas_are_no_stop():
+    assert content(read(",0,1\n0,5,6\n1,7,8\n2,9,3\n", "tsp"))["coordinates"] == [[5, 6], [7, 8], [9, 3]]
+    assert warned(read("0,1\n5,6\n7,8\n", "tsp"), "If it numbers the columns")
+
+
+def test_x_and_y_that_are_degrees():
+    rows = "13.405,52.52\n11.582,48.135\n6.96,50.938\n"
+    assert warned(read("X,Y\n" + rows), "columns to lon=1,lat=2")
+    assert read("X,Y\n" + rows, metric="euclidean").warnings == read("x,y\n0.31,0.02\n0.9,0.7\n").warnings == []
+    assert content(read("X (Longitude),Y (Lat)\n" + rows))["lat_lon"][0] == [52.52, 13.405]
+
+
+def test_hemispheres_in_columns_of_their_own():
+    text = "lat,NS,lon,EW,name\n33.9,S,151.2,E,Sydney\n40.7,N,74,W,New York\n"
+    assert content(read(text))["lat_lon"] == [[-33.9, 151.2], [40.7, -74]]
+    assert refusal(text + "1,N,1,E,A\n" * 70 + "1,E,1,E,B\n").line == 74
+
+
+def test_minutes_in_columns_of_their_own_are_refused():
+    assert refusal("Latitude,Min,Longitude,Min\n52,31,13,24\n48,8,11,35\n").column == 2
+
+
+@pytest.mark.parametrize("position", ['"52.52, 13.40"', "POINT (13.40 52.52)"])
+def test_a_position_in_one_cell_gets_advice(position):
+    assert "Split it" in refusal(f"name,coordinates\nA,{position}\nB,{position}\n", "tsp").detail

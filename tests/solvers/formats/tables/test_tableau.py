@@ -67,3 +67,54 @@ def test_faults_name_the_cell(text, line, column, words):
 
 def test_costs_must_cover_the_tables_of_amounts():
     assert "'B'" in refusal({"costs.csv": ",P,Q\nA,1,2\n", **AMOUNTS}).detail
+
+
+SMALL = ",A,B,Supply\nP,1,2,5\nQ,3,4,6\nDemand,4,7,\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Destination,,Supply\n,A,B,\nP,1,2,5\nQ,3,4,6\nDemand,4,7,\n",
+        ",,A,B,Supply\nSource,P,1,2,5\n,Q,3,4,6\n,Demand,4,7,\n",
+        ",Plant,A,B,Supply\n0,P,1,2,5\n1,Q,3,4,6\n2,Demand,4,7,\n",
+        ",A,B,Plant capacity\nP,1,2,5\nQ,3,4,6\nWarehouse requirement,4,7,\n",
+        ",A,B,Units available\nP,1,2,5\nQ,3,4,6\nUnits required,4,7,\n",
+        ",A,B,Supply\nP,1,2,5\nQ,3,4,6\nTotal,4,6,11\nAverage,2,3,5.5\nDemand,4,7,\n",
+        ",A,B,All,Supply\nP,1,2,3,5\nQ,3,4,7,6\nAll,4,6,10,11\nDemand,4,7,11,\n",
+        SMALL + "\nPlan,A,B,Shipped\nP,4,1,5\nQ,0,6,6\nReceived,4,7,\n",
+        SMALL + "\nLast month\n" + SMALL.replace("1", "9"),
+        "Profit centre" + SMALL,
+    ],
+)
+def test_tableaux_as_textbooks_and_pivot_tables_set_them(text):
+    assert content(read(text, "transportation")) == content(read(text)) == content(read(SMALL))
+
+
+def test_numbered_sinks_under_a_caption():
+    problem = read(",Destination,,Supply\nSource,1,2,\n1,8,6,5\n2,3,4,6\nDemand,4,7,\n")
+    assert (problem.sink_names, content(problem)["costs"]) == (["1", "2"], [[8, 6], [3, 4]])
+
+
+def test_profits_are_not_minimised_in_silence():
+    assert refusal("Profit" + SMALL).parameter == "sense"
+    assert read("Profit" + SMALL, sense="max").sense == "max"
+    assert warned(read("Unit profits\n" + SMALL), "set sense to max")
+
+
+def test_shipments_are_not_taken_for_costs():
+    costs = "Cost,A,B,\nP,1,2,\nQ,3,4,\n\n"
+    assert "seems to hold shipments" in refusal(costs + ",A,B,Supply\nP,0,0,5\nQ,0,0,6\nDemand,4,7,\n").detail
+    assert "seems to hold shipments" in refusal(costs + "Shipments" + SMALL).detail
+    assert warned(read(costs + SMALL), "The numbers above the tableau, from line 2")
+
+
+def test_a_column_of_dashes_may_mean_no_cost():
+    assert warned(read(",A,Dummy,Supply\nP,1,-,5\nQ,3,-,6\nDemand,4,7,\n"), "If a dash there means no cost")
+
+
+@pytest.mark.parametrize("names", [("Total Wine", "Supply Center"), ("Demand 1", "Demand 2")])
+def test_places_named_like_margins_stay_places(names):
+    problem = read(",{0},{1},Capacity\n{0},1,2,5\n{1},3,4,6\nRequired,4,7,\n".format(*names))
+    assert problem.source_names == problem.sink_names == list(names)
+    assert content(problem)["costs"] == [[1, 2], [3, 4]]

@@ -3,6 +3,7 @@ import datetime
 import io
 import zipfile
 
+import openpyxl
 import pytest
 
 from solvers.errors import TooLarge, Unreadable
@@ -98,3 +99,28 @@ def test_the_limit_on_a_body_holds_after_unzipping():
 def test_an_endless_row_is_refused_before_it_is_parsed():
     book = edited(workbook(Data=POINTS), SHEET, b'<row r="3">', b'<row r="3">' + b"<c/>" * 2_000_000)
     assert "too large" in refusal(book, error=TooLarge).detail
+
+
+def resaved(data, edit):
+    book, saved = openpyxl.load_workbook(io.BytesIO(data)), io.BytesIO()
+    edit(book.worksheets[0])
+    book.save(saved)
+    return saved.getvalue()
+
+
+def test_a_name_merged_downwards_holds_for_each_lane_and_a_sheet_of_notes_is_no_supply():
+    data = workbook(
+        Lanes=[["from", "to", "cost"], ["P", "A", 1], [None, "B", 2]],
+        Supply=[["name", "supply"], ["P", 5]],
+        Demand=[["name", "demand"], ["A", 2], ["B", 3]],
+        **{"Data sources": [["Costs", "the carrier"], ["Demand", "sales"]]},
+    )
+    assert refusal(data).line == 3
+    assert read(resaved(data, lambda page: page.merge_cells("A2:A3"))).sizes()["routes"] == 2
+
+
+def test_merged_costs_and_hidden_rows_are_pointed_out():
+    data = workbook(Plan=[[None, "A", "B", "Supply"], ["P", 1, 1, 5], ["Q", 3, 4, 6], ["Demand", 4, 7]])
+    assert read(data).warnings == []
+    assert warned(read(resaved(data, lambda page: page.merge_cells("B2:C2"))), "merged cells, as on row 2")
+    assert warned(read(resaved(data, lambda page: page.row_dimensions.group(2, hidden=True))), "hidden rows")

@@ -1,0 +1,48 @@
+"""Distances as a list of pairs of cities."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.formats.numbers import first_repeat
+from solvers.formats.tables.distances import forbidding_gaps
+from solvers.formats.tables.headings import folded
+from solvers.formats.tables.records import Header
+from solvers.formats.tours import tsp_problem
+from solvers.tsp.problem import TspProblem
+
+
+def read_pairs(header: Header) -> TspProblem:
+    """Rows of from, to and distance. If no pair is listed both ways, each holds for both."""
+    table = header.table
+    header.found.pop("capacity", None)
+    header.census().require_few_cities()
+    records = header.records("cells", optional=("cost",))
+    index: dict[str, int] = {}
+    names: list[str] = []
+    ends = np.empty((len(records.lines), 2), np.int64)
+    for k, pair in enumerate(zip(records.texts["from"], records.texts["to"], strict=True)):
+        for side, name in enumerate(pair):
+            if name not in index:
+                if not name:
+                    raise records.fault("Expected a city, found an empty cell.", k, ("from", "to")[side])
+                index[name] = index.setdefault(folded(name), len(names))
+                if index[name] == len(names):
+                    names.append(name)
+                    table.reading.limits.require("cells", len(names) ** 2, line=records.lines[k])
+            ends[k, side] = index[name]
+    (tails, heads), n = ends.T, len(names)
+    if repeat := first_repeat(tails * n + heads):
+        raise records.fault(f"This pair is already on line {records.lines[repeat[0]]}.", repeat[1], "from")
+    matrix = np.full((n, n), np.nan)
+    both_ways = np.isin(heads * n + tails, tails * n + heads)[tails != heads]
+    if both_ways.any() and not both_ways.all():
+        table.reading.warn(
+            f"Some pairs are listed both ways, so the other {np.count_nonzero(~both_ways):,} hold one way only."
+        )
+    if not both_ways.any():
+        table.reading.warn("No pair is listed both ways, so distances are the same in both directions.")
+        matrix[heads, tails] = records.numbers["cost"]
+    matrix[tails, heads] = records.numbers["cost"]
+    np.fill_diagonal(matrix, 0.0)
+    return tsp_problem(table.reading, matrix=forbidding_gaps(table, matrix, header.row.line), names=names)
