@@ -63,6 +63,7 @@ def _seeds(*texts):
 
 _EXTRAS = " UP BND TABLE -1\n SC BND CHAIR 9\nQUADOBJ\n CHAIR TABLE 2\nENDATA"
 _TRIANGLE = samples.ATSP.replace("ATSP", "TSP").replace("FULL_MATRIX", "UPPER_DIAG_ROW").replace("5 6 9999\n", "")
+_MERGED = BOOK.read(SHEET).replace(b"</sheetData>", b'</sheetData><mergeCells><mergeCell ref="A2:A3"/></mergeCells>')
 _AMOUNTS = f"\f{samples.SUPPLY}\f{samples.DEMAND}"
 
 # Each target's function and the inputs that it starts from.
@@ -81,19 +82,25 @@ TARGETS = {
         lambda data: instance(data, "tsp"),
         _seeds(
             samples.STOPS, samples.POINTS, samples.DISTANCES, "0\n5 0\n7 3 0\n", "from,to,km\nA,B,1\nB,C,2\n",
-            "lat;lon\n33°52'12\"S;1.234,5\nTotal;\n", ",1,2\n1,,5\n2,5,\n",
+            "lat;lon\n33°52'12\"S;1.234,5\nTotal;\n", ",1,2\n1,,5\n2,5,\n", ",B,C\nA,1,2\nB,,3\n", "0,1,2\n0,3\n0\n",
+            "lat,a,lon,b\n3,S,4,W\n5,N,6,E\nAll,,10,\n", "# x y\n1 2\n3 4\n", ",0,1\n0,5,6\n1,7,8\n2,9,3\n",
+            ",A,B,Total\nA,0,1,1\nB,2,0,2\n", "start,end,time,x,y\n1,2,3,4,5\n",
         ),
     ),
     "shipping": (
         lambda data: instance(data, "transportation"),
-        _seeds(samples.TABLEAU, samples.LANES + _AMOUNTS, ",Leeds,York\nMill,1,$2\nQuay,-,4\n" + _AMOUNTS),
+        _seeds(
+            samples.TABLEAU, samples.LANES + _AMOUNTS, ",Leeds,York\nMill,1,$2\nQuay,-,4\n" + _AMOUNTS,
+            ",To,,Supply\n,A,B\nP,1,2,5\nAll,1,2,5\nDemand,4,1\n", ",,A,All,Supply\n0,P,1,1,5\n1,Demand,5,5\n,,A,All\n",
+            "from,to,cost\n1,A,2\n\fid,name,supply\n1,P,5\n\fDemand point,qty\nA,5\n",
+        ),
     ),
     "json": (instance, _seeds(samples.GEOJSON, *(orjson.dumps(content(problem)) for problem in SOLVED))),
     "any": (
         instance,
         _seeds(*samples.TEXTS.values(), gzip.compress(b"x,y\n1,2", mtime=0), samples.STOPS.encode("utf-16")),
     ),
-    "sheet": (sheet, _seeds(BOOK.read(SHEET), BOOK.read(SHEET).replace(b"<f>1+3</f>", b""))),
+    "sheet": (sheet, _seeds(BOOK.read(SHEET), BOOK.read(SHEET).replace(b"<f>1+3</f>", b""), _MERGED)),
     "solution": (
         solution,
         _seeds(

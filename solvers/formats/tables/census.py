@@ -1,6 +1,6 @@
 """Counting a table's rows and names from a few of its columns, so that one past a limit is refused unread.
 
-A count is never above the reader's. What it misses, the reader finds later.
+A row in doubt is not counted. What the census misses, the reader finds later.
 """
 
 from __future__ import annotations
@@ -14,13 +14,13 @@ import numpy as np
 
 from solvers.formats.census.skim import Skimmed
 from solvers.formats.census.spans import Distinct, Mask, Prefixes, Spans, byte_set
-from solvers.formats.tables.headings import HEADINGS, TOTAL_WORDS, folded, is_total, margin_fit
+from solvers.formats.tables.headings import HEADINGS, TOTAL_WORDS, folded, margin_fit, may_be_total
 from solvers.formats.tables.sheet import Sheet
 from solvers.limits import Limits
 
-_BEGINS_TEXT = byte_set(f"{string.ascii_letters}#/*".encode())
+_TEXT = byte_set(f"{string.ascii_letters}#/*".encode())
 _NOT_LETTERS = bytes(set(range(1, 256)) - set(string.ascii_lowercase.encode()))
-_TOTALS = Prefixes((*TOTAL_WORDS, "grand", "sub"), 3)
+_TOTALS = Prefixes((*TOTAL_WORDS, "grand", "sub", "all"), 3)
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Census:
             counted = (batch.lines > self.line) & np.logical_or.reduce([_are_numbers(each) for each in numbers])
             counted &= ~np.isin(batch.lines, self.other_lines)
             for column in names:
-                counted[[k for k in _TOTALS.among(column) if is_total(column.text(k))]] = False
+                counted[[k for k in _TOTALS.among(column) if may_be_total(column.text(k))]] = False
             if counted.any():
                 batch = Skimmed(batch.lines, names).where(counted)
                 self._require_short(batch)
@@ -97,9 +97,9 @@ class Census:
 
 
 def _are_numbers(cells: Spans) -> Mask:
-    initials = cells.initials()
-    plain = (initials - ord("0") < 10) & (cells.ends > cells.starts)
-    return plain if plain.all() else cells.have_digit() & ~_BEGINS_TEXT.take(initials)
+    initials, finals = cells.initials(), cells.block.padded.take(cells.ends - 1)
+    digits = (initials - ord("0") < 10) & (cells.ends > cells.starts)
+    return (digits if digits.all() else cells.have_digit() & ~_TEXT.take(initials)) & ~_TEXT.take(finals)
 
 
 def lines_labelled(sheet: Sheet, column: int, role: str) -> Iterator[int]:

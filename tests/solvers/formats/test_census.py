@@ -85,6 +85,8 @@ def test_a_long_property_that_is_not_the_name_is_let_through():
         "name,x,y\nA,1,2\n# 3 moved\nname,x,y\nB,3,4\nTotal,4,6\nAverage,2,3\n\nSurvey of 2020\n",
         'name,x,y,note\nA,1,2,"5,6,7\nC,8,9"\nB,3,4,\n',
         ",A,B,Total,Supply\nP,1,2,3,5\nQ,3,4,7,6\nTotal,4,6,10,11\nDemand,4,7,11,11\n",
+        "1,2\n3,4\n\n2020 survey\n",
+        "name,x,y\nA,1,2\nB,3,4\nAll,4,6\n",
         "from,to,km\nKöln,Bonn,1\nköln,Köln,0\nBonn,KÖLN,2\n",
     ],
 )
