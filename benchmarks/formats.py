@@ -41,6 +41,7 @@ OVERSIZED: dict[str, Callable[[], list[bytes]]] = {
     "JSON nested a million deep": lambda: [b"[" * 10**6],
     "CSV with one endless row": lambda: [b"1," * 50_000_000 + b"\n"],
     **{name: partial(files, name, getattr(Limits, limit) + 1) for name, (limit, _) in COUNTED.items()},
+    "CSV lanes": lambda: [b"from,to,cost\n" + b"a,b,1\n" * (Limits.cells + 1)],  # longer names would pass body_bytes
     "CSV stops with CRLF": lambda: [files("CSV stops", Limits.cities + 1)[0].replace(b"\n", b"\r\n")],
     "CSV with a long last name": lambda: [f"name,x,y\n{each('Stop #,1,2' + chr(10), 10**6)}{LONG},1,2\n".encode()],
     "JSON with a long last name": lambda: [json_variables(10**6, f',{{"name":"{LONG}","type":"binary"}}').encode()],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def skim_text(text: str, separator: str, columns: Sequence[int]) -> Skimming:
             size *= 4
             continue
         ends = np.flatnonzero(block.codes.take(marks) == _LINE_END)
-        yield Skimmed(line + lines, [_column(block, marks, ends, at) for at in columns])
+        yield Skimmed(line + lines, [_trimmed(block, *bounds) for bounds in _bounds(marks, ends, columns)])
         used = int(marks[ends[-1]]) + 1
         start, line = start + (used if piece.isascii() else len(block.data[:used].decode())), block.line_at(used)
     return None
@@ -62,11 +62,22 @@ def _in_quotes(block: Block, separator: str) -> Mask:
     return np.logical_xor.accumulate(toggles)
 
 
-def _column(block: Block, marks: Indices, ends: Indices, at: int) -> Spans:
-    """Cell `at` of each row, without quotes and spaces around it. `ends` are the marks that end rows."""
-    closing = np.concatenate(([0], ends[:-1] + 1)) + at
-    stops = marks.take(np.minimum(closing, ends))
-    starts = np.where(closing > ends, stops, np.where(closing > 0, marks.take(closing - 1, mode="clip") + 1, 0))
+def _bounds(marks: Indices, ends: Indices, columns: Sequence[int]) -> Iterator[tuple[Indices, Indices]]:
+    """Where each row's cell starts and stops, column by column. `ends` are the marks that end rows."""
+    firsts, width = np.concatenate(([0], ends[:-1] + 1)), int(ends[0]) + 1
+    after = np.concatenate(([0], marks[: ends[-1]] + 1))
+    is_even = bool((ends - firsts == width - 1).all())
+    for at in columns:
+        if is_even and at < width:
+            yield after[at::width].copy(), marks[at : len(after) : width].copy()
+        else:
+            closing = np.minimum(firsts + at, ends)
+            stops = marks.take(closing)
+            yield np.where(firsts + at > ends, stops, after.take(closing)), stops
+
+
+def _trimmed(block: Block, starts: Indices, stops: Indices) -> Spans:
+    """Without the quotes and spaces around each."""
     if any(each in block.data for each in b' \t"'):
         starts = np.minimum(block.skip(starts, _PADDING), stops)
         stops = np.maximum(block.skip(stops - 1, _PADDING, -1) + 1, starts)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -197,6 +198,6 @@ def mixed(keys: Keys, more: Keys) -> Keys:
     return ((keys ^ (keys >> 29)) * _ODD + more) * _ODD
 
 
-def without_repeats(keys: Keys) -> Keys:
+def without_repeats(keys: NDArray[Any]) -> NDArray[Any]:
     """The keys that differ from the one before."""
     return keys[np.concatenate(([True], keys[1:] != keys[:-1]))] if len(keys) else keys

@@ -5,12 +5,13 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import IO
 
 import numpy as np
 
 from solvers.formats.census.skim import Skimmed, Skimming
-from solvers.formats.census.spans import WIDEST_WINDOW, WINDOW, Spans
+from solvers.formats.census.spans import WIDEST_WINDOW, WINDOW, Spans, without_repeats
 from solvers.values import Indices
 
 # After a cell's column: its row, its other attributes, and its saved value or its own string.
@@ -37,8 +38,8 @@ def skim_worksheet(xml: IO[bytes], strings: Sequence[str], columns: Sequence[int
         if len(block) > WIDEST_WINDOW or not _is_usual(rows):
             return line
         found = [pattern.findall(rows) for pattern in patterns]
-        numbers = [np.array([int(cell[0]) for cell in cells], np.int64) for cells in found]
-        lines = np.unique(np.concatenate(numbers))
+        numbers = [np.fromstring(b" ".join(map(itemgetter(0), cells)), np.int64, sep=" ") for cells in found]
+        lines = without_repeats(np.sort(np.concatenate(numbers)))
         if len(lines):
             places = (np.searchsorted(lines, each) for each in numbers)
             texts = (_texts(cells, strings) for cells in found)

@@ -20,7 +20,8 @@ from solvers.limits import Limits
 
 _TEXT = byte_set(f"{string.ascii_letters}#/*".encode())
 _NOT_LETTERS = bytes(set(range(1, 256)) - set(string.ascii_lowercase.encode()))
-_TOTALS = Prefixes((*TOTAL_WORDS, "grand", "sub", "all"), 3)
+_TOTAL_STARTS = (*TOTAL_WORDS, "grand", "sub", "all")
+_TOTALS, _BEGINS_TOTAL = Prefixes(_TOTAL_STARTS, 3), byte_set(bytes(ord(word[0]) for word in _TOTAL_STARTS))
 
 
 @dataclass
@@ -42,7 +43,7 @@ class Census:
             counted = (batch.lines > self.line) & np.logical_or.reduce([_are_numbers(each) for each in numbers])
             counted &= ~np.isin(batch.lines, self.other_lines)
             for column in names:
-                counted[[k for k in _TOTALS.among(column) if may_be_total(column.text(k))]] = False
+                counted[_totals(column)] = False
             if counted.any():
                 batch = Skimmed(batch.lines, names).where(counted)
                 self._require_short(batch)
@@ -94,6 +95,12 @@ class Census:
                         keys.add(key)
                         cities.add(folded(column.text(k).replace('"', "")))
             self.require("cells", max(count, len(cities) ** 2), batch)
+
+
+def _totals(labels: Spans) -> list[int]:
+    if not _BEGINS_TOTAL.take(labels.initials() | 32).any():
+        return []
+    return [k for k in _TOTALS.among(labels) if may_be_total(labels.text(k))]
 
 
 def _are_numbers(cells: Spans) -> Mask:
