@@ -94,3 +94,12 @@ def _begins_triangle(rows: list[Row]) -> bool:
 
 def row_numbers(table: Table, row: Row, cells: list[str], start: int) -> Floats:
     return table.numbers.floats(cells, lambda k: (row.line, start + k), optional=True)
+
+
+def require_labels_first(table: Table, grid: Grid) -> None:
+    rows = [row for row in table.sheet.head if row.line > grid.first.line and len(row.filled) > 1]
+    last = max((row.width for row in rows), default=1) - 1
+    if not grid.top_labels or grid.first.cell(last) or mostly_text(row.cell(grid.left) for row in rows):
+        return
+    if rows and not any(is_value(row.cell(last)) for row in rows):
+        raise table.sheet.fault("The rows' labels stand last. Move them to the first column.", rows[0].line, last)

@@ -17,12 +17,13 @@ from solvers.formats.tables.amounts import (
     require_sense,
     transportation_problem,
 )
-from solvers.formats.tables.headings import fit
+from solvers.formats.tables.headings import fit, folded
 from solvers.formats.tables.records import Header, Records, Table
 from solvers.formats.tables.totals import without_totals
 from solvers.transportation.problem import RouteArrays, TransportationProblem
 from solvers.values import Indices
 
+_PUNCTUATION = re.compile(r"\W++")
 _LEAST = re.compile(r"min(?:imum)?\W?_?capacity", re.IGNORECASE)
 
 
@@ -84,9 +85,17 @@ def _require_clear_headings(header: Header) -> None:
 def _side_in_lanes(records: Records, role: str, end: str) -> Side:
     """Each place's amount stands on one of its lanes, or is repeated on several."""
     amounts: dict[str, float] = {}
+    spellings: dict[str, str] = {}  # the first of each name, by its letters and digits
     for k, (name, amount) in enumerate(zip(records.texts[end], records.numbers[role].tolist(), strict=True)):
         if amount < 0:
             raise records.fault("An amount cannot be negative.", k, role)
+        if name and amount >= 0 and name not in amounts:
+            first = spellings.setdefault(_PUNCTUATION.sub("", folded(name)), name)
+            if first != name and amounts[first] == amount:
+                is_same = folded(first) == folded(name)
+                count = "one place" if is_same else f"two places, each with that {role}"
+                records.table.reading.warn(f"{shown(first)} and {shown(name)} were read as {count}.")
+                name = first if is_same else name
         if name and amount >= 0 and amounts.setdefault(name, amount) != amount:
             raise records.fault(f"An earlier row gives {shown(name)} a {role} of {amounts[name]:.15g}.", k, role)
     return Side(role, list(amounts), np.array(list(amounts.values())))

@@ -13,8 +13,8 @@ from solvers.formats.tables.amounts import amounts_header
 from solvers.formats.tables.cells import looks_numeric
 from solvers.formats.tables.costs import read_cost_table
 from solvers.formats.tables.distances import read_distances
-from solvers.formats.tables.grid import Grid, find_grid, has_empty_diagonal
-from solvers.formats.tables.headings import fit
+from solvers.formats.tables.grid import Grid, find_grid, has_empty_diagonal, require_labels_first
+from solvers.formats.tables.headings import fit, is_units
 from solvers.formats.tables.lanes import lanes_header, read_lanes
 from solvers.formats.tables.pairs import read_pairs
 from solvers.formats.tables.records import Header, Table, require_chosen_used
@@ -134,6 +134,7 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
         is_square = all(len(row.filled) == len(rows) and looks_numeric(row.filled[0]) for row in rows)
         return Layout("stops", table, partial(read_stops, bare), doubt=_AS_STOPS if is_square else "")
     if grid and (asked or not _is_list(table, grid)):
+        require_labels_first(table, grid)
         doubt = _AS_DISTANCES if bare and _is_tiny_square(table, grid.first.line) else ""
         return Layout("distances", table, partial(read_distances, table, grid), doubt=doubt)
     return None
@@ -174,7 +175,9 @@ def _outweighs(stops: Header, lanes: Header) -> bool:
 
 def _joins_cities(lanes: Header) -> bool:
     """Whether some place is at both ends of the first lanes, as in a tour and not in a shipping plan."""
-    rows = [row for row in lanes.table.sheet.head if row.line > lanes.row.line]
+    if lanes.table.header(("supply", "demand")):
+        return False
+    rows = [row for row in lanes.table.sheet.head if row.line > lanes.row.line and not is_units(row)]
     tails, heads = ({row.cell(lanes.found[end][0]) for row in rows} for end in ("from", "to"))
     return len(heads) >= len(rows) > 20 or not tails.isdisjoint(heads)
 

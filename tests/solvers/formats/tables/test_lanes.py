@@ -108,3 +108,9 @@ def test_tables_side_by_side_are_refused():
 
 def test_a_least_amount_is_no_capacity():
     assert "no least amount" in refusal(PLAIN | {"a": "from,to,cost,min capacity\nP,A,1,1\nQ,A,2,1\n"}).detail
+
+
+def test_a_source_spelt_two_ways_among_the_lanes_has_its_supply_once():
+    text = "from,to,cost,supply,demand\n-,-,$,t,t\nMill,A,1,30,5\n{},B,2,30,5\n"
+    assert content(read(text.format("MILL")))["supply"] == [30]
+    assert warned(read(text.format("Mill.")), "'Mill' and 'Mill.' were read as two places")

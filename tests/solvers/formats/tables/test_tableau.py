@@ -118,3 +118,8 @@ def test_places_named_like_margins_stay_places(names):
     problem = read(",{0},{1},Capacity\n{0},1,2,5\n{1},3,4,6\nRequired,4,7,\n".format(*names))
     assert problem.source_names == problem.sink_names == list(names)
     assert content(problem)["costs"] == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize("text", ["Supply,B,A,\n5,2,1,P\n6,4,3,Q\n,7,4,Demand\n", "B,A,\n2,0,A\n0,3,B\n"])
+def test_labels_in_the_last_column_are_refused(text):
+    assert "labels stand last" in refusal(text).detail
