@@ -96,9 +96,8 @@ def _require_few_lines(body: str, line: int, reading: Reading) -> None:
     entries = 0
     for block in text_blocks(body, _LINE_END) if len(body) > reading.limits.non_zeros else ():
         words = block.runs(~is_space(block.codes))
-        before = np.searchsorted(words.starts, np.flatnonzero(block.codes == ord("\n")))
-        bounds = np.concatenate(([0], before, [len(words)]))
-        entries += int(np.count_nonzero(words[bounds[:-1][np.diff(bounds) == 3]].initials() - ord("0") < 10))
+        firsts, widths = words.by_line()
+        entries += int(np.count_nonzero(words[firsts[widths == 3]].initials() - ord("0") < 10))
         reading.limits.require_so_far("non_zeros", entries, line=line)
 
 

@@ -8,17 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.formats.census.spans import (
-    Block,
-    Codes,
-    Distinct,
-    Mask,
-    Prefixes,
-    Spans,
-    byte_set,
-    is_space,
-    text_blocks,
-)
+from solvers.formats.census.spans import Block, Codes, Distinct, Mask, Prefixes, Spans, byte_set, is_space, text_blocks
 from solvers.limits import Limits
 
 MOST_KEYWORDS = 10_000  # as the name of a variable, a keyword may stand on every line

@@ -8,16 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.formats.census.spans import (
-    Block,
-    Distinct,
-    Mask,
-    Prefixes,
-    Spans,
-    byte_set,
-    is_space,
-    text_blocks,
-)
+from solvers.formats.census.spans import Block, Distinct, Mask, Prefixes, Spans, byte_set, is_space, text_blocks
 from solvers.limits import Limits
 from solvers.values import Indices
 
@@ -45,18 +36,9 @@ class Lines(NamedTuple):
         return Lines(self.words, self.first[which], self.width[which])
 
 
-def _words_before_line_ends(words: Spans) -> Indices:
-    line_ends = words.block.codes == ord("\n")
-    lasts = np.flatnonzero(words.block.padded.take(words.ends) == ord("\n"))
-    if len(lasts) == np.count_nonzero(line_ends):  # no line is empty or ends in a space
-        return lasts + 1
-    return np.searchsorted(words.starts, np.flatnonzero(line_ends))
-
-
 def _lines(block: Block) -> Lines:
     words = block.runs(~is_space(block.codes))
-    begins = np.concatenate(([0], _words_before_line_ends(words)))
-    lines = Lines(words, begins, np.diff(begins, append=len(words)))
+    lines = Lines(words, *words.by_line())
     lines = lines if lines.width.all() else lines.where(lines.width > 0)
     if b"*" not in block.data:
         return lines

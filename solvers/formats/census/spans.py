@@ -124,6 +124,15 @@ class Spans:
     def line(self, k: int) -> int:
         return self.block.line_at(self.starts[k])
 
+    def by_line(self) -> tuple[Indices, Indices]:
+        """For the words of a block: each line's first word, and its number of words."""
+        line_ends = self.block.codes == ord("\n")
+        before = np.flatnonzero(self.block.padded.take(self.ends) == ord("\n")) + 1
+        if len(before) != np.count_nonzero(line_ends):  # some line is empty or ends in a space
+            before = np.searchsorted(self.starts, np.flatnonzero(line_ends))
+        firsts = np.concatenate(([0], before))
+        return firsts, np.diff(firsts, append=len(self))
+
     def lengths(self) -> Indices:
         return self.ends - self.starts
 

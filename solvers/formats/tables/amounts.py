@@ -40,8 +40,9 @@ class Side:
     codes: Sequence[str] = ()  # by which lanes may call them instead
 
     def __post_init__(self) -> None:
-        uses = Counter(map(folded, self.codes))
-        self._index = {code: k for k, code in enumerate(map(folded, self.codes)) if code and uses[code] == 1}
+        codes = list(map(folded, self.codes))
+        uses = Counter(codes)
+        self._index = {code: k for k, code in enumerate(codes) if code and uses[code] == 1}
         self._index |= {folded(name): k for k, name in enumerate(self.names)}
         self._index |= {name: k for k, name in enumerate(self.names)}
 

@@ -64,7 +64,7 @@ def read_distances(table: Table, grid: Grid) -> TspProblem:
 def _numbers_label(table: Table, grid: Grid) -> bool:
     """Under an empty corner, numbers may be labels, or distances beside an empty diagonal."""
     top = grid.first.cells[grid.left + 1 : grid.first.width]
-    rows = [row for row in table.sheet.head if row.line > grid.first.line][: len(top)]
+    rows = table.sheet.head_under(grid.first.line)[: len(top)]
     if grid.first.cell(grid.left) == "0" and len(top) > 2:
         counting_up = list(map(str, range(1, len(top) + 1)))
         if top == counting_up and [row.cell(grid.left) for row in rows] == counting_up[: len(rows)]:
@@ -90,7 +90,7 @@ def _top_labels(table: Table, grid: Grid) -> list[str]:
     if not grid.top_labels:
         return []
     labels = list(map(str, grid.first.cells[grid.left : grid.first.width]))
-    below = [row for row in table.sheet.head if row.line > grid.first.line]
+    below = table.sheet.head_under(grid.first.line)
     # R writes no corner cell, and neither can a table that is set out with spaces.
     no_corner = labels[0] and any(row.width > grid.first.width for row in below[:3])
     return labels[1:] if grid.side_labels and not no_corner else labels
@@ -98,7 +98,7 @@ def _top_labels(table: Table, grid: Grid) -> list[str]:
 
 def _remark_columns(table: Table, grid: Grid, labels: list[str]) -> int:
     """How many of the last columns hold totals or text. One of numbers may be a city whose row is missing."""
-    rows = [row for row in table.sheet.head if row.line > grid.first.line and not is_units(row)]
+    rows = [row for row in table.sheet.head_under(grid.first.line) if not is_units(row)]
     cities = {row.cell(grid.left) for row in rows[:-1]}
     count = 0
     for at, label in reversed(list(enumerate(labels, grid.start))):

@@ -97,7 +97,7 @@ def row_numbers(table: Table, row: Row, cells: list[str], start: int) -> Floats:
 
 
 def require_labels_first(table: Table, grid: Grid) -> None:
-    rows = [row for row in table.sheet.head if row.line > grid.first.line and len(row.filled) > 1]
+    rows = [row for row in table.sheet.head_under(grid.first.line) if len(row.filled) > 1]
     last = max((row.width for row in rows), default=1) - 1
     if not grid.top_labels or grid.first.cell(last) or mostly_text(row.cell(grid.left) for row in rows):
         return

@@ -61,16 +61,17 @@ def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProbl
 def _require_clear_headings(header: Header) -> None:
     sheet, row = header.table.sheet, header.row
     used = {at for columns in header.found.values() for at in columns}
-    for at, heading in enumerate(row.cells[:100]):
-        if at not in used and "capacity" not in header.found and _LEAST.fullmatch(heading):
+    unused = {at: heading for at, heading in enumerate(row.cells[:100]) if at not in used}
+    for at, heading in unused.items() if "capacity" not in header.found else ():
+        if _LEAST.fullmatch(heading):
             detail = f"A lane has no least amount in Tourflow. Remove the column {shown(heading)}, or send a model."
             raise sheet.fault(detail, row.line, at)
-        if at not in used and "capacity" not in header.found and (slip := near_miss(heading, ["capacity"])):
+        if slip := near_miss(heading, ["capacity"]):
             detail = f"Unknown column {shown(heading)}.{slip} Rename it, or set columns to capacity={at + 1}."
             raise sheet.fault(detail, row.line, at, parameter="columns")
     cost = header.found["cost"][0]
     require_sense(header.table, row, cost)
-    others = [at for at, heading in enumerate(row.cells[:100]) if at not in used and fit(heading, "cost")]
+    others = [at for at, heading in unused.items() if fit(heading, "cost")]
     if others and "cost" not in header.table.chosen:
         header.table.reading.warn(
             f"The cost is {shown(row.cell(cost))} alone. "

@@ -130,7 +130,7 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
         return None
     bare = bare_stops_header(table) if asked in (None, "stops") else None
     if bare and not (grid and _is_tiny_matrix(table, grid)):
-        rows = [row for row in table.sheet.head if row.line > bare.row.line]
+        rows = table.sheet.head_under(bare.row.line)
         is_square = all(len(row.filled) == len(rows) and looks_numeric(row.filled[0]) for row in rows)
         return Layout("stops", table, partial(read_stops, bare), doubt=_AS_STOPS if is_square else "")
     if grid and (asked or not _is_list(table, grid)):
@@ -143,7 +143,7 @@ def _layout(table: Table, kind: str | None, asked: str | None, amounts: list[Hea
 def _is_labelled_matrix(table: Table, grid: Grid) -> bool:
     """Whether the headings are cities: they label the rows too, or stand over a square with an empty diagonal."""
     top = grid.first.cells[grid.start : grid.first.width]
-    rows = [row for row in table.sheet.head if row.line > grid.first.line][: len(top) + 1]
+    rows = table.sheet.head_under(grid.first.line)[: len(top) + 1]
     if grid.side_labels:
         return bool(rows) and {row.cell(grid.left) for row in rows[: len(top)]} <= set(top)
     return len(rows) == min(len(top), HEAD_ROWS - 1) > 3 and has_empty_diagonal(rows, grid.start)
@@ -167,7 +167,7 @@ def _outweighs(stops: Header, lanes: Header) -> bool:
     if stops.row.line != lanes.row.line or stops.table.header(("supply", "demand")):
         return False
     axes = [columns for role, columns in stops.found.items() if role != "name"]
-    rows = [row for row in stops.table.sheet.head if row.line > stops.row.line]
+    rows = stops.table.sheet.head_under(stops.row.line)
     positions = {tuple(row.cell(columns[0]) for columns in axes) for row in rows}
     is_weak = all(fit(lanes.row.cell(lanes.found[role][0]), role) == 1 for role in ("from", "to", "cost"))
     return is_weak and max(map(len, axes)) == 1 and len(positions) > 0.6 * len(rows)
@@ -177,7 +177,7 @@ def _joins_cities(lanes: Header) -> bool:
     """Whether some place is at both ends of the first lanes, as in a tour and not in a shipping plan."""
     if lanes.table.header(("supply", "demand")):
         return False
-    rows = [row for row in lanes.table.sheet.head if row.line > lanes.row.line and not is_units(row)]
+    rows = [row for row in lanes.table.sheet.head_under(lanes.row.line) if not is_units(row)]
     tails, heads = ({row.cell(lanes.found[end][0]) for row in rows} for end in ("from", "to"))
     return len(heads) >= len(rows) > 20 or not tails.isdisjoint(heads)
 

@@ -182,7 +182,7 @@ class Header:
     def name_by_default(self) -> None:
         """With no heading for names, take the first other column that holds text."""
         taken = {at for columns in self.found.values() for at in columns}
-        first = next((row for row in self.table.sheet.head if row.line > self.row.line), self.row)
+        first = next(iter(self.table.sheet.head_under(self.row.line)), self.row)
         spare = [at for at, cell in enumerate(first.cells[: len(self.row.cells)]) if cell and at not in taken]
         texts = [at for at in spare if not looks_numeric(first.cells[at])]
         if "name" not in self.found and "name" not in self.table.chosen and texts:
@@ -203,7 +203,7 @@ class Header:
     def _require_in_line(self, columns: dict[str, int]) -> None:
         """Between spaces, a heading of two words shifts those after it."""
         table, last = self.table, max(columns.values())
-        widths = [row.width for row in table.sheet.head if row.line > self.row.line]
+        widths = [row.width for row in table.sheet.head_under(self.row.line)]
         spare = self.row.width - max(widths, default=self.row.width)
         if table.sheet.separator != " " or spare < 1 or last < len(columns) or table.chosen:
             return

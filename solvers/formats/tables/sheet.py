@@ -72,6 +72,9 @@ class Sheet:
                 break
         return head
 
+    def head_under(self, line: int) -> list[Row]:
+        return [row for row in self.head if row.line > line]
+
     @property
     def in_workbook(self) -> bool:
         return self.separator is None

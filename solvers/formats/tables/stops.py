@@ -67,7 +67,7 @@ def read_stops(header: Header) -> TspProblem:
             f"The table has no headings, so columns {x} and {y} were read as x and y. "
             f"For degrees, set columns to lat={x},lon={y} or lon={x},lat={y}."
         )
-        first = next(row for row in header.table.sheet.head if row.line > header.row.line)
+        first = header.table.sheet.head_under(header.row.line)[0]
         if first.cells == ["0", "1"]:
             reading.warn("The first row, 0 and 1, was read as a stop. If it numbers the columns, write x and y there.")
     header.census().require_few_rows("cities")
@@ -106,7 +106,7 @@ def _find_parts_of_angles(header: Header) -> None:
     if all(re.fullmatch(r"min(?:utes?)?\.?|'", header.row.cell(at), re.IGNORECASE) for at in after.values()):
         detail = "Degrees and minutes stand in separate columns. Give each angle in one cell, as 52.5 or 52°30'."
         raise sheet.fault(detail, header.row.line, after["lat"])
-    rows = [row for row in sheet.head if row.line > header.row.line and looks_numeric(row.cell(after["lat"] - 1))]
+    rows = [row for row in sheet.head_under(header.row.line) if looks_numeric(row.cell(after["lat"] - 1))]
     letters = {role: {row.cell(at).upper() for row in rows} for role, at in after.items()}
     if rows and all(letters[role] <= set(HEMISPHERES[role]) for role in after):
         header.found |= {_SIDES[role]: [at] for role, at in after.items()}

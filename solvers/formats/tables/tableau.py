@@ -167,12 +167,12 @@ def _has_labels(row: Row, labels: list[str], across: slice) -> bool:
 def _amounts_row(table: Table, tableau: Tableau) -> Row:
     """The row whose label best says demand. A source may be called "Demand hub", but it has a supply."""
     best: list[Row] = []
-    best_fit = (False, 0)
+    best_fit = (False, 0, False)
     for row in _rows(table, tableau):
         level = margin_fit(row.cell(tableau.left), tableau.other_role)
         if level and any(map(looks_numeric, row.cells)):
-            is_plain = level > AS_A_WORD or not row.cell(tableau.margin)
-            row_fit = (is_plain, 2 * level + (not row.cell(tableau.margin)))
+            no_margin = not row.cell(tableau.margin)
+            row_fit = (no_margin or level > AS_A_WORD, level, no_margin)
             if row_fit >= best_fit:
                 best, best_fit = [*best[:1], row] if row_fit == best_fit else [row], row_fit
     if not best:
