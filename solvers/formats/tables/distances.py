@@ -21,6 +21,7 @@ from solvers.tsp.problem import TspProblem
 from solvers.values import Floats
 
 CODE_DIGITS = 4  # numbers that all have as many digits, and this many or more, may be postcodes
+MOST_TOTALS = 20  # columns; each is tested against a whole row
 ROUNDING = 1e-6  # of the largest distance: what a formula may leave on the diagonal
 
 _AS_DISTANCES = "The first row and column were read as distances. If they are labels, set labels to true."
@@ -100,13 +101,16 @@ def _remark_columns(table: Table, grid: Grid, labels: list[str]) -> int:
     """How many of the last columns hold totals or text. One of numbers may be a city whose row is missing."""
     rows = [row for row in table.sheet.head_under(grid.first.line) if not is_units(row)]
     cities = {row.cell(grid.left) for row in rows[:-1]}
-    count = 0
+    count = sums = 0
     for at, label in reversed(list(enumerate(labels, grid.start))):
         cells = [row.cell(at) for row in rows]
         is_text = mostly_text(cells) and not any(map(looks_numeric, cells))
-        is_sum = is_total(label) and _adds_up(rows, grid.start, labels, at - grid.start)
-        if not grid.side_labels or label in cities or not (is_text or is_sum):
+        if not grid.side_labels or label in cities:
             break
+        if not is_text:
+            sums += 1
+            if sums > MOST_TOTALS or not (is_total(label) and _adds_up(rows, grid.start, labels, at - grid.start)):
+                break
         table.reading.warn(f"The column {shown(label)} was not used.")
         count += 1
     return count

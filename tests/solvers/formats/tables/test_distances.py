@@ -207,3 +207,11 @@ def test_bare_numbers_posted_as_a_model_are_not_sent_to_tsp():
 
 def test_a_last_city_named_like_a_total_stays_a_city():
     assert read(",A,B,Mean St\nA,0,,\nB,4,0,\nMean St,5,6,0\n").names == ["A", "B", "Mean St"]
+
+
+def test_only_so_many_columns_are_tested_as_totals():
+    def table(totals):
+        return f",A,B{',Average' * totals}\nA,1,1{',1' * totals}\nB,1,1{',1' * totals}\n"
+
+    assert read(table(20), "tsp").n == 2
+    assert "is square" in refusal(table(21), "tsp").detail
