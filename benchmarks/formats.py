@@ -18,9 +18,9 @@ from functools import partial
 import numpy as np
 import orjson
 
-from solvers.errors import TooLarge
+from solvers.core.errors import TooLarge
+from solvers.core.limits import Limits
 from solvers.formats import Upload, read_instance
-from solvers.limits import Limits
 from tests.service.running import Service
 from tests.solvers.formats.generated import GENERATORS
 from tests.solvers.formats.sized import (

@@ -15,10 +15,11 @@ import orjson
 
 from benchmarks import integer_families as families
 from benchmarks.integer_peers import dwave_annealer, highs_alone, scip_alone
-from solvers import budget, solve
+from solvers import solve
+from solvers.core import budget
+from solvers.driver.registry import warm
 from solvers.formats import read_file
-from solvers.integer.problem import IntegerProblem
-from solvers.registry import warm
+from solvers.integer.model.problem import IntegerProblem
 
 Row = tuple[str, str, bool, bool]  # what was measured, the figure, and whether the must and the aim hold
 FAMILY_SECONDS = 5

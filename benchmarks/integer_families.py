@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.integer.problem import IntegerProblem
-from solvers.integer.variable_type import VariableType
+from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.model.variable_type import VariableType
 
 
 def binary_model(linear: Any, matrix: Any, row_lower: Any, row_upper: Any, **rest: Any) -> IntegerProblem:

@@ -6,8 +6,8 @@ import numpy as np
 from highspy import Highs, MatrixFormat, ObjSense, kSolutionStatusFeasible
 from pyscipopt import Model, quicksum
 
-from solvers import budget
-from solvers.integer.problem import IntegerProblem
+from solvers.core import budget
+from solvers.integer.model.problem import IntegerProblem
 
 
 def highs_alone(problem: IntegerProblem, seconds: float = np.inf) -> float | None:

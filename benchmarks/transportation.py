@@ -21,11 +21,11 @@ import numpy as np
 
 from benchmarks import transportation_instances as instances
 from solvers import TransportationProblem, solve
-from solvers.metrics import distances
-from solvers.values import Floats
+from solvers.core.metrics import distances
+from solvers.core.values import Floats
 
 REPEAT_SECONDS = 1.0  # a quick solver is run again for this long, and its best time counts
-MOST_REPEATS = 15
+MAX_REPEATS = 15
 SLOW_FOR_POT = 0.010  # seconds; the target for public instances applies above this
 
 Clock = Callable[[], float]
@@ -87,7 +87,7 @@ def _matrix(problem: TransportationProblem) -> Floats:
 def measure(solver: Solver, problem: TransportationProblem, clock: Clock) -> tuple[float, float]:
     """The best time, and the optimum."""
     times: list[float] = []
-    while sum(times) < REPEAT_SECONDS and len(times) < MOST_REPEATS:
+    while sum(times) < REPEAT_SECONDS and len(times) < MAX_REPEATS:
         call = solver(problem)
         began = clock()
         optimum = call()

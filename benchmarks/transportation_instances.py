@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from solvers import TransportationProblem
-from solvers.transportation.problem import RouteArrays
-from solvers.values import Floats
+from solvers.core.values import Floats
+from solvers.transportation.model.problem import RouteArrays
 
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "data" / "transport"
 

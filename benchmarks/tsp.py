@@ -22,17 +22,17 @@ import numpy as np
 
 import solvers
 from benchmarks import tsp_exact
-from benchmarks.tsp_peers import MOST_MATRIX_CITIES, PEERS
+from benchmarks.tsp_peers import MAX_MATRIX_CITIES, PEERS
+from solvers.driver.registry import warm
 from solvers.formats import read_file
-from solvers.registry import warm
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
 Record = dict[str, Any]
 
 OUT = Path(__file__).resolve().parent / "out"
 SIX = ("pr1002", "pcb3038", "fl3795", "fnl4461", "rl11849", "usa13509")
 MILLION = "uniform1000000"  # in the unit square; measured against 0.7124 * sqrt(n), as no optimum is known
-MOST_BOUND_CITIES = 15_000
+MAX_BOUND_CITIES = 15_000
 PEER_SECONDS = 10.0
 # Each part's instances, time limit and threads.
 PARTS = {
@@ -79,9 +79,9 @@ def _listed() -> dict[str, dict[str, str]]:
 
 def _names(part: str) -> Sequence[str]:
     if part == "bound-10s":
-        return [name for name, row in _listed().items() if int(row["size"]) <= MOST_BOUND_CITIES]
+        return [name for name, row in _listed().items() if int(row["size"]) <= MAX_BOUND_CITIES]
     if part in PEERS:
-        return [name for name in SIX if part == "LKH" or int(_listed()[name]["size"]) <= MOST_MATRIX_CITIES]
+        return [name for name in SIX if part == "LKH" or int(_listed()[name]["size"]) <= MAX_MATRIX_CITIES]
     return PARTS[part][0] if part in PARTS else ()
 
 

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 import solvers
+from solvers.core.result import Status
+from solvers.driver.registry import warm
 from solvers.formats import read_file
-from solvers.registry import warm
-from solvers.result import Status
 from solvers.tsp.exact.circuit import Circuit
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 PEER = "cp-sat"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.metrics import distances
-from solvers.tsp.problem import TspProblem
-from solvers.values import Indices
+from solvers.core.metrics import distances
+from solvers.core.values import Indices
+from solvers.tsp.model.problem import TspProblem
 
-MOST_MATRIX_CITIES = 5_000  # fast-tsp and OR-Tools take the whole matrix, as Python lists
+MAX_MATRIX_CITIES = 5_000  # fast-tsp and OR-Tools take the whole matrix, as Python lists
 
 
 def lkh(problem: TspProblem, seconds: float, seed: int) -> Indices:

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import orjson
 
-from solvers.errors import InvalidInput, near_miss, shown
-from solvers.integer.problem import IntegerProblem
-from solvers.metrics import GREAT_CIRCLE
-from solvers.problem import Problem
-from solvers.transportation.check import route_terms
-from solvers.transportation.problem import TransportationProblem
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats, plain, plain_list
+from solvers.core.errors import InvalidInput, near_miss, shown
+from solvers.core.metrics import GREAT_CIRCLE
+from solvers.core.problem import Problem
+from solvers.core.values import Floats, plain, plain_list
+from solvers.integer.model.problem import IntegerProblem
+from solvers.transportation.model.check import route_terms
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.tsp.model.problem import TspProblem
 
 Result = dict[str, Any]
 

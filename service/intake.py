@@ -14,14 +14,14 @@ from typing import Any
 from service.api.schemas.requests import CHECKS, INSTANCES, OPTIONS, SUBMISSIONS
 from service.query import json_value, require_known, typed
 from solvers import formats
-from solvers.errors import InvalidInput, Unreadable
+from solvers.core.errors import InvalidInput, Unreadable
+from solvers.core.limits import Limits
+from solvers.core.options import SCALAR_OPTIONS, Options
+from solvers.core.problem import Problem
+from solvers.driver.registry import METHODS, PROBLEMS, initial_answer, require_options_within, resolve
 from solvers.formats import HINTS, Upload
 from solvers.formats.hints import faults_in
 from solvers.formats.instances import kind_of_json
-from solvers.limits import Limits
-from solvers.options import SCALAR_OPTIONS, Options
-from solvers.problem import Problem
-from solvers.registry import METHODS, PROBLEMS, initial_answer, require_options_within, resolve
 
 PARAMETER_PREFIX = "parameters."
 JSON_OPTIONS = ("parameters", "initial_solution")  # in a query, these hold JSON

@@ -7,8 +7,8 @@ from typing import Any
 
 import orjson
 
-from solvers.errors import InvalidInput, near_miss, shown
-from solvers.options import Parameter
+from solvers.core.errors import InvalidInput, near_miss, shown
+from solvers.core.options import Parameter
 
 _TRUTH = {"true": True, "1": True, "yes": True, "": True, "false": False, "0": False, "no": False}
 

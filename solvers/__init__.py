@@ -7,14 +7,14 @@
 Importing this package loads no engine: numba is imported when a method first runs.
 """
 
-from solvers.errors import CheckFailed, InvalidInput
-from solvers.integer.problem import IntegerProblem
-from solvers.options import Options
-from solvers.registry import METHODS
-from solvers.result import Result, Status, StopReason
-from solvers.solving import solve
-from solvers.transportation.problem import TransportationProblem
-from solvers.tsp.problem import TspProblem
+from solvers.core.errors import CheckFailed, InvalidInput
+from solvers.core.options import Options
+from solvers.core.result import Result, Status, StopReason
+from solvers.driver.registry import METHODS
+from solvers.driver.solve import solve
+from solvers.integer.model.problem import IntegerProblem
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.tsp.model.problem import TspProblem
 
 __all__ = [
     "METHODS",

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers import IntegerProblem, TransportationProblem, TspProblem
 from solvers.formats import read_file
-from solvers.integer.variable_type import VariableType
+from solvers.integer.model.variable_type import VariableType
 
 # Hopfield and Tank's ten cities, which stand in for the map that Tanaka and others only draw.
 MAP_A = [

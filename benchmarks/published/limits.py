@@ -13,8 +13,8 @@ import numpy as np
 from benchmarks.published.instances import cities, dense_qubo, papers_table, program, qubo
 from benchmarks.published.report import Report, duration, measured
 from solvers import TspProblem, solve
-from solvers.problem import Problem
-from solvers.registry import warm
+from solvers.core.problem import Problem
+from solvers.driver.registry import warm
 
 SECONDS = (0.05, 0.8)  # early and later
 MANY = 10**6

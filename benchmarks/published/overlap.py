@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.published.instances import cities, public
 from benchmarks.published.report import Measured, Report, duration, excess, mean_time, measured, percent
-from solvers.values import Floats
+from solvers.core.values import Floats
 
 METHOD = "overlap-annealing"
 MAPS, SEEDS = 50, 8

@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.published.instances import EXAMPLE_OPTIMUM, example, papers_table, program
 from benchmarks.published.report import NOT_GIVEN, Measured, Report, excess, mean_time, measured, percent
 from solvers import IntegerProblem
-from solvers.problem import Problem
+from solvers.core.problem import Problem
 
 METHOD = "quantized-hopfield"
 RESTARTS = {"quantized": 10_000, "binary": 10_000, "continuous": 200}

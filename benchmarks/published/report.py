@@ -14,9 +14,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from solvers import Result, solve
-from solvers.problem import Problem
-from solvers.registry import warm
-from solvers.values import Floats
+from solvers.core.problem import Problem
+from solvers.core.values import Floats
+from solvers.driver.registry import warm
 
 NOT_GIVEN = "–"
 _STYLE = {

@@ -21,7 +21,7 @@ from tests.service.instances import cities, has_answer, is_running, tour_length
 from tests.service.running import VICTIMS, Service, until
 
 JOBS, CLIENTS = 2000, 32
-MOST_SECONDS = 360
+MAX_SECONDS = 360
 
 
 def recovery(folder: Path) -> None:
@@ -75,7 +75,7 @@ def random_kills(folder: Path) -> None:
     over, began = threading.Event(), time.monotonic()
 
     def insist(line: Line, *arguments: Any, **headers: str) -> tuple[int, Any]:
-        while time.monotonic() < began + MOST_SECONDS:
+        while time.monotonic() < began + MAX_SECONDS:
             try:
                 status, body = line.call(*arguments, **headers)
             except OSError:
@@ -108,7 +108,7 @@ def random_kills(folder: Path) -> None:
                         process.kill()
                 time.sleep(0.2)
                 # Kills that come faster than processes start would measure nothing.
-                until(lambda: service.horses() and VICTIMS["api process"](service), what="a restart")
+                until(lambda: service.solver_processes() and VICTIMS["api process"](service), what="a restart")
 
     with Service(folder, api_processes=2) as service, ThreadPoolExecutor(CLIENTS + 1) as pool:
         killing = pool.submit(killer)

@@ -119,7 +119,7 @@ def memory(folder: Path) -> None:
             groups = {
                 "API": children(*service.role("api")),
                 "workers": service.workers(),
-                "solver processes": service.horses(),
+                "solver processes": service.solver_processes(),
                 "Redis": service.role("redis"),
             }
             sizes = (

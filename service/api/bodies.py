@@ -12,13 +12,13 @@ from werkzeug.exceptions import RequestEntityTooLarge, ServiceUnavailable
 from werkzeug.sansio.multipart import Data, Epilogue, Field, File, MultipartDecoder, NeedData
 
 from service.intake import QUERY_NAMES, SIDE_FIELDS
-from solvers.errors import InvalidInput, TooLarge, Unreadable
+from solvers.core.errors import InvalidInput, TooLarge, Unreadable
+from solvers.core.limits import Limits
 from solvers.formats.upload import GZIP_MAGIC, ZIP_MAGIC, Upload
-from solvers.limits import Limits
 
 CHUNK_BYTES = 2**20
 LARGE_BODY_BYTES = 4 * 2**20  # parsing takes about seven times a body, so larger ones take turns
-MOST_PARTS = 64
+MAX_PARTS = 64
 _UPLOAD_FIELDS = ("file", "instance", *SIDE_FIELDS)
 
 
@@ -80,7 +80,7 @@ def _holds_a_file(field: str, data: bytes) -> bool:
 
 
 def _parts(body: bytes, boundary: str) -> list[tuple[Field | File, bytes]]:
-    decoder = MultipartDecoder(boundary.encode(errors="replace"), max_parts=MOST_PARTS)
+    decoder = MultipartDecoder(boundary.encode(errors="replace"), max_parts=MAX_PARTS)
     decoder.receive_data(body)
     decoder.receive_data(None)
     parts: list[tuple[Field | File, list[bytes]]] = []
@@ -91,7 +91,7 @@ def _parts(body: bytes, boundary: str) -> list[tuple[Field | File, bytes]]:
             elif isinstance(event, Data):
                 parts[-1][1].append(event.data)
     except RequestEntityTooLarge:
-        raise TooLarge(f"A multipart body may have {MOST_PARTS} parts.") from None
+        raise TooLarge(f"A multipart body may have {MAX_PARTS} parts.") from None
     except ValueError:
         raise Unreadable("The multipart body is empty, cut short or malformed.") from None
     return [(part, b"".join(chunks)) for part, chunks in parts]

@@ -13,8 +13,8 @@ from werkzeug.exceptions import NotFound
 from service.jobs.records import JobRecord, dumps
 from service.jobs.store import JobStore
 from service.settings import Settings
-from solvers.errors import InvalidInput
-from solvers.problem import Problem
+from solvers.core.errors import InvalidInput
+from solvers.core.problem import Problem
 
 NO_SUCH_JOB = "There is no such job. It may have been deleted, or have expired."
 

@@ -9,7 +9,7 @@ from flask_smorest import Blueprint
 
 from service.api.errors import MEDIA_TYPE
 from service.api.schemas.responses import ProblemSchema
-from solvers.options import Parameter
+from solvers.core.options import Parameter
 
 _ERRORS = {
     400: "The body cannot be read.",

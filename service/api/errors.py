@@ -14,7 +14,7 @@ from service.api.context import json_response
 from service.jobs.records import UnknownFormat
 from service.jobs.store import Refused
 from service.logs import log
-from solvers.errors import Fault, InvalidInput, TooLarge, Unreadable
+from solvers.core.errors import Fault, InvalidInput, TooLarge, Unreadable
 
 MEDIA_TYPE = "application/problem+json"
 _REFUSALS = {

@@ -14,7 +14,7 @@ from service.api.schemas.responses import JobListSchema, JobSchema
 from service.api.waiting import WAIT, event_stream, wait_for_end
 from service.jobs.records import STATES
 from service.query import read_query, typed
-from solvers.options import Parameter
+from solvers.core.options import Parameter
 
 CANCEL_WAIT_SECONDS = 2.0
 _FORMATS = tuple(dict.fromkeys(name for names in downloads.FORMATS.values() for name in names))

@@ -13,8 +13,8 @@ from service.api import metrics
 from service.api.context import context, json_response
 from service.api.documenting import answer, document
 from service.api.schemas.responses import HealthSchema, MethodListSchema
+from solvers.driver.registry import METHODS, PROBLEMS
 from solvers.formats import HINTS
-from solvers.registry import METHODS, PROBLEMS
 
 blueprint = Blueprint("status", __name__, description="Methods, health and metrics.")
 

@@ -20,13 +20,13 @@ from service.api.schemas.responses import CheckReportSchema, JobSchema
 from service.api.waiting import WAIT, wait_for_end
 from service.intake import Submission, read_submission
 from service.query import typed
-from solvers.errors import InvalidInput
+from solvers.core.errors import InvalidInput
+from solvers.core.options import SCALAR_OPTIONS
+from solvers.core.values import plain
+from solvers.driver.registry import PROBLEMS
 from solvers.formats import HINTS, Upload
-from solvers.options import SCALAR_OPTIONS
-from solvers.registry import PROBLEMS
-from solvers.values import plain
 
-LONGEST_IDEMPOTENCY_KEY = 255
+MAX_IDEMPOTENCY_KEY_LENGTH = 255
 _FILE = {"type": "string", "format": "binary"}
 _TITLES = {
     "tsp": "a travelling-salesman problem",
@@ -51,8 +51,8 @@ def _idempotency(kind: str, uploads: list[Upload], given: dict[str, str]) -> tup
     key = request.headers.get("Idempotency-Key")
     if key is None:
         return None
-    if not 0 < len(key) <= LONGEST_IDEMPOTENCY_KEY:
-        raise InvalidInput(f"A key has 1 to {LONGEST_IDEMPOTENCY_KEY} characters.", parameter="Idempotency-Key")
+    if not 0 < len(key) <= MAX_IDEMPOTENCY_KEY_LENGTH:
+        raise InvalidInput(f"A key has 1 to {MAX_IDEMPOTENCY_KEY_LENGTH} characters.", parameter="Idempotency-Key")
     asked = sorted(item for item in given.items() if item[0] != WAIT.name)
     contents = [(each.field, hashlib.sha256(each.data).hexdigest()) for each in uploads]
     return key, hashlib.sha256(ascii([kind, asked, contents]).encode()).hexdigest()
@@ -120,7 +120,7 @@ def _add_submit_route(kind: str) -> None:
     location: dict[str, Any] = {
         "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}}
     }
-    key = {"type": "string", "minLength": 1, "maxLength": LONGEST_IDEMPOTENCY_KEY}
+    key = {"type": "string", "minLength": 1, "maxLength": MAX_IDEMPOTENCY_KEY_LENGTH}
 
     @blueprint.route(f"/{kind}", methods=["POST"], endpoint=f"submit_{kind}")
     @document(

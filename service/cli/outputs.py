@@ -13,8 +13,8 @@ import orjson
 
 from service import downloads
 from service.cli.plot import plot_svg
-from solvers.errors import InvalidInput
-from solvers.problem import Problem
+from solvers.core.errors import InvalidInput
+from solvers.core.problem import Problem
 
 STANDARD_OUTPUT = Path("-")
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from service.cli.summary import number, percent, short_name, verdict
 from service.downloads import on_globe, positions
-from solvers.problem import Problem
-from solvers.transportation.problem import TransportationProblem
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats
+from solvers.core.problem import Problem
+from solvers.core.values import Floats
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.tsp.model.problem import TspProblem
 
 WIDTH = 900
 MARGIN = 40
@@ -21,10 +21,10 @@ MAP_HEIGHT = 560
 CHART_HEIGHT = 170
 ROW_HEIGHT = 22
 LETTER_WIDTH = 6.5
-MOST_ROWS = 30  # flows or variables; the largest are drawn
-MOST_LABELS = 60
-MOST_DOTS = 3_000
-MOST_MATRIX_CITIES = 1_000  # laying out a matrix takes time in the cube of its size
+MAX_ROWS = 30  # flows or variables; the largest are drawn
+MAX_LABELS = 60
+MAX_DOTS = 3_000
+MAX_MATRIX_CITIES = 1_000  # laying out a matrix takes time in the cube of its size
 FLAT_SHARE = 1e-6  # relative; curves that vary by less are drawn as level
 INK, MUTED, GRID, MAIN, ACCENT = "#17242b", "#56666f", "#dfe5e8", "#0e838c", "#d9730d"
 
@@ -79,7 +79,7 @@ def _city_points(problem: TspProblem) -> Floats:
 
 def _tour(group: Element, problem: TspProblem, result: dict[str, Any]) -> float:
     if problem.matrix is not None:
-        if problem.n > MOST_MATRIX_CITIES:
+        if problem.n > MAX_MATRIX_CITIES:
             return 0
         _add(group, "text", "Positions are estimated from the distances.", x=MARGIN, y=-10, fill=MUTED)
     tour = result["solution"]["tour"]
@@ -90,18 +90,18 @@ def _tour(group: Element, problem: TspProblem, result: dict[str, Any]) -> float:
     points = (points - points.min(axis=0) - extent / 2) / units_a_pixel * (1, -1) + (WIDTH / 2, height / 2)
     weight = min(2.0, max(0.3, 40 / math.sqrt(problem.n)))
     _line(group, np.vstack([points, points[:1]]) if problem.closed else points, MAIN, weight)
-    for x, y in points.tolist() if problem.n <= MOST_DOTS else ():
+    for x, y in points.tolist() if problem.n <= MAX_DOTS else ():
         _add(group, "circle", cx=x, cy=y, r=1.5 * weight, fill=MAIN)
     _add(group, "circle", cx=points[0, 0], cy=points[0, 1], r=5, fill=ACCENT)
-    if problem.names is not None and problem.n <= MOST_LABELS:
+    if problem.names is not None and problem.n <= MAX_LABELS:
         for city, (x, y) in zip(tour, points.tolist(), strict=True):
             _add(group, "text", short_name(problem.names[city], 20), x=x + 7, y=y - 4, fill=INK, font_size=11)
     return height
 
 
 def _bars(group: Element, rows: list[tuple[str, float]], noun: str) -> float:
-    largest = sorted(rows, key=lambda row: -abs(row[1]))[:MOST_ROWS]
-    caption = f"The {MOST_ROWS} largest of {len(rows):,} {noun}" if len(rows) > MOST_ROWS else f"The {noun}"
+    largest = sorted(rows, key=lambda row: -abs(row[1]))[:MAX_ROWS]
+    caption = f"The {MAX_ROWS} largest of {len(rows):,} {noun}" if len(rows) > MAX_ROWS else f"The {noun}"
     _add(group, "text", caption, x=MARGIN, y=10, fill=MUTED)
     left = MARGIN + 12 + LETTER_WIDTH * max((len(name) for name, _ in largest), default=0)
     for k, (name, value) in enumerate(largest, start=1):

@@ -13,9 +13,9 @@ import solvers
 from service.cli.progress import ProgressLine
 from service.client import Client, File, JobFailed, Kind, Progress
 from service.intake import Submission
+from solvers.core.result import Result, Status, StopReason
+from solvers.driver.registry import warm
 from solvers.formats import Upload
-from solvers.registry import warm
-from solvers.result import Result, Status, StopReason
 
 COMPILE_NOTICE_SECONDS = 4.0  # loading from the cache takes less
 POLL_SECONDS = 0.2

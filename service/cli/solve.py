@@ -21,10 +21,10 @@ from service.cli.summary import printable, summary
 from service.client import ApiError, Client, ClientError
 from service.intake import PARAMETER_PREFIX, read_submission
 from service.settings import Settings, StartupError
-from solvers.errors import CheckFailed, Fault, InvalidInput
+from solvers.core.errors import CheckFailed, Fault, InvalidInput
+from solvers.core.options import SCALAR_OPTIONS, Parameter
+from solvers.driver.registry import METHODS, PROBLEMS
 from solvers.formats import HINTS, Upload
-from solvers.options import SCALAR_OPTIONS, Parameter
-from solvers.registry import METHODS, PROBLEMS
 
 
 class Exit(IntEnum):

@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
-from solvers.metrics import GREAT_CIRCLE
-from solvers.problem import Problem
-from solvers.result import OPTIMAL_GAP
+from solvers.core.metrics import GREAT_CIRCLE
+from solvers.core.problem import Problem
+from solvers.core.result import OPTIMAL_GAP
 
-MOST_STOPS = 60
-MOST_ROWS = 20
-MOST_NAME_LETTERS = 40
+MAX_STOPS = 60
+MAX_ROWS = 20
+MAX_NAME_LETTERS = 40
 WIDTH = 100
 
 _VERDICTS = {
@@ -53,7 +53,7 @@ def percent(share: float | None) -> str:
     return f"{100 * share:.3g} %" if OPTIMAL_GAP < share < 1 else f"{100 * share:,.0f} %"
 
 
-def short_name(name: str, most: int = MOST_NAME_LETTERS) -> str:
+def short_name(name: str, most: int = MAX_NAME_LETTERS) -> str:
     name = printable(name)
     return name if len(name) <= most else name[: most - 3] + "..."
 
@@ -96,32 +96,32 @@ def _table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _tour(solution: dict[str, Any]) -> list[str]:
     stops = solution.get("names") or solution["tour"]
-    route = stops + stops[:1] if len(solution["legs"]) == len(stops) <= MOST_STOPS else stops[:MOST_STOPS]
+    route = stops + stops[:1] if len(solution["legs"]) == len(stops) <= MAX_STOPS else stops[:MAX_STOPS]
     lines = [" "]
     for k, stop in enumerate(route):
         step = (" > " if k else " ") + short_name(str(stop))
         if len(lines[-1] + step) > WIDTH:
             lines.append(" ")
         lines[-1] += step
-    return lines + _rest(len(stops), MOST_STOPS, "stops")
+    return lines + _rest(len(stops), MAX_STOPS, "stops")
 
 
 def _flows(solution: dict[str, Any]) -> list[str]:
     flows = solution["flows"]
     rows = [
         [*(short_name(str(flow.get(f"{end}_name", flow[end]))) for end in ("from", "to")), number(flow["amount"])]
-        for flow in flows[:MOST_ROWS]
+        for flow in flows[:MAX_ROWS]
     ]
     left = {"unused supply": sum(solution["unused_supply"]), "unmet demand": sum(solution["unmet_demand"])}
     totals = [f"  {name}: {number(amount)}" for name, amount in left.items() if amount]
-    return _table(["from", "to", "amount"], rows) + _rest(len(flows), MOST_ROWS, "flows") + totals
+    return _table(["from", "to", "amount"], rows) + _rest(len(flows), MAX_ROWS, "flows") + totals
 
 
 def _values(solution: dict[str, Any]) -> list[str]:
     used = {name: value for name, value in solution["values"].items() if value}
-    rows = [[short_name(name), number(value)] for name, value in islice(used.items(), MOST_ROWS)]
+    rows = [[short_name(name), number(value)] for name, value in islice(used.items(), MAX_ROWS)]
     zeros = len(solution["values"]) - len(used)
-    rest = _rest(len(used), MOST_ROWS, "non-zero values") + ([f"  variables at 0: {zeros:,}"] if zeros else [])
+    rest = _rest(len(used), MAX_ROWS, "non-zero values") + ([f"  variables at 0: {zeros:,}"] if zeros else [])
     return _table(["variable", "value"], rows) + rest
 
 

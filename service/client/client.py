@@ -20,7 +20,7 @@ from service.client.errors import ApiError, JobFailed
 from service.client.records import Event, Job, JobOptions
 
 DEFAULT_URL = "http://127.0.0.1:8000"
-LONGEST_WAIT_SECONDS = 30.0  # of one request; well inside the idle timeout of common proxies
+MAX_WAIT_SECONDS = 30.0  # of one request; well inside the idle timeout of common proxies
 PAUSE_SECONDS = 0.2  # before asking again when the service let go early, as a busy one does
 LARGE_BODY_BYTES = 2**20
 
@@ -47,7 +47,7 @@ class Client:
     ) -> None:
         url = url or os.environ.get("TOURFLOW_URL") or DEFAULT_URL
         self._connection = Connection(url, api_key or os.environ.get("TOURFLOW_API_KEY"), timeout, retry_seconds)
-        self._longest_wait = min(LONGEST_WAIT_SECONDS, timeout / 2)
+        self._longest_wait = min(MAX_WAIT_SECONDS, timeout / 2)
 
     @property
     def url(self) -> str:

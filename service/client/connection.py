@@ -18,7 +18,7 @@ from service.client.errors import ApiError, Unreachable
 
 PASSING_STATUSES = frozenset({429, 502, 503, 504})
 FIRST_PAUSE_SECONDS = 0.1
-LONGEST_PAUSE_SECONDS = 3.0
+MAX_PAUSE_SECONDS = 3.0
 FIRST_CONTACT_SECONDS = 1.5  # an address that has never answered is more likely wrong than restarting
 
 Read = TypeVar("Read")
@@ -77,7 +77,7 @@ class Connection:
             if time.monotonic() + delay > failing_since + patience:
                 raise failure
             time.sleep(delay * random.uniform(1, 1.25))  # spread out, so that clients do not return together
-            pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+            pause = min(2 * pause, MAX_PAUSE_SECONDS)
 
     def _request(
         self, method: str, path: str, query: Mapping[str, Any], body: Body | None, headers: Mapping[str, str]

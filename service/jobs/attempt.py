@@ -19,10 +19,10 @@ from service.jobs.store import Attempt, JobStore
 from service.logs import log
 from service.settings import Settings
 from solvers import METHODS, CheckFailed, InvalidInput, Options, Result, Status, StopReason, solve
-from solvers.problem import Problem
-from solvers.result import Convergence
-from solvers.search import Progress, Search
-from solvers.trace import thinned
+from solvers.core.problem import Problem
+from solvers.core.result import Convergence
+from solvers.core.trace import thinned
+from solvers.driver.multistart import MultiStart, Progress
 
 FIRST_REPORT_SECONDS = 0.08  # a job that ends sooner writes only its result
 REPORT_SECONDS = 0.2
@@ -169,7 +169,7 @@ class AttemptRunner:
     def _rank(self, result: Result) -> float:
         return math.inf if result.objective is None else self._sign * result.objective
 
-    def _watch(self, search: Search) -> None:
+    def _watch(self, search: MultiStart) -> None:
         if self._order() is not Order.GO:
             self._cancel.set()
             return

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import orjson
 
-from solvers.options import Options
-from solvers.problem import Problem
-from solvers.registry import PROBLEMS
-from solvers.result import Result
+from solvers.core.options import Options
+from solvers.core.problem import Problem
+from solvers.core.result import Result
+from solvers.driver.registry import PROBLEMS
 
 FORMAT = 1
 STATES = ("queued", "running", "completed", "failed", "cancelled")

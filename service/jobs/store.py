@@ -28,8 +28,8 @@ from service.jobs.records import (
     unpack_instance,
 )
 from service.settings import Settings
-from solvers.options import Options
-from solvers.problem import Problem
+from solvers.core.options import Options
+from solvers.core.problem import Problem
 
 GENERAL_QUEUE = "tourflow"
 SHORT_QUEUE = "tourflow-short"

@@ -19,7 +19,7 @@
 
 local P = 'tourflow:'
 local QUEUES = {'tourflow', 'tourflow-short'}
-local MOST_EVENTS = 1000
+local MAX_EVENTS = 1000
 local BATCH = 500
 local OUTAGE_SECONDS = 3
 local RECORD_BYTES = 6000  -- a job's keys, indexes and events beside its fields
@@ -56,7 +56,7 @@ end
 
 local function announce(id, name, data)
   local number = call('HINCRBY', job(id), 'events', 1)
-  call('XADD', P .. 'events:' .. id, 'MAXLEN', MOST_EVENTS, number .. '-0', 'name', name, 'data', data)
+  call('XADD', P .. 'events:' .. id, 'MAXLEN', MAX_EVENTS, number .. '-0', 'name', name, 'data', data)
 end
 
 -- `buckets` are the upper edges; the count goes to the first that holds the value.

@@ -15,8 +15,8 @@ import solvers
 from service import processes
 from service.logs import log
 from service.settings import StartupError
-from solvers import kernel_cache
-from solvers.registry import METHODS, warm
+from solvers.driver.registry import METHODS, warm
+from solvers.kernels import cache
 
 Pair = tuple[str, str]  # a method and a problem type
 
@@ -37,7 +37,7 @@ def warm_all() -> None:
         if not marker.exists():
             log("compiling", detail="Compiling the solver kernels. This takes a minute or two, once.")
             _compile_side_by_side(pairs)
-            kernel_cache.remove_unused()
+            cache.remove_unused()
         marker.touch()
     _warm(pairs)
     log("kernels_loaded", seconds=round(time.monotonic() - began, 2))
@@ -53,7 +53,7 @@ def _marker() -> Path:
     digest = hashlib.sha256(f"{root} {sys.version}".encode())
     for path in sorted(root.rglob("*.py")):
         digest.update(path.read_bytes())
-    return kernel_cache.cache_root() / "compiled" / digest.hexdigest()[:16]
+    return cache.cache_root() / "compiled" / digest.hexdigest()[:16]
 
 
 def _warm(pairs: list[Pair]) -> None:

@@ -1,4 +1,4 @@
-"""The RQ worker: it takes tickets, holds each job's lease, and watches the horse that solves it."""
+"""The RQ worker: it takes tickets, holds each job's lease, and watches the process that solves it."""
 
 from __future__ import annotations
 
@@ -17,11 +17,11 @@ from rq import Queue, Worker
 from rq.exceptions import DequeueTimeout, StopRequested
 from rq.job import Job
 
-from service.jobs import horse
+from service.jobs import solver_process
 from service.jobs.attempt import RETRY_SECONDS, Order, failure_fields, result_fields
 from service.jobs.connection import connect
-from service.jobs.horse import Horse
 from service.jobs.records import JobRecord, UnknownFormat
+from service.jobs.solver_process import SolverProcess
 from service.jobs.store import GENERAL_QUEUE, SHORT_QUEUE, Attempt, JobStore
 from service.logs import log
 from service.processes import StopRequest, describe_exit
@@ -30,7 +30,7 @@ from solvers import Result, Status, StopReason
 
 POLL_SECONDS = 0.08  # between looks at a running job's cancel flag and memory
 PULSE_SECONDS = 0.9  # between sweeps, and between renewals of a lease
-DRAIN_SECONDS = 8.0  # a horse that has not given its job back by then is killed
+DRAIN_SECONDS = 8.0  # a solver process that has not given its job back by then is killed
 # `solve` leaves a silent engine behind by itself. This is for a process that is wholly stuck.
 STUCK_SECONDS = 30.0
 
@@ -52,7 +52,7 @@ class TourflowWorker(Worker):
         names = [SHORT_QUEUE] if short_only else [GENERAL_QUEUE, SHORT_QUEUE]
         self._settings, self._store = settings, JobStore(redis)
         self._stop, self._parent = StopRequest(), os.getppid()
-        self._horse: Horse | None = None
+        self._solver: SolverProcess | None = None
         self._pulse_due = 0.0
         self._outage = False
         name = pool_name(self._parent) + secrets.token_hex(4)
@@ -74,7 +74,7 @@ class TourflowWorker(Worker):
         self._pulse()
 
     def teardown(self) -> None:
-        self._end_horse()
+        self._end_solver()
         with suppress(RedisError):
             self._store.retire(self.name)
             super().teardown()
@@ -82,9 +82,9 @@ class TourflowWorker(Worker):
     def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> tuple[Job, Queue]:
         while not self._stopping:
             self._pulse()
-            if self._horse is not None and self._horse.hear(0) == horse.DIED:
-                self._end_horse()
-            self._horse = self._horse or Horse(self._settings)
+            if self._solver is not None and self._solver.hear(0) == solver_process.DIED:
+                self._end_solver()
+            self._solver = self._solver or SolverProcess(self._settings)
             with self._riding_out_outages(RETRY_SECONDS), suppress(DequeueTimeout):
                 taken = Queue.dequeue_any(
                     self._ordered_queues, 1, connection=self.connection, serializer=self.serializer
@@ -104,29 +104,29 @@ class TourflowWorker(Worker):
                 self._conclude(attempt, "failed", failure_fields("The worker cannot take this job", str(error)))
         if record is None:
             return  # the job is taken or gone, or else the next sweep issues its ticket again
-        if self._horse is None or self._horse.hear(0) == horse.DIED:
-            self._end_horse()
-            self._horse = Horse(self._settings)
-        self._horse.start(attempt)
-        if not self._watch(self._horse, attempt, record):
-            self._end_horse()
+        if self._solver is None or self._solver.hear(0) == solver_process.DIED:
+            self._end_solver()
+            self._solver = SolverProcess(self._settings)
+        self._solver.start(attempt)
+        if not self._watch(self._solver, attempt, record):
+            self._end_solver()
 
     @property
     def _stopping(self) -> bool:
         return bool(self._stop) or os.getppid() != self._parent
 
-    def _watch(self, running: Horse, attempt: Attempt, record: JobRecord) -> bool:
-        """Stay with an attempt until it is over. True if the horse can take another."""
+    def _watch(self, running: SolverProcess, attempt: Attempt, record: JobRecord) -> bool:
+        """Stay with an attempt until it is over. True if the solver process can take another."""
         limit = record.options().time_limit or self._settings.limits.time_limit
         stuck_at = time.monotonic() + max(0.0, limit - record.spent) + STUCK_SECONDS
         drained_by, renew_at = math.inf, time.monotonic() + PULSE_SECONDS
         wish, solved = "go", False
-        while (message := running.hear(POLL_SECONDS)) not in (horse.READY, horse.SPENT):
-            if message == horse.SOLVED:
+        while (message := running.hear(POLL_SECONDS)) not in (solver_process.READY, solver_process.SPENT):
+            if message == solver_process.SOLVED:
                 solved = True
                 continue
-            if message == horse.DIED:
-                self._conclude(attempt, "queued", {}, crash=f"the solver's process {describe_exit(self._end_horse())}")
+            if message == solver_process.DIED:
+                self._conclude(attempt, "queued", {}, crash=f"the solver's process {describe_exit(self._end_solver())}")
                 return False
             now = time.monotonic()
             with self._riding_out_outages():
@@ -151,7 +151,7 @@ class TourflowWorker(Worker):
             if now >= stuck_at and not solved:
                 self._end_stuck(attempt, "cancelled" if wish == "cancel" else "completed")
                 return False
-        return message == horse.READY
+        return message == solver_process.READY
 
     def _fail_for_memory(self, attempt: Attempt) -> None:
         detail = (
@@ -162,7 +162,7 @@ class TourflowWorker(Worker):
 
     def _end_stuck(self, attempt: Attempt, state: str) -> None:
         """End the job with the last answer that it stored."""
-        self._end_horse()
+        self._end_solver()
         with self._riding_out_outages():
             record = self._store.claim(attempt, self._settings.lease_seconds)
             if record is not None:
@@ -173,14 +173,14 @@ class TourflowWorker(Worker):
                 self._conclude(attempt, state, {**fields, "stop_reason": StopReason.TIME_LIMIT.value})
 
     def _conclude(self, attempt: Attempt, state: str, fields: dict[str, Any], crash: str = "") -> None:
-        """End an attempt in the horse's place. If Redis is away, the lease runs out and a sweep does it."""
-        self._end_horse()
+        """End an attempt in the solver process's place. If Redis is away, the lease runs out and a sweep does it."""
+        self._end_solver()
         log("job", logging.WARNING, job=attempt.job_id, state=state, crash=crash or None)
         with self._riding_out_outages():
             self._store.report(attempt, state, fields, crash=crash)
 
-    def _end_horse(self) -> int:
-        ended, self._horse = self._horse, None
+    def _end_solver(self) -> int:
+        ended, self._solver = self._solver, None
         return 0 if ended is None else ended.end()
 
     @property

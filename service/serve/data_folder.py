@@ -15,7 +15,7 @@ from typing import IO
 
 from service.settings import StartupError
 
-LONGEST_SOCKET_PATH = 100  # bytes; the kernel allows little more
+MAX_SOCKET_PATH_LENGTH = 100  # bytes; the kernel allows little more
 ORPHAN_SECONDS = 20.0
 
 
@@ -39,7 +39,7 @@ def hold(path: Path) -> Iterator[DataFolder]:
             raise StartupError(f"Another `tourflow serve` is using {path}. Stop it, or pass another --data-dir.")
         _outlast_orphan(redis, path)
         socket = path / "redis.sock"
-        if len(os.fsencode(socket)) > LONGEST_SOCKET_PATH:
+        if len(os.fsencode(socket)) > MAX_SOCKET_PATH_LENGTH:
             socket = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tourflow-"))) / socket.name
         yield DataFolder(path, socket, redis.fileno())
 

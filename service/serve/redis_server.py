@@ -11,7 +11,7 @@ from pathlib import Path
 from service.jobs.connection import OLDEST_VERSION
 from service.serve.conda import CHANNEL, install_package
 from service.settings import StartupError
-from solvers.kernel_cache import cache_root
+from solvers.kernels.cache import cache_root
 
 PACKAGE = "valkey-server"
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from solvers import values
-from solvers.errors import InvalidInput, shown
+from solvers.core import values
+from solvers.core.errors import InvalidInput, shown
 from solvers.formats.hints import Reading
 from solvers.formats.json_text import without_collecting
 from solvers.formats.tables.headings import HEADINGS, parse_columns
 from solvers.formats.tours import tsp_problem
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
 SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "MultiPoint", "Point", *SHAPES)

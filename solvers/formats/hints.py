@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.core.errors import InvalidInput, near_miss, shown
+from solvers.core.limits import Limits
+from solvers.core.metrics import METRICS
+from solvers.core.options import Parameter
+from solvers.core.problem import SENSES
 from solvers.formats.upload import ENCODINGS
-from solvers.limits import Limits
-from solvers.metrics import METRICS
-from solvers.options import Parameter
-from solvers.problem import SENSES
 
-MOST_WARNINGS = 50
-MOST_FILE_NAME = 200  # characters of it in a fault
+MAX_WARNINGS = 50
+MAX_FILE_NAME = 200  # characters of it in a fault
 
 # Each format: the problem type that it holds, and what a message calls it.
 FORMATS = {
@@ -89,7 +89,7 @@ class Reading:
         return self._hints.get(name)
 
     def warn(self, warning: str) -> None:
-        if len(self.warnings) < MOST_WARNINGS and warning not in self.warnings:
+        if len(self.warnings) < MAX_WARNINGS and warning not in self.warnings:
             self.warnings.append(warning)
 
     def require_hints_used(self, what: str) -> None:
@@ -135,5 +135,5 @@ def faults_in(file: str, pointers: bool = False) -> Iterator[None]:
             field = (fault.pointer or "")[1:]
             if not pointers:
                 fault = replace(fault, pointer=None, parameter=field if field in _HINT_BY_NAME else fault.parameter)
-            faults.append(replace(fault, file=(fault.file or file)[:MOST_FILE_NAME] or None))
+            faults.append(replace(fault, file=(fault.file or file)[:MAX_FILE_NAME] or None))
         raise type(error).of(faults) from None

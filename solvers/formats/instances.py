@@ -9,8 +9,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from solvers import values
-from solvers.errors import InvalidInput, Unreadable, shown
+from solvers.core import values
+from solvers.core.errors import InvalidInput, Unreadable, shown
+from solvers.core.limits import Limits
+from solvers.core.problem import Problem
+from solvers.driver.registry import PROBLEMS
 from solvers.formats.geojson import is_geojson, read_geojson
 from solvers.formats.hints import FORMATS, Reading, faults_in, require_kind
 from solvers.formats.json_text import json_document
@@ -24,11 +27,8 @@ from solvers.formats.tables.sheet import Sheet
 from solvers.formats.tables.workbook import workbook_sheets
 from solvers.formats.tsplib import read_tsplib
 from solvers.formats.upload import ZIP_MAGIC, Upload, decoded, too_large_unzipped, unzipped
-from solvers.limits import Limits
-from solvers.problem import Problem
-from solvers.registry import PROBLEMS
 
-MOST_FILES = 3  # costs, supply and demand
+MAX_FILES = 3  # costs, supply and demand
 
 _TEXT_READERS: dict[str, Callable[[str, Reading], Problem[Any]]] = {
     "tsplib": read_tsplib, "mps": read_mps, "lp": read_lp, "qubo": read_qbsolv,
@@ -62,8 +62,8 @@ def read_instance(
     """
     if kind is not None:
         values.choice(kind, "", PROBLEMS)
-    if not 1 <= len(uploads) <= MOST_FILES:
-        raise InvalidInput(f"Send one file, or up to {MOST_FILES} tables; found {len(uploads)}.")
+    if not 1 <= len(uploads) <= MAX_FILES:
+        raise InvalidInput(f"Send one file, or up to {MAX_FILES} tables; found {len(uploads)}.")
     reading = Reading(hints, limits)
     if asked := reading.hint("format"):
         require_kind(asked, kind, parameter="format")

@@ -13,10 +13,10 @@ from typing import Any, NoReturn
 
 import orjson
 
-from solvers.errors import InvalidInput, Unreadable, pointer_to, shown
+from solvers.core.errors import InvalidInput, Unreadable, pointer_to, shown
+from solvers.core.limits import Limits
 from solvers.formats.census.json import JsonCensus
 from solvers.formats.upload import BLOCK, decoded, evident_encoding, unzipped
-from solvers.limits import Limits
 
 # A table's first heading may be in square brackets, so a list must go on as JSON does.
 _OPENING = re.compile(rb'\s*+(?:\{|\[\s*+(?:[\[\]{"\d-]|null|true|false|\Z))')

@@ -8,12 +8,12 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.core.errors import InvalidInput, near_miss, shown
 from solvers.formats.census.lp import LpCensus
 from solvers.formats.hints import Reading
 from solvers.formats.model import Model, bound_value, some_of
 from solvers.formats.numbers import finite
-from solvers.integer.problem import IntegerProblem
+from solvers.integer.model.problem import IntegerProblem
 
 _SPELLINGS = {
     "min": "min minimize minimise minimum",

@@ -9,11 +9,11 @@ from itertools import islice
 
 import numpy as np
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.core.errors import InvalidInput, near_miss, shown
 from solvers.formats.hints import Reading
 from solvers.formats.numbers import finite, number_or_none
-from solvers.integer.problem import IntegerProblem
-from solvers.integer.variable_type import VariableType
+from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.model.variable_type import VariableType
 
 INFINITE_BOUND = 1e20  # writers spell infinity as 1e20, 1e30 or 1e100, and solvers read it so
 

@@ -9,13 +9,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.errors import InvalidInput, TooLarge, near_miss, shown
+from solvers.core.errors import InvalidInput, TooLarge, near_miss, shown
 from solvers.formats.census.mps import MpsCensus
 from solvers.formats.hints import Reading
 from solvers.formats.model import Model, bound_value, some_of
 from solvers.formats.numbers import finite, first_repeat, number_or_none
 from solvers.formats.upload import lines
-from solvers.integer.problem import IntegerProblem
+from solvers.integer.model.problem import IntegerProblem
 
 UNSUPPORTED = {
     "SOS": "special ordered sets", "SETS": "special ordered sets", "INDICATORS": "indicator constraints",
@@ -29,7 +29,7 @@ SECTIONS = frozenset({
 VALUED_BOUNDS = ("UP", "LO", "FX", "LI", "UI")
 BOUND_TYPES = (*VALUED_BOUNDS, "FR", "MI", "PL", "BV", "SC", "SI")
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))  # as slices of a line
-MOST_FIELDS = 7  # no line needs more, so a long one is never split further
+MAX_FIELDS = 7  # no line needs more, so a long one is never split further
 OBJECTIVE, FREE_ROW = -1, -2  # in place of a row's index
 
 _TAKES_ARGUMENT = ("OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION")
@@ -86,7 +86,7 @@ class MpsReader:
         handle: Callable[[list[str]], None] = self._outside_sections
         numbered = enumerate(lines(text), 1)
         for self.line, content in numbered:
-            fields = content.split(None, MOST_FIELDS)
+            fields = content.split(None, MAX_FIELDS)
             if not fields:
                 continue
             if fields[0][0] == "*" and (content[0] == "*" or fields[0] == "*"):

@@ -9,9 +9,9 @@ from itertools import islice
 
 import numpy as np
 
-from solvers.errors import InvalidInput, shown
+from solvers.core.errors import InvalidInput, shown
+from solvers.core.values import MAX_MAGNITUDE, Floats, Indices
 from solvers.formats.upload import BLOCK, line_at
-from solvers.values import LARGEST_MAGNITUDE, Floats, Indices
 
 _SPACE = re.compile(r"\s")
 _WORD = re.compile(r"\S+")
@@ -34,8 +34,8 @@ def finite(word: str, line: int, column: int | None = None) -> float:
     value = number_or_none(word)
     if value is None:
         raise InvalidInput(f"Expected a number, found {shown(word)}.", line=line, column=column)
-    if abs(value) > LARGEST_MAGNITUDE:
-        detail = f"Expected a finite number of size {LARGEST_MAGNITUDE:g} or less, found {shown(word)}."
+    if abs(value) > MAX_MAGNITUDE:
+        detail = f"Expected a finite number of size {MAX_MAGNITUDE:g} or less, found {shown(word)}."
         raise InvalidInput(detail, line=line, column=column)
     return value
 
@@ -54,7 +54,7 @@ def plain_floats(words: list[str]) -> Floats | None:
         numbers = np.fromiter(map(float, words), np.float64, len(words))
     except ValueError:
         return None
-    return numbers if (np.abs(numbers) <= LARGEST_MAGNITUDE).all() and "_" not in "".join(words) else None
+    return numbers if (np.abs(numbers) <= MAX_MAGNITUDE).all() and "_" not in "".join(words) else None
 
 
 class NumberRun:

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.errors import InvalidInput, shown
+from solvers.core.errors import InvalidInput, shown
+from solvers.core.values import Floats, Indices
 from solvers.formats.census.spans import is_space, text_blocks
 from solvers.formats.hints import Reading
 from solvers.formats.numbers import NumberRun, count, first_repeat
 from solvers.formats.upload import line_at
-from solvers.integer.problem import IntegerProblem
-from solvers.integer.variable_type import VariableType
-from solvers.values import Floats, Indices
+from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.model.variable_type import VariableType
 
-MOST_UNUSED = 10_000  # variables in no entry are kept up to this many: a header alone must not cost memory
+MAX_UNUSED = 10_000  # variables in no entry are kept up to this many: a header alone must not cost memory
 
 _COMMENT = re.compile(r"^[^\S\n]*+(?:[cC](?![^\W\d])|[#%!]).*+", re.MULTILINE)
 _QBSOLV_COMMENT = re.compile(r"^[^\S\n]*+[cC#%].*+", re.MULTILINE)
@@ -187,7 +187,7 @@ def _cut_problem(entries: Entries, reading: Reading) -> IntegerProblem:
 def _problem(entries: Entries, value: Floats, base: int, sense: str, reading: Reading) -> IntegerProblem:
     """Variables are named by their numbers in the file: x1, x2 and so on."""
     first, second = entries.first, entries.second
-    if entries.size > 2 * len(first) + MOST_UNUSED:
+    if entries.size > 2 * len(first) + MAX_UNUSED:
         numbers = np.union1d(first, second) if len(first) else np.arange(1)
         first, second = np.searchsorted(numbers, first), np.searchsorted(numbers, second)
         reading.warn(f"{entries.size - len(numbers):,} variables are in no entry, and were left out.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from solvers.errors import Unreadable
+from solvers.core.errors import Unreadable
 
 SAMPLE = 2**18  # characters at the start, which must reach past a file's opening comments
 

@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from solvers.errors import InvalidInput, Unreadable, near_miss, shown
+from solvers.core.errors import InvalidInput, Unreadable, near_miss, shown
+from solvers.core.limits import Limits
+from solvers.core.problem import Problem
+from solvers.core.values import Places
 from solvers.formats.geojson import is_geojson
 from solvers.formats.hints import Reading, faults_in
 from solvers.formats.json_text import json_document
 from solvers.formats.numbers import NumberRun, finite, number_or_none
 from solvers.formats.tables.delimited import delimited_sheet
-from solvers.formats.tables.headings import MOST_HEADINGS
+from solvers.formats.tables.headings import MAX_HEADINGS
 from solvers.formats.tables.records import Header, Records, Table
 from solvers.formats.tables.workbook import workbook_sheets
 from solvers.formats.tsplib import numbered_cities, read_tour
 from solvers.formats.upload import ZIP_MAGIC, Upload, decoded, lines, unzipped
-from solvers.integer.problem import IntegerProblem
-from solvers.limits import Limits
-from solvers.problem import Problem
-from solvers.transportation.problem import TransportationProblem
-from solvers.tsp.problem import TspProblem
-from solvers.values import Places
+from solvers.integer.model.problem import IntegerProblem
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.tsp.model.problem import TspProblem
 
 WHOLE_TOLERANCE = 1e-6  # absolute; other solvers write 0.9999999997 for 1
 
@@ -141,7 +141,7 @@ def _from_table(table: Table, problem: Problem[Any]) -> dict[str, Any]:
 
 def _records(table: Table, problem: Problem[Any], *layouts: dict[str, str]) -> Records:
     """Read the columns of the first layout, of roles and their headings, that the table has."""
-    rows = [(row, [cell.lower() for cell in row.cells[:MOST_HEADINGS]]) for row in table.sheet.head]
+    rows = [(row, [cell.lower() for cell in row.cells[:MAX_HEADINGS]]) for row in table.sheet.head]
     for layout in layouts:
         for row, headings in rows:
             if all(heading in headings for heading in layout.values()):

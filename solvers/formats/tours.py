@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from solvers.errors import shown
+from solvers.core.errors import shown
 from solvers.formats.hints import Reading, faults_in
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
 
 def tsp_problem(reading: Reading, **fields: Any) -> TspProblem:

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.core.errors import InvalidInput, near_miss, shown
+from solvers.core.metrics import ROUNDED
+from solvers.core.values import MAX_EXACT, Floats, Indices
 from solvers.formats.hints import Reading
 from solvers.formats.numbers import NumberRun, count, first_repeat
 from solvers.formats.tours import tsp_problem
-from solvers.metrics import ROUNDED
-from solvers.tsp.problem import TspProblem
-from solvers.values import LARGEST_EXACT, Floats, Indices
+from solvers.tsp.model.problem import TspProblem
 
 KEYWORDS = (
     "NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT",
@@ -31,7 +31,7 @@ TRIANGLES = {
     "LOWER_DIAG_ROW": (False, True), "UPPER_DIAG_COL": (False, True),
 }  # fmt: skip
 WEIGHT_TYPES = ("EXPLICIT", *(metric.upper() for metric in ROUNDED))
-MOST_HEADER_LINES = 10_000
+MAX_HEADER_LINES = 10_000
 SMALL_EXTENT = 10  # of all coordinates; below it, rounding swamps the distances
 
 _KEYWORD_LINE = re.compile(r"\n[^\S\n]*+([A-Za-z]\w*+)[^\S\n]*+:?+")
@@ -105,7 +105,7 @@ def _entries(text: str, reading: Reading) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     match, line, counted = _KEYWORD_LINE.search(text), 0, 0
     _require_blank(text[: match.start() if match else None], 0)
-    for _ in range(MOST_HEADER_LINES):
+    for _ in range(MAX_HEADER_LINES):
         if match is None:
             return entries
         line, counted = line + text.count("\n", counted, match.end()), match.end()
@@ -128,7 +128,7 @@ def _entries(text: str, reading: Reading) -> dict[str, Entry]:
         if key in entries and key in (*KEYWORDS, *SECTIONS) and key != "COMMENT":
             raise InvalidInput(f"{key} is already given on line {entries[key].line}.", line=line)
         entries[key], match = entry, following
-    raise InvalidInput(f"The file has more than {MOST_HEADER_LINES:,} lines of keywords.", line=line)
+    raise InvalidInput(f"The file has more than {MAX_HEADER_LINES:,} lines of keywords.", line=line)
 
 
 def _require_within(entries: dict[str, Entry], section: str, reading: Reading) -> None:
@@ -246,7 +246,7 @@ def _nodes(entries: dict[str, Entry], n: int, axes: int, reading: Reading) -> tu
         raise run.fault(n * width, f"DIMENSION is {n}, but NODE_COORD_SECTION has more nodes.")
     if len(run) < n * width:
         raise run.fault(len(run), f"DIMENSION is {n}, but NODE_COORD_SECTION ends after {len(run) // width} nodes.")
-    ids = run.whole(np.arange(n) * width, 0, LARGEST_EXACT, "a node's number")
+    ids = run.whole(np.arange(n) * width, 0, MAX_EXACT, "a node's number")
     if repeat := first_repeat(ids):
         raise run.fault(repeat[1] * width, f"Node {ids[repeat[1]]} is listed twice.")
     rows = run.values.reshape(n, width)[np.argsort(ids)]

@@ -9,15 +9,15 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from solvers.errors import InvalidInput, TooLarge, Unreadable
-from solvers.limits import Limits
+from solvers.core.errors import InvalidInput, TooLarge, Unreadable
+from solvers.core.limits import Limits
 
 BLOCK = 2**20  # text is split this much at a time, which bounds the memory for its pieces
 GZIP_MAGIC = b"\x1f\x8b"
 ZIP_MAGIC = b"PK\x03\x04"
 GZIP_PIECE = 2**13  # bytes unzipped at a time; they grow at most 1,032-fold
-MOST_GZIP_LAYERS = 3  # a .gz file may be zipped again in transit
-MOST_GZIP_MEMBERS = 20_000  # bgzip writes one for each 64 KB; each costs time even when empty
+MAX_GZIP_LAYERS = 3  # a .gz file may be zipped again in transit
+MAX_GZIP_MEMBERS = 20_000  # bgzip writes one for each 64 KB; each costs time even when empty
 
 ENCODINGS = (
     "utf-8", "utf-16-le", "utf-16-be", *(f"windows-{page}" for page in range(1250, 1259)),
@@ -56,7 +56,7 @@ class Upload:
 def unzipped(data: bytes, limits: Limits) -> bytes:
     """The content of `data` if it is gzip, else `data`. Never holds much more than the limit on a body."""
     limits.require("body_bytes", len(data))
-    for _ in range(MOST_GZIP_LAYERS):
+    for _ in range(MAX_GZIP_LAYERS):
         if not data.startswith(GZIP_MAGIC):
             break
         data = _gunzip(data, limits)
@@ -65,7 +65,7 @@ def unzipped(data: bytes, limits: Limits) -> bytes:
 
 def _gunzip(data: bytes, limits: Limits) -> bytes:
     content, position = io.BytesIO(), 0
-    for _ in range(MOST_GZIP_MEMBERS):
+    for _ in range(MAX_GZIP_MEMBERS):
         member = zlib.decompressobj(wbits=31)
         while not member.eof:
             piece = data[position : position + GZIP_PIECE]
@@ -81,7 +81,7 @@ def _gunzip(data: bytes, limits: Limits) -> bytes:
         position -= len(member.unused_data)
         if _PADDING.fullmatch(data, position):
             return content.getvalue()
-    raise Unreadable(f"The gzip data has more than {MOST_GZIP_MEMBERS:,} members. Zip it again as one.")
+    raise Unreadable(f"The gzip data has more than {MAX_GZIP_MEMBERS:,} members. Zip it again as one.")
 
 
 def too_large_unzipped(limits: Limits) -> TooLarge:

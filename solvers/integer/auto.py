@@ -6,25 +6,25 @@ import threading
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
-from solvers import budget
-from solvers.integer import local_search
-from solvers.integer.branch_and_cut import prove
-from solvers.integer.conflict import plain_contradiction
-from solvers.integer.local_search import LocalSearch
+from solvers.core import budget
+from solvers.core.result import Status
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats
+from solvers.integer.exact.branch_and_cut import prove
+from solvers.integer.exact.conflict import plain_contradiction
+from solvers.integer.local import local_search
+from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH, local_search_refusal
-from solvers.integer.problem import IntegerProblem
+from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.reporter import Reporter
-from solvers.result import Status
-from solvers.run import Outcome, Run
-from solvers.values import Floats
 
 # Local search before and between the exact engine's work:
 SMALLEST_HELPED = 1_000  # variables and coefficients; a smaller model is proven before help could pay
 TRIAL_SECONDS = 0.005  # it gets this long to show its worth,
 TRIAL_SECONDS_PER_TERM = 1.5e-6  # plus this for each variable and coefficient,
 PERSISTENCE = 2.5  # then this multiple of the time that its last improvement took,
-MOST_TRIALS = 5  # but before the exact engine starts no more than this many trials,
-MOST_HEAD_START = 0.5  # or this share of the budget
+MAX_TRIALS = 5  # but before the exact engine starts no more than this many trials,
+MAX_HEAD_START = 0.5  # or this share of the budget
 QUICK_PROOF_SHARE = 0.2  # once the exact engine has had this share of the budget,
 QUICK_PROOF_SECONDS = 10.0  # or this long,
 LEADING_SHARE = 1.0  # local search gets this much of its further time while it holds the best answer,
@@ -35,12 +35,12 @@ SLICE_SECONDS = 0.001  # what a slice counts as when the clock must not steer th
 # Once local search has an answer, an exact engine is tried only where it has a chance:
 TERMS_PER_SECOND = 250_000  # of the time left; HiGHS would spend it all on presolve
 PRODUCTS_PER_SECOND = 4_000  # of the time limit, for a model with constraints
-MOST_QUBO_PRODUCTS = 1_500
+MAX_QUBO_PRODUCTS = 1_500
 QUBO_PROOF_SHARE = 0.3  # of the time limit
 OPEN_ENDED_SECONDS = 5.0  # stands in for the time limit in those two, when there is none
 
 # With no limit given, the exact search ends when the gap shrinks by less than this share in this time:
-LEAST_PROGRESS = 0.1
+MIN_PROGRESS = 0.1
 PROGRESS_SECONDS = 10.0
 
 
@@ -68,7 +68,7 @@ def _solve_qubo(reporter: Reporter) -> Outcome:
     run = reporter.run
     run.method = LOCAL_SEARCH.name
     search = LocalSearch(reporter, run.threads)
-    if len(reporter.form.pair_value) <= MOST_QUBO_PRODUCTS and not run.budget.reproducible:
+    if len(reporter.form.pair_value) <= MAX_QUBO_PRODUCTS and not run.budget.reproducible:
         search.advance(lambda: run.details.get("rounds", 0) >= 2)
         if not search.proven and not run.budget.exhausted():
             until = budget.clock() + QUBO_PROOF_SHARE * _seconds_to_plan_with(run)
@@ -96,7 +96,7 @@ class _Progress:
         while len(self._gaps) > 1 and now - self._gaps[1][0] >= PROGRESS_SECONDS:
             self._gaps.popleft()
         then, old_gap = self._gaps[0]
-        return now - then >= PROGRESS_SECONDS and gap > (1 - LEAST_PROGRESS) * old_gap
+        return now - then >= PROGRESS_SECONDS and gap > (1 - MIN_PROGRESS) * old_gap
 
 
 class _Partnership:
@@ -119,14 +119,14 @@ class _Partnership:
         form, seconds = self._reporter.form, _seconds_to_plan_with(run)
         too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
         hopeless = too_large or len(form.pair_value) > PRODUCTS_PER_SECOND * seconds
-        head_start = MOST_HEAD_START * (OPEN_ENDED_SECONDS if run.budget.reproducible else run.budget.seconds_left)
+        head_start = MAX_HEAD_START * (OPEN_ENDED_SECONDS if run.budget.reproducible else run.budget.seconds_left)
         run.method = LOCAL_SEARCH.name
         if not form.quadratic:
             # Where a first answer is hard to find, as in set partitioning, HiGHS is the quicker to one.
             self._turn(min(head_start, self._earned), until_pricing=True)
-        if form.quadratic or run.standing.answer is not None or too_large:
-            self._turn(min(head_start, MOST_TRIALS * self._trial))
-        if hopeless and run.standing.answer is not None:
+        if form.quadratic or run.best.answer is not None or too_large:
+            self._turn(min(head_start, MAX_TRIALS * self._trial))
+        if hopeless and run.best.answer is not None:
             search.advance(search.converged)
             return search.outcome()
         if search.proven or run.budget.exhausted():
@@ -154,7 +154,7 @@ class _Partnership:
         if not self._run.budget.reproducible:
             passed = budget.clock() - self._resumed
             self._exact_seconds += passed
-            leading = self._found is not None and self._found == self._run.standing.objective
+            leading = self._found is not None and self._found == self._run.best.objective
             slow = max(0.0, min(passed, self._exact_seconds - self._quick_proof))
             self._granted += slow * (LEADING_SHARE if leading else TRAILING_SHARE)
             owed = self._earned + self._granted - self._used
@@ -165,7 +165,7 @@ class _Partnership:
 
     def _turn(self, longest: float, *, until_pricing: bool = False) -> None:
         run, search = self._run, self._search
-        objective, iterations, last, spent = run.standing.objective, search.iterations, budget.clock(), 0.0
+        objective, iterations, last, spent = run.best.objective, search.iterations, budget.clock(), 0.0
 
         def over() -> bool:
             nonlocal objective, iterations, last, spent
@@ -175,8 +175,8 @@ class _Partnership:
             pricing = search.iterations == iterations
             if not pricing:  # finding prices is bounded work, and shows no worth yet
                 iterations, self._used = search.iterations, self._used + seconds
-            if run.standing.objective != objective:
-                objective = self._found = run.details["local_search_objective"] = run.standing.objective
+            if run.best.objective != objective:
+                objective = self._found = run.details["local_search_objective"] = run.best.objective
                 self._earned = max(self._earned, PERSISTENCE * self._used - self._granted)
             return spent >= longest or self._used >= self._earned + self._granted or (pricing and until_pricing)
 

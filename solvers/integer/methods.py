@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from solvers.errors import shown
-from solvers.integer.problem import IntegerProblem
-from solvers.method import DEFAULT_SECONDS, Method
+from solvers.core.errors import shown
+from solvers.core.method import DEFAULT_SECONDS, Method
+from solvers.integer.model.problem import IntegerProblem
 
 BRANCH_AND_CUT = Method(
     name="branch-and-cut",
     summary="Exact search with bounds: HiGHS for a linear objective, SCIP for a quadratic one, convex or not.",
-    engines={"integer": "solvers.integer.branch_and_cut"},
+    engines={"integer": "solvers.integer.exact.branch_and_cut"},
     iteration="One node of the search tree.",
     size_limit="The service's limits.",
     default_seconds=DEFAULT_SECONDS,
@@ -36,7 +36,7 @@ LOCAL_SEARCH = Method(
         "Good answers fast: annealing and tabu search for QUBO and max-cut, "
         "and a weighted jump-and-swap search for bounded integer models with constraints."
     ),
-    engines={"integer": "solvers.integer.local_search"},
+    engines={"integer": "solvers.integer.local.local_search"},
     iteration="For a QUBO, one annealing sweep over the variables; otherwise one jump or swap.",
     size_limit="The service's limits. Every variable is integer or binary, with both bounds.",
     default_seconds=DEFAULT_SECONDS,

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.integer.problem import IntegerProblem
+from solvers.core.result import OPTIMAL_GAP, Status
+from solvers.core.run import Run
+from solvers.core.values import Floats
+from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.standard_form import StandardForm, standard_form
-from solvers.result import OPTIMAL_GAP, Status
-from solvers.run import Run
-from solvers.values import Floats
 
 PRUNING_TOLERANCE = 2e-6  # absolute, in the scaled objective; the engines prune within half of this
 VALUE_NOISE = 1e-12  # relative; a continuous value this near a whole number is that number
@@ -23,7 +23,7 @@ BOUND_NOISE = 1e-6  # relative; how far a bound may have drifted above the whole
 CLOSING_PER_VARIABLE = 5e-7
 CLOSING_PER_TERM = 5e-8
 FREE_CLOSING = 0.03  # this much fits within the promised margin
-MOST_CLOSING_SHARE = 0.25  # of the time left
+MAX_CLOSING_SHARE = 0.25  # of the time left
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,16 @@ class Reporter:
         self._whole_valued = self.form.whole_valued
         closing = CLOSING_PER_VARIABLE * problem.n + CLOSING_PER_TERM * self.form.size
         run.budget.deadline -= (
-            min(closing, MOST_CLOSING_SHARE * run.budget.seconds_left) if closing > FREE_CLOSING else 0
+            min(closing, MAX_CLOSING_SHARE * run.budget.seconds_left) if closing > FREE_CLOSING else 0
         )
 
     def best(self) -> Floats | None:
-        answer = self.run.standing.answer
+        answer = self.run.best.answer
         return None if answer is None else self.form.extended(answer)
 
     def best_within(self, part: StandardForm, below: float = math.inf) -> Floats | None:
         """The best answer, if it lies within a part's bounds and its value is clearly below a figure."""
-        objective = self.run.standing.objective
+        objective = self.run.best.objective
         if objective is None:
             return None
         value = (objective - self.form.offset) / self.form.factor
@@ -87,7 +87,7 @@ class Reporter:
             return
         bound = self.form.offset + self.form.factor * self._rounded_up(bound)
         # The check is more tolerant than the engines, so a caller's own answer can pass their bound.
-        objective, sign = self.run.standing.objective, self.problem.sign
+        objective, sign = self.run.best.objective, self.problem.sign
         self.run.tighten(bound if objective is None else sign * min(sign * bound, sign * objective))
 
     def closes(self, bound: float, slack: float = 0.0) -> bool:

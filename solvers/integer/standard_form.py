@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.integer.problem import IntegerProblem
-from solvers.integer.scaling import objective_scale, row_scales
-from solvers.values import Floats, Indices
+from solvers.core.values import Floats, Indices
+from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.model.scaling import objective_scale, row_scales
 
 ROUNDING_TOLERANCE = 1e-9  # absolute; a whole variable's bound this near a whole number is that number
 WIDEST_SWITCH = 1e4  # a semi variable whose bounds differ by a larger factor gets no big-M switch

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
-from solvers.method import Method
-from solvers.run import Run
+from solvers.core.method import Method
+from solvers.core.run import Run
 
 
 def warn_if_set(run: Run[Any], method: Method, names: Collection[str], circumstance: str) -> None:

@@ -1,6 +1,6 @@
 """The published methods. Each is declared in its own folder, beside the engine that reads its parameters."""
 
-from solvers.method import Method
+from solvers.core.method import Method
 from solvers.published.hopfield.declaration import HOPFIELD
 from solvers.published.neuron_pairs.declaration import NEURON_PAIRS
 from solvers.published.overlap.declaration import OVERLAP_ANNEALING

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.values import plain
 from solvers.published.table import dense_costs, largest_amount
-from solvers.transportation.problem import TransportationProblem
-from solvers.tsp.problem import TspProblem
-from solvers.values import plain
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.tsp.model.problem import TspProblem
 
 
 def too_many(found: float, most: int, what: str) -> str | None:

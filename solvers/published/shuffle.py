@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from solvers.jit import hot
-from solvers.rng import RandomState, random_below
-from solvers.values import Indices
+from solvers.core.values import Indices
+from solvers.kernels.jit import hot
+from solvers.kernels.rng import RandomState, random_below
 
 
 @hot

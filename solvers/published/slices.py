@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.budget import Budget
+from solvers.core.budget import Budget
 
 SLICE_WORK = 400_000  # visits to a neuron, node or coefficient: a few milliseconds
 

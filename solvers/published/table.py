@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.metrics import distances
-from solvers.run import Run
-from solvers.transportation.plan import Plan
-from solvers.transportation.problem import TransportationProblem
-from solvers.values import Floats, Indices
+from solvers.core.metrics import distances
+from solvers.core.run import Run
+from solvers.core.values import Floats, Indices
+from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.problem import TransportationProblem
 
 
 def dense_costs(problem: TransportationProblem) -> Floats:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.metrics import distances
-from solvers.run import Run
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats, Indices
+from solvers.core.metrics import distances
+from solvers.core.run import Run
+from solvers.core.values import Floats, Indices
+from solvers.tsp.model.problem import TspProblem
 
 TRIVIAL_CITIES = 3  # up to here every symmetric cycle has the same length
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from solvers.run import Outcome, Run
-from solvers.transportation import network_simplex
+from solvers.core.run import Outcome, Run
 from solvers.transportation.methods import NETWORK_SIMPLEX
-from solvers.transportation.plan import Plan
-from solvers.transportation.problem import TransportationProblem
+from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.simplex import network_simplex
 
 
 def solve(problem: TransportationProblem, run: Run[Plan]) -> Outcome:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 
-from solvers.budget import Budget
-from solvers.method import DEFAULT_SECONDS
-from solvers.result import OPTIMAL_GAP
-from solvers.run import Outcome, Run
-from solvers.tsp import lin_kernighan
+from solvers.core.budget import Budget
+from solvers.core.method import DEFAULT_SECONDS
+from solvers.core.result import OPTIMAL_GAP
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Indices
 from solvers.tsp.exact import proof
-from solvers.tsp.exact.declaration import EXACT, MOST_CITIES
+from solvers.tsp.exact.declaration import EXACT, MAX_CITIES
+from solvers.tsp.heuristic import lin_kernighan
 from solvers.tsp.methods import LIN_KERNIGHAN
-from solvers.tsp.problem import TspProblem
-from solvers.values import Indices
+from solvers.tsp.model.problem import TspProblem
 
 # Of the time, for a proof. The search needs little of it at the sizes that can be proven.
 PROOF_SHARE = 0.7
@@ -30,11 +30,11 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
         return outcome
     seconds = _proof_seconds(run.budget)
     promising = proof.worth_trying(problem, seconds)
-    if promising or (problem.n <= MOST_CITIES and _may_have_no_tour(problem)):
+    if promising or (problem.n <= MAX_CITIES and _may_have_no_tour(problem)):
         lin_kernighan.quick_tour(problem, run, problem.n * (1 + problem.n // 200))
         if _is_over(run.budget):
             return Outcome()
-        if promising or run.standing.answer is None:
+        if promising or run.best.answer is None:
             outcome = proof.prove(problem, run, min(seconds, _proof_seconds(run.budget)))
             if outcome.proven:
                 run.method = EXACT.name

@@ -7,10 +7,10 @@ import zipfile
 
 import orjson
 
-from solvers.errors import InvalidInput
+from solvers.core.errors import InvalidInput
+from solvers.core.limits import Limits
+from solvers.driver.registry import PROBLEMS
 from solvers.formats import Upload, read_instance, read_solution_file
-from solvers.limits import Limits
-from solvers.registry import PROBLEMS
 from tests.solvers.formats import samples
 from tests.solvers.formats.reading import content, read, workbook
 

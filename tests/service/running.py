@@ -171,7 +171,7 @@ class Service(Process, Caller):
     def workers(self):
         return children(*self.role("worker"))
 
-    def horses(self):
+    def solver_processes(self):
         return children(*self.workers())
 
     def redis(self):
@@ -181,7 +181,7 @@ class Service(Process, Caller):
 
 # The processes of a `Service` that a fault test may kill.
 VICTIMS = {
-    "solver": lambda service: service.horses(),
+    "solver": lambda service: service.solver_processes(),
     "worker": lambda service: service.workers(),
     "worker pool": lambda service: service.role("worker"),
     "api process": lambda service: children(*service.role("api")),

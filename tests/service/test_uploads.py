@@ -11,8 +11,8 @@ import pytest
 
 from service.api.bodies import LARGE_BODY_BYTES, uploads_in_turn
 from service.intake import read_submission
+from solvers.core.limits import Limits
 from solvers.formats import Upload
-from solvers.limits import Limits
 from tests.service.running import Api, RedisServer
 from tests.solvers.formats import samples
 from tests.solvers.formats.generated import GENERATORS

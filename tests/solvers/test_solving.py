@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from solvers import METHODS, CheckFailed, InvalidInput, Status, TspProblem, solve
-from solvers.method import Method
-from solvers.options import Parameter
-from solvers.run import Outcome
+from solvers.core.method import Method
+from solvers.core.options import Parameter
+from solvers.core.run import Outcome
 
 SQUARE = TspProblem.create(coordinates=[[0, 0], [4, 0], [4, 3], [0, 3]])
 ROUND, CROSSED = np.array([0, 1, 2, 3]), np.array([0, 2, 3, 1])  # of length 14 and 18

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from solvers.errors import InvalidInput
-from solvers.values import Places, number_array
+from solvers.core.errors import InvalidInput
+from solvers.core.values import Places, number_array
 
 
 @pytest.mark.parametrize(

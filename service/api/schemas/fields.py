@@ -9,11 +9,11 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields
 
-from solvers import values
-from solvers.errors import Fault, InvalidInput, near_miss, pointer_to, shown
-from solvers.options import Parameter
+from solvers.core import values
+from solvers.core.errors import Fault, InvalidInput, near_miss, pointer_to, shown
+from solvers.core.options import Parameter
 
-MOST_FAULTS = 20
+MAX_FAULTS = 20
 
 
 class Checked(fields.Field[Any]):
@@ -73,7 +73,7 @@ class Strict(Schema):
     def handle_error(self, error: ValidationError, data: Any, **kwargs: Any) -> None:
         if isinstance(error.messages, dict) and isinstance(data, Mapping):
             known = [field.data_key or name for name, field in self.fields.items()]
-            for name in islice((name for name in data if name not in known), MOST_FAULTS):
+            for name in islice((name for name in data if name not in known), MAX_FAULTS):
                 error.messages[name] = [f"Unknown field {shown(name)}.{near_miss(name, known)}"]
 
     def read(self, document: Any, pointer: str = "") -> dict[str, Any]:
@@ -81,7 +81,7 @@ class Strict(Schema):
         try:
             return dict(self.load(document))
         except ValidationError as error:
-            raise InvalidInput.of(list(islice(_faults(error.messages, pointer), MOST_FAULTS))) from None
+            raise InvalidInput.of(list(islice(_faults(error.messages, pointer), MAX_FAULTS))) from None
 
 
 def _faults(messages: Any, pointer: str) -> Iterator[Fault]:

@@ -9,13 +9,13 @@ from marshmallow import Schema, fields
 
 from service.api.schemas.fields import Bulk, Checked, Strict, array_of, declared, described, numbers
 from service.api.schemas.solutions import BY_NAME, NUMBER, NUMBER_OR_NULL, PLACE, SOLUTIONS, TEXT
-from solvers import values
-from solvers.integer.variable_type import TYPE_BY_NAME
-from solvers.metrics import METRICS
-from solvers.options import SCALAR_OPTIONS
-from solvers.problem import SENSES
-from solvers.registry import METHODS, PROBLEMS, methods_for
-from solvers.transportation.problem import POINT_METRICS
+from solvers.core import values
+from solvers.core.metrics import METRICS
+from solvers.core.options import SCALAR_OPTIONS
+from solvers.core.problem import SENSES
+from solvers.driver.registry import METHODS, PROBLEMS, methods_for
+from solvers.integer.model.variable_type import TYPE_BY_NAME
+from solvers.transportation.model.problem import POINT_METRICS
 
 _AMOUNT = {"type": "number", "minimum": 0}
 _CAPACITY = {**NUMBER_OR_NULL, "minimum": 0}

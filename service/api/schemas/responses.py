@@ -10,7 +10,7 @@ from service.api.schemas.fields import Checked, array_of, described
 from service.api.schemas.solutions import NUMBER, NUMBER_OR_NULL, TEXT
 from service.jobs.records import STATES
 from solvers import Status, StopReason
-from solvers.registry import PROBLEMS
+from solvers.driver.registry import PROBLEMS
 
 _COUNT = {"type": "integer", "minimum": 0}
 _TEXT_OR_NULL = {"type": ["string", "null"]}

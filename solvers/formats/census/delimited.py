@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solvers.core.values import Indices
 from solvers.formats.census.skim import Skimmed, Skimming
 from solvers.formats.census.spans import WIDEST_WINDOW, WINDOW, Block, Mask, Spans, byte_set
-from solvers.values import Indices
 
 _QUOTE, _LINE_END = b'"\n'
 _PADDING = byte_set(b' \t"')

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import orjson
 
-from solvers.errors import TooLarge
+from solvers.core.errors import TooLarge
+from solvers.core.limits import Limits
+from solvers.core.values import Indices
 from solvers.formats.census.spans import WINDOW, Block, Codes, Distinct, Mask, Spans, byte_set, mixed
-from solvers.limits import Limits
-from solvers.values import Indices
 
-MOST_FIELDS = 40  # that are told apart in a block; no instance has as many
-LONGEST_KEYWORD = 20  # a longer string in a field of names is a name
+MAX_FIELDS = 40  # that are told apart in a block; no instance has as many
+MAX_KEYWORD_LENGTH = 20  # a longer string in a field of names is a name
 
 _QUOTE, _COLON, _LIST, _OBJECT, _LIST_END = b'":[{]'
 _DEPTH_STEP = byte_set(b"[{").astype(np.int8) - byte_set(b"]}")
@@ -81,7 +81,7 @@ def _parts(data: bytes) -> Iterator[Part]:
         marks = strings.block.codes.take(positions)
         depths = depth + np.cumsum(_DEPTH_STEP.take(marks), dtype=np.int64)
         depth = int(depths[-1]) if len(depths) else depth
-        colons = np.flatnonzero((depths == 1) & (marks == _COLON))[:MOST_FIELDS]
+        colons = np.flatnonzero((depths == 1) & (marks == _COLON))[:MAX_FIELDS]
         bounds = [0, *positions[colons].tolist(), size]
         cuts = zip(bounds, [0, *colons, len(marks)], np.searchsorted(strings.starts, bounds), strict=True)
         for k, ((start, first, first_string), (end, last, last_string)) in enumerate(pairwise(cuts)):
@@ -150,7 +150,7 @@ class JsonCensus:
         self.objects += part.count(_OBJECT)
         self.fields += part.count(_COLON)
         self._lists += part.count(_LIST)
-        if len(self._spans) < MOST_FIELDS:
+        if len(self._spans) < MAX_FIELDS:
             start = self._spans[part.field].start if part.field in self._spans else part.offset + part.span.start
             self._spans[part.field] = slice(start, part.offset + part.span.stop)
 
@@ -168,7 +168,7 @@ class JsonCensus:
         return b'"MultiPoint"' in self._data and not (b'LineString"' in self._data or b'Polygon"' in self._data)
 
     def _require_short_names(self, part: Part, names: Spans) -> None:
-        long = names[names.lengths() > max(self._limits.name_length, LONGEST_KEYWORD)]
+        long = names[names.lengths() > max(self._limits.name_length, MAX_KEYWORD_LENGTH)]
         for start, end in zip(part.offset + long.starts, part.offset + long.ends, strict=True):
             with suppress(orjson.JSONDecodeError):
                 name = orjson.loads(memoryview(self._data)[start - 1 : end + 1])

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.limits import Limits
 from solvers.formats.census.spans import Block, Codes, Distinct, Mask, Prefixes, Spans, byte_set, is_space, text_blocks
-from solvers.limits import Limits
 
-MOST_KEYWORDS = 10_000  # as the name of a variable, a keyword may stand on every line
+MAX_KEYWORDS = 10_000  # as the name of a variable, a keyword may stand on every line
 
 _COMMENT = re.compile(r"\\.*+")
 _CUT = re.compile(r"\s(?=[^\s:<>=*^])|[-+](?![^\s\[\]]*+\])")  # parts no name, nor a name from the mark after it
@@ -97,7 +97,7 @@ class LpCensus:
             for k in self._may_be_keyword.among(names.words):
                 if (word := names.words.text(k).lower()) not in self._keywords:
                     continue
-                if (keywords := keywords + 1) > MOST_KEYWORDS:
+                if (keywords := keywords + 1) > MAX_KEYWORDS:
                     return
                 yield opened, names.where(slice(start, k))
                 start, opened = k + 1, self._opens.get(word)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.limits import Limits
+from solvers.core.values import Indices
 from solvers.formats.census.spans import Block, Distinct, Mask, Prefixes, Spans, byte_set, is_space, text_blocks
-from solvers.limits import Limits
-from solvers.values import Indices
 
-MOST_HEADINGS = 100
-MOST_SLOT_BITS = 24  # of a key, for the table of rows' names
+MAX_HEADINGS = 100
+MAX_SLOT_BITS = 24  # of a key, for the table of rows' names
 CONSTRAINT_ROW, FREE_ROW = 1, 2  # flags in that table
 
 _LINE_END = re.compile("\n")
@@ -57,7 +57,7 @@ class MpsCensus:
         self._free_rows: set[int] = set()
         self._may_head = Prefixes(sections, 4)
         self._spaced_names = False
-        bits = min(MOST_SLOT_BITS, max(size.bit_length(), 16))
+        bits = min(MAX_SLOT_BITS, max(size.bit_length(), 16))
         self._slots, self._shift = np.zeros(2**bits, np.uint8), 64 - bits  # what a key may be, by its first bits
 
     def require_within(self, text: str) -> None:
@@ -85,7 +85,7 @@ class MpsCensus:
                 if k > start:
                     yield section, lines.where(slice(start, k))
                 start, section, headings = k + 1, heading, headings + 1
-                if section == "ENDATA" or headings > MOST_HEADINGS:
+                if section == "ENDATA" or headings > MAX_HEADINGS:
                     return
             if start < len(lines.first):
                 yield section, lines.where(slice(start, None))

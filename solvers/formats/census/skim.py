@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import NamedTuple
 
+from solvers.core.values import Indices
 from solvers.formats.census.spans import Mask, Spans
-from solvers.values import Indices
 
 
 class Skimmed(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.limits import Limits
-from solvers.values import Indices
+from solvers.core.limits import Limits
+from solvers.core.values import Indices
 
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.uint8]
@@ -19,7 +19,7 @@ Keys = NDArray[np.uint64]
 WINDOW = 2**18  # bytes in a block: its arrays then fit the processor's cache
 WIDEST_WINDOW = 2**24  # a block grows up to this in search of a place to end
 KEYED_BYTES = 128  # of a piece; beyond them only its last eight count towards its key
-MOST_SKIPPED = 64  # bytes that `Block.skip` passes over
+MAX_SKIPPED = 64  # bytes that `Block.skip` passes over
 
 _WIDE_SPACES = [each for each in map(chr, range(128, 0x3001)) if each.isspace()]
 _LOW_BYTES = np.array([2 ** (8 * length) - 1 for length in range(9)], np.uint64)
@@ -60,7 +60,7 @@ class Block:
         """From each position, the first whose byte is not a member."""
         positions = positions.copy()
         moving = np.flatnonzero(members.take(self.padded.take(positions)))
-        for _ in range(MOST_SKIPPED):
+        for _ in range(MAX_SKIPPED):
             if not len(moving):
                 break
             positions[moving] += step

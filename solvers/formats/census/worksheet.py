@@ -10,9 +10,9 @@ from typing import IO
 
 import numpy as np
 
+from solvers.core.values import Indices
 from solvers.formats.census.skim import Skimmed, Skimming
 from solvers.formats.census.spans import WIDEST_WINDOW, WINDOW, Spans, without_repeats
-from solvers.values import Indices
 
 # After a cell's column: its row, its other attributes, and its saved value or its own string.
 _CELL = (

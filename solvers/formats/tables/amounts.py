@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.core.errors import InvalidInput, near_miss, shown
+from solvers.core.values import Floats
 from solvers.formats.hints import Reading
 from solvers.formats.tables.cells import looks_numeric
 from solvers.formats.tables.headings import fit, folded, is_gain
 from solvers.formats.tables.records import Header, Records, Table
 from solvers.formats.tables.sheet import Row
 from solvers.formats.tables.totals import without_totals
-from solvers.transportation.problem import TransportationProblem
-from solvers.values import Floats
+from solvers.transportation.model.problem import TransportationProblem
 
 SIDES = {"supply": "source", "demand": "sink"}
 _TITLES = {

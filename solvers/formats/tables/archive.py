@@ -7,13 +7,13 @@ import re
 import zipfile
 from dataclasses import dataclass, field
 
-from solvers.errors import TooLarge, Unreadable, shown
+from solvers.core.errors import TooLarge, Unreadable, shown
 from solvers.formats.hints import Reading
 from solvers.formats.upload import BLOCK, too_large_unzipped
 
-MOST_PARTS = 5_000  # files in the archive
-MOST_HELD_TAGS = 500_000  # openpyxl holds a whole row, string or style sheet as a tree
-MOST_MERGES = 100_000  # that are kept for a sheet
+MAX_PARTS = 5_000  # files in the archive
+MAX_HELD_TAGS = 500_000  # openpyxl holds a whole row, string or style sheet as a tree
+MAX_MERGES = 100_000  # that are kept for a sheet
 OVERLAP = 64  # bytes; a tag may span two reads
 
 _PARSED_PARTS = re.compile(r"worksheets/|sharedStrings|styles|workbook|Content_Types|docProps", re.IGNORECASE)
@@ -31,8 +31,8 @@ class PartFacts:
 
 def inspect_archive(data: bytes, reading: Reading) -> dict[str, PartFacts]:
     """Refuse what is not a workbook or is too large. Returns the facts of the parts that openpyxl parses."""
-    if data.count(b"PK\x01\x02") > MOST_PARTS:
-        raise TooLarge(f"The archive holds more than {MOST_PARTS:,} files.")
+    if data.count(b"PK\x01\x02") > MAX_PARTS:
+        raise TooLarge(f"The archive holds more than {MAX_PARTS:,} files.")
     archive = zipfile.ZipFile(io.BytesIO(data))
     names, parts = archive.namelist(), archive.infolist()
     if not any(name.startswith("xl/") and name.endswith(".xml") for name in names) or "xl/workbook.bin" in names:
@@ -57,9 +57,9 @@ def _inspect_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> PartFacts:
             block = block[-OVERLAP:] + more
             facts.has_formulas |= b"f" in block and b"f>" in block and bool(_FORMULA.search(block))
             facts.has_hidden_rows |= b"hidden=" in block and bool(_HIDDEN_ROW.search(block))
-            if b"mergeCell " in block and len(facts.merges) < MOST_MERGES:
+            if b"mergeCell " in block and len(facts.merges) < MAX_MERGES:
                 facts.merges |= dict.fromkeys(map(bytes.decode, _MERGE.findall(block)))
             held = 0 if b"row>" in block or b"si>" in block else held + block.count(b"<")
-            if held > MOST_HELD_TAGS:
+            if held > MAX_HELD_TAGS:
                 raise TooLarge(f"The workbook's part {shown(part.filename)} is too large. Save the table as CSV.")
     return facts

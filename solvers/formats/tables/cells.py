@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.errors import InvalidInput, shown
+from solvers.core.errors import InvalidInput, shown
+from solvers.core.values import MAX_MAGNITUDE, Floats
 from solvers.formats.hints import Reading
 from solvers.formats.numbers import plain_floats
 from solvers.formats.tables.sheet import Exact, Sheet
-from solvers.values import LARGEST_MAGNITUDE, Floats
 
 # What stands in place of a cost that is forbidden, or of a capacity without limit.
 UNKNOWN = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "none"})  # these may also be gaps in the data
@@ -128,8 +128,8 @@ class CellNumbers:
 
     def _one(self, cell: str, line: int, column: int) -> float:
         value = float(cell) if type(cell) is Exact else self._spelled(cell, line, column)
-        if not abs(value) <= LARGEST_MAGNITUDE:
-            detail = f"Expected a finite number of size {LARGEST_MAGNITUDE:g} or less, found {shown(cell)}."
+        if not abs(value) <= MAX_MAGNITUDE:
+            detail = f"Expected a finite number of size {MAX_MAGNITUDE:g} or less, found {shown(cell)}."
             raise self.sheet.fault(detail, line, column)
         return value
 

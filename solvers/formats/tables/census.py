@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.limits import Limits
 from solvers.formats.census.skim import Skimmed
 from solvers.formats.census.spans import Distinct, Mask, Prefixes, Spans, byte_set
 from solvers.formats.tables.headings import HEADINGS, TOTAL_WORDS, folded, margin_fit, may_be_total
 from solvers.formats.tables.sheet import Sheet
-from solvers.limits import Limits
 
 _TEXT = byte_set(f"{string.ascii_letters}#/*".encode())
 _NOT_LETTERS = bytes(set(range(1, 256)) - set(string.ascii_lowercase.encode()))

@@ -6,14 +6,14 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from solvers.errors import shown
+from solvers.core.errors import shown
+from solvers.core.values import Floats
 from solvers.formats.model import some_of
 from solvers.formats.tables.amounts import Side, read_sides, require_few_amounts, require_sense, transportation_problem
 from solvers.formats.tables.census import Census
 from solvers.formats.tables.grid import Grid, row_numbers
 from solvers.formats.tables.records import Header, Table
-from solvers.transportation.problem import TransportationProblem
-from solvers.values import Floats
+from solvers.transportation.model.problem import TransportationProblem
 
 
 def read_cost_table(table: Table, grid: Grid, amounts: Sequence[Header]) -> TransportationProblem:

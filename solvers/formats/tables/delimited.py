@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from solvers.errors import InvalidInput
+from solvers.core.errors import InvalidInput
 from solvers.formats.census.delimited import skim_text
 from solvers.formats.hints import SEPARATORS, Reading
 from solvers.formats.tables.cells import looks_numeric

@@ -7,21 +7,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.errors import near_miss, shown
+from solvers.core.errors import near_miss, shown
+from solvers.core.values import Floats
 from solvers.formats.numbers import number_or_none
 from solvers.formats.tables.cells import is_value, looks_numeric
 from solvers.formats.tables.census import Census
 from solvers.formats.tables.grid import Grid, mostly_text, row_numbers
 from solvers.formats.tables.headings import folded, is_total, is_units
-from solvers.formats.tables.records import MOST_NOTES, Table, is_note
+from solvers.formats.tables.records import MAX_NOTES, Table, is_note
 from solvers.formats.tables.sheet import Row
 from solvers.formats.tables.totals import adds_up
 from solvers.formats.tours import tsp_problem
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats
+from solvers.tsp.model.problem import TspProblem
 
 CODE_DIGITS = 4  # numbers that all have as many digits, and this many or more, may be postcodes
-MOST_TOTALS = 20  # columns; each is tested against a whole row
+MAX_TOTALS = 20  # columns; each is tested against a whole row
 ROUNDING = 1e-6  # of the largest distance: what a formula may leave on the diagonal
 
 _AS_DISTANCES = "The first row and column were read as distances. If they are labels, set labels to true."
@@ -109,7 +109,7 @@ def _remark_columns(table: Table, grid: Grid, labels: list[str]) -> int:
             break
         if not is_text:
             sums += 1
-            if sums > MOST_TOTALS or not (is_total(label) and _adds_up(rows, grid.start, labels, at - grid.start)):
+            if sums > MAX_TOTALS or not (is_total(label) and _adds_up(rows, grid.start, labels, at - grid.start)):
                 break
         table.reading.warn(f"The column {shown(label)} was not used.")
         count += 1
@@ -135,7 +135,7 @@ def _body(table: Table, grid: Grid, labels: int) -> Iterator[Row]:
             continue
         is_footer = (is_note(row, before) and not is_value(row.filled[0])) or is_total(row.filled[0])
         is_heading = count == 0 and grid.top_labels and grid.side_labels and row.cell(grid.left) in ("", "-")
-        if notes < MOST_NOTES and ((count >= widest > 0 and is_footer) or (is_heading and is_units(row))):
+        if notes < MAX_NOTES and ((count >= widest > 0 and is_footer) or (is_heading and is_units(row))):
             table.pass_over(row)
             notes += 1
             continue

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from solvers.core.values import Floats
 from solvers.formats.tables.cells import NO_VALUE, is_value, looks_numeric
 from solvers.formats.tables.headings import is_units
 from solvers.formats.tables.records import Table
 from solvers.formats.tables.sheet import Row
-from solvers.values import Floats
 
 SAMPLE_CELLS = 50  # of a row, to tell labels from numbers
 

@@ -7,11 +7,11 @@ import unicodedata
 from collections.abc import Collection
 from functools import lru_cache
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.core.errors import InvalidInput, near_miss, shown
 from solvers.formats.tables.sheet import Row, Sheet
 
-LONGEST_HEADING = 80  # characters that are looked at
-MOST_HEADINGS = 500  # a list has no more columns than this; a wider table is a matrix
+MAX_HEADING_LENGTH = 80  # characters that are looked at
+MAX_HEADINGS = 500  # a list has no more columns than this; a wider table is a matrix
 
 # Each role's usual headings, in lower case and without spaces or accents. After "|" come those that
 # count only when the table has none of the first kind.
@@ -86,14 +86,14 @@ def _fits(heading: str) -> dict[str, int]:
 
 def fit(heading: str, role: str) -> int:
     """How well a heading names a role: 3 for a usual heading, then 2 and 1, and 0 for not at all."""
-    return _fits(heading[:LONGEST_HEADING]).get(role, 0)
+    return _fits(heading[:MAX_HEADING_LENGTH]).get(role, 0)
 
 
 def margin_fit(label: str, role: str) -> int:
     """Like `fit`, for the margins of a tableau. There "Plant capacity" will do if nothing else does."""
     if level := fit(label, role):
         return level + 1
-    return int(label[-LONGEST_HEADING:].partition("(")[0].rstrip().lower().endswith(_MARGIN_WORDS[role]))
+    return int(label[-MAX_HEADING_LENGTH:].partition("(")[0].rstrip().lower().endswith(_MARGIN_WORDS[role]))
 
 
 def is_gain(label: str) -> bool:
@@ -133,7 +133,7 @@ def parse_columns(hint: str | None) -> dict[str, str]:
 
 def chosen_column(row: Row, choice: str) -> int | None:
     """The column that has this heading, or else this number."""
-    headings = [folded(cell) for cell in row.cells[:MOST_HEADINGS]]
+    headings = [folded(cell) for cell in row.cells[:MAX_HEADINGS]]
     if re.fullmatch(r"[1-9][0-9]{0,5}", choice):
         return int(choice) - 1 if int(choice) <= len(row.cells) else None
     return headings.index(folded(choice)) if folded(choice) in headings else None
@@ -142,8 +142,8 @@ def chosen_column(row: Row, choice: str) -> int | None:
 def candidates(row: Row, roles: Collection[str], chosen: dict[str, str]) -> dict[str, list[int]]:
     """For each role that the row names, the columns that name it best. A column serves one role."""
     found = {role: [at] for role in roles if role in chosen and (at := chosen_column(row, chosen[role])) is not None}
-    texts = ((at, cell) for at, cell in enumerate(row.cells[:MOST_HEADINGS]) if cell and not cell[0].isdigit())
-    headings = {at: cell for at, cell in texts if not _fits(cell[:LONGEST_HEADING]).keys().isdisjoint(roles)}
+    texts = ((at, cell) for at, cell in enumerate(row.cells[:MAX_HEADINGS]) if cell and not cell[0].isdigit())
+    headings = {at: cell for at, cell in texts if not _fits(cell[:MAX_HEADING_LENGTH]).keys().isdisjoint(roles)}
     for level in (3, 2, 1):
         for role in roles:
             if role not in found and role not in chosen:
@@ -166,6 +166,6 @@ def single_columns(sheet: Sheet, row: Row, found: dict[str, list[int]]) -> dict[
     usual = [word for tier in HEADINGS["name"] for word in tier]
     ranks = {word: rank for rank, word in enumerate(usual)}
     return {
-        role: min(columns, key=lambda at: ranks.get("".join(_words(row.cell(at)[:LONGEST_HEADING])), 0))
+        role: min(columns, key=lambda at: ranks.get("".join(_words(row.cell(at)[:MAX_HEADING_LENGTH])), 0))
         for role, columns in found.items()
     }

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.errors import near_miss, shown
+from solvers.core.errors import near_miss, shown
+from solvers.core.values import Indices
 from solvers.formats.numbers import first_repeat
 from solvers.formats.tables.amounts import (
     SIDES,
@@ -20,8 +21,7 @@ from solvers.formats.tables.amounts import (
 from solvers.formats.tables.headings import fit, folded
 from solvers.formats.tables.records import Header, Records, Table
 from solvers.formats.tables.totals import without_totals
-from solvers.transportation.problem import RouteArrays, TransportationProblem
-from solvers.values import Indices
+from solvers.transportation.model.problem import RouteArrays, TransportationProblem
 
 _PUNCTUATION = re.compile(r"\W++")
 _LEAST = re.compile(r"min(?:imum)?\W?_?capacity", re.IGNORECASE)

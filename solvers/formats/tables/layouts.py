@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from solvers.errors import InvalidInput, Unreadable, shown
+from solvers.core.errors import InvalidInput, Unreadable, shown
+from solvers.core.problem import Problem
 from solvers.formats.hints import FORMATS, Reading, require_kind
 from solvers.formats.model import some_of
 from solvers.formats.tables.amounts import amounts_header
@@ -22,7 +23,6 @@ from solvers.formats.tables.sheet import HEAD_ROWS, Sheet
 from solvers.formats.tables.stops import bare_stops_header, read_stops, stops_header
 from solvers.formats.tables.tableau import find_tableau, has_amounts_row, read_tableau
 from solvers.formats.tables.unrecognised import unrecognised
-from solvers.problem import Problem
 
 _AS_STOPS = "The table is square, but its rows were read as stops. If it holds distances, set format to distances."
 _NOT_AS_PAIRS = "Each row was read as a stop. If the rows are pairs of cities, set format to distances."

@@ -9,7 +9,7 @@ from solvers.formats.tables.distances import forbidding_gaps
 from solvers.formats.tables.headings import folded
 from solvers.formats.tables.records import Header
 from solvers.formats.tours import tsp_problem
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
 
 def read_pairs(header: Header) -> TspProblem:

@@ -12,17 +12,17 @@ from itertools import islice
 
 import numpy as np
 
-from solvers.errors import InvalidInput, near_miss, shown
+from solvers.core.errors import InvalidInput, near_miss, shown
+from solvers.core.values import Floats
 from solvers.formats.hints import Reading
 from solvers.formats.model import some_of
 from solvers.formats.tables.cells import CellNumbers, looks_numeric
 from solvers.formats.tables.census import Census, lines_labelled
 from solvers.formats.tables.headings import candidates, fit, is_total, is_units, parse_columns, single_columns
 from solvers.formats.tables.sheet import Row, Sheet
-from solvers.values import Floats
 
 BATCH_ROWS = 1_000  # rows turned into numbers at a time
-MOST_NOTES = 20  # rows of text under a table
+MAX_NOTES = 20  # rows of text under a table
 TEXT_ROLES = ("name", "from", "to", "index", "from_name", "to_name", "order", "north_south", "east_west")
 HEMISPHERES = {"lat": "NS", "lon": "EW"}
 
@@ -158,9 +158,9 @@ class Header:
         known: dict[str, str] = {}  # one string for a name, however often it recurs
         last_rows: list[Row] = []
         while batch := list(islice(rows, BATCH_ROWS)):
-            last_rows = (last_rows + batch)[-MOST_NOTES:]
+            last_rows = (last_rows + batch)[-MAX_NOTES:]
             lines.extend(row.line for row in batch)
-            limits.require_so_far(limit, len(lines) - MOST_NOTES, file=sheet.file, line=lines[-1])
+            limits.require_so_far(limit, len(lines) - MAX_NOTES, file=sheet.file, line=lines[-1])
             for role, at in columns.items():
                 cells = [row.cells[at] if at < len(row.cells) else "" for row in batch]
                 if role in texts:
@@ -236,7 +236,7 @@ class Header:
             if has_gap and self._is_remark(row, numeric, before):
                 if not cells[0].startswith(("# ", "//")):
                     self._notes.append(row)
-                    if len(self._notes) <= MOST_NOTES:
+                    if len(self._notes) <= MAX_NOTES:
                         continue
                     yield self._notes[0]
                 continue

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from solvers.errors import InvalidInput
+from solvers.core.errors import InvalidInput
 from solvers.formats.census.skim import Skimming
 from solvers.formats.census.worksheet import column_letters
 

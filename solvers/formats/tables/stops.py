@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from solvers.errors import InvalidInput
+from solvers.core.errors import InvalidInput
+from solvers.core.values import Floats
 from solvers.formats.tables.cells import looks_numeric
 from solvers.formats.tables.census import Census
 from solvers.formats.tables.records import HEMISPHERES, Header, Records, Table
 from solvers.formats.tables.sheet import Row
 from solvers.formats.tables.totals import without_totals
 from solvers.formats.tours import tsp_problem
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats
+from solvers.tsp.model.problem import TspProblem
 
 _SIDES = {"lat": "north_south", "lon": "east_west"}
 

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.values import Floats
 from solvers.formats.model import some_of
 from solvers.formats.tables.amounts import SIDES, Side, require_sense, transportation_problem
 from solvers.formats.tables.cells import UNKNOWN, is_value, looks_numeric
 from solvers.formats.tables.census import Census
 from solvers.formats.tables.headings import is_total, is_units, margin_fit, may_be_total
-from solvers.formats.tables.records import MOST_NOTES, Table, is_note
+from solvers.formats.tables.records import MAX_NOTES, Table, is_note
 from solvers.formats.tables.sheet import Row
 from solvers.formats.tables.totals import adds_up, count_totals
-from solvers.transportation.problem import TransportationProblem
-from solvers.values import Floats
+from solvers.transportation.model.problem import TransportationProblem
 
 AS_A_WORD = 3  # the `margin_fit` of a label such as "Demand 1"
 
@@ -88,7 +88,7 @@ def _require_few_cells(table: Table, tableau: Tableau) -> None:
     headings, limits = tableau.headings, table.reading.limits
     end = tableau.margin if tableau.margin > tableau.left + 1 else len(headings.cells)
     headed = list(filter(None, headings.cells[tableau.left + 1 : end]))
-    columns = len(headed) - (end > tableau.margin) - sum(map(is_total, headed[-MOST_NOTES:]))
+    columns = len(headed) - (end > tableau.margin) - sum(map(is_total, headed[-MAX_NOTES:]))
     limits.require("cities", columns, line=headings.line)
     limits.require("name_length", max(map(len, headed), default=0), line=headings.line)
     feet = table.lines_labelled(tableau.left, tableau.other_role)
@@ -110,7 +110,7 @@ def read_tableau(table: Table, tableau: Tableau) -> TransportationProblem:
         if row.line == foot.line:
             continue
         label = row.cell(tableau.left)
-        if row.line > foot.line and notes < MOST_NOTES and (is_note(row, before) or is_total(label)):
+        if row.line > foot.line and notes < MAX_NOTES and (is_note(row, before) or is_total(label)):
             table.pass_over(row)
             notes += 1
             continue
@@ -128,7 +128,7 @@ def read_tableau(table: Table, tableau: Tableau) -> TransportationProblem:
         amounts.append(_amounts(table, row, [tableau.margin])[0])
         names.append(str(label))
         blanks += sum(row.cell(columns[k]).lower() in UNKNOWN for k in np.flatnonzero(np.isnan(costs[-1])))
-        before, totals = row.line, [*totals[-MOST_NOTES:], row] if may_be_total(label) else []
+        before, totals = row.line, [*totals[-MAX_NOTES:], row] if may_be_total(label) else []
     for total in totals[len(totals) - count_totals(len(totals), [np.array(amounts)]) :]:
         table.pass_over(total)
         del names[-1], amounts[-1], costs[-1]

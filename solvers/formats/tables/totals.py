@@ -9,10 +9,10 @@ from itertools import takewhile
 
 import numpy as np
 
-from solvers.errors import shown
+from solvers.core.errors import shown
+from solvers.core.values import Floats
 from solvers.formats.tables.headings import is_total, may_be_total
 from solvers.formats.tables.records import Records
-from solvers.values import Floats
 
 TOLERANCE = 1e-3  # relative; a total is rounded
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from solvers.errors import InvalidInput, Unreadable, near_miss, shown
+from solvers.core.errors import InvalidInput, Unreadable, near_miss, shown
 from solvers.formats.tables.cells import is_value
 from solvers.formats.tables.grid import without_titles
 from solvers.formats.tables.headings import HEADINGS, fit

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from solvers.errors import InvalidInput, TooLarge, Unreadable, near_miss, shown
+from solvers.core.errors import InvalidInput, TooLarge, Unreadable, near_miss, shown
 from solvers.formats.census.skim import Skimming
 from solvers.formats.census.worksheet import skim_worksheet
 from solvers.formats.hints import Reading
@@ -17,7 +17,7 @@ from solvers.formats.tables.sheet import Exact, Row, Sheet
 from solvers.formats.upload import BLOCK, Upload
 
 LAST_ROW = 1_048_576  # of any sheet
-MOST_SHEETS = 200
+MAX_SHEETS = 200
 
 _UNCALCULATED = "a formula with no saved value"  # open the workbook in a spreadsheet and save it
 
@@ -31,8 +31,8 @@ def workbook_sheets(data: bytes, upload: Upload, reading: Reading) -> list[Sheet
         book = Loader(data, values=True)
         formulas = Loader(data, values=False) if any(part.has_formulas for part in facts.values()) else None
         pages = book.pages
-    if len(pages) > MOST_SHEETS:
-        raise TooLarge(f"The workbook has more than {MOST_SHEETS} sheets. Send those that hold the instance.")
+    if len(pages) > MAX_SHEETS:
+        raise TooLarge(f"The workbook has more than {MAX_SHEETS} sheets. Send those that hold the instance.")
     wanted, names = reading.hint("sheet"), [page.title for page in pages]
     if wanted is not None and wanted.casefold() not in map(str.casefold, names):
         detail = f"No sheet is named {shown(wanted)}.{near_miss(wanted, names)} There are: {', '.join(names[:20])}."

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from solvers.method import Method
-from solvers.options import Options, Parameter
+from solvers.core.method import Method
+from solvers.core.options import Options, Parameter
 from solvers.published.refusals import not_a_plain_cycle, not_plain_distances, too_many
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
-MOST_CITIES = 100
-LARGEST_WEIGHT = 1e12
+MAX_CITIES = 100
+MAX_WEIGHT = 1e12
 
 
 def _refusal(problem: TspProblem, options: Options) -> str | None:
-    return too_many(problem.n, MOST_CITIES, "cities") or not_a_plain_cycle(problem) or not_plain_distances(problem)
+    return too_many(problem.n, MAX_CITIES, "cities") or not_a_plain_cycle(problem) or not_plain_distances(problem)
 
 
 def _weight(name: str, default: float | None, description: str) -> Parameter:
-    return Parameter(name, "number", default, description, above=0, maximum=LARGEST_WEIGHT)
+    return Parameter(name, "number", default, description, above=0, maximum=MAX_WEIGHT)
 
 
 HOPFIELD = Method(
@@ -24,7 +24,7 @@ HOPFIELD = Method(
     summary="A Hopfield network that switches neurons off until a tour is left, steering the weight of the cost.",
     engines={"tsp": "solvers.published.hopfield.engine"},
     iteration="One neuron switched off; under ohori, one sweep over all neurons.",
-    size_limit=f"{MOST_CITIES} cities; closed tours with symmetric distances of 0 or more.",
+    size_limit=f"{MAX_CITIES} cities; closed tours with symmetric distances of 0 or more.",
     parameters=(
         Parameter(
             "variant",

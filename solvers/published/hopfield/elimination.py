@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import hot, kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import hot, kernel
+from solvers.kernels.rng import RandomState, random_below
 from solvers.published.hopfield.network import Network, net_input, rivals, set_output, sigmoid
-from solvers.rng import RandomState, random_below
-from solvers.values import Floats, Indices
 
 TIE_TOLERANCE = 1e-12  # relative; inputs this close are equally weak
 SLOPE_TOLERANCE = 1e-12  # absolute; below it, no beta lets one neuron overtake another

@@ -5,6 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats, Indices
+from solvers.kernels.rng import random_state
 from solvers.published.hopfield.declaration import HOPFIELD
 from solvers.published.hopfield.elimination import NO_CONTROL, Coefficients, Pass, eliminate, new_pass, smallest_beta
 from solvers.published.hopfield.network import Network, energy, network_with, normalised
@@ -12,12 +15,9 @@ from solvers.published.hopfield.ohori import relax, undecided_outputs
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.slices import slice_length
 from solvers.published.tours import TRIVIAL_CITIES, distance_table, offer_cycle, offer_input_order
-from solvers.rng import random_state
-from solvers.run import Outcome, Run
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats, Indices
+from solvers.tsp.model.problem import TspProblem
 
-MOST_REPAIRS = 10
+MAX_REPAIRS = 10
 PAPER_U0 = 8.0
 OHORI_U0 = 0.3
 OHORI_LARGEST_ALPHA = 8.0
@@ -41,7 +41,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
             break
         run.details["restarts"] = restart + 1
         search.restart()
-    if run.standing.answer is None:
+    if run.best.answer is None:
         return Outcome(explanation="No trial of the analogue network ended on a tour.")
     return Outcome()
 
@@ -61,13 +61,13 @@ class _Elimination:
         beta, stage = (given["beta0"], 1) if given["variant"] == "controlled" else (given["beta"], NO_CONTROL)
         ended = self._finish(new_pass(on, on.copy(), beta, stage))
         repairs = 0
-        while ended and on.sum() < len(on) and repairs < MOST_REPAIRS:
+        while ended and on.sum() < len(on) and repairs < MAX_REPAIRS:
             empty = np.outer(~on.any(axis=1), ~on.any(axis=0))
             on |= empty
             repairs += 1
             ended = self._finish(new_pass(on, empty, given["beta_repair"], NO_CONTROL))
         run.details["repaired_restarts"] += repairs > 0
-        if ended or run.standing.answer is None:
+        if ended or run.best.answer is None:
             cycle, filled = _decoded(on)
             if offer_cycle(self._problem, run, cycle):
                 run.details.update(repaired=repairs > 0 or filled > 0, repairs=repairs, cities_placed_in_order=filled)
@@ -115,10 +115,10 @@ class _Bisection:
                     run.details["constraint_weight"] = alpha
             else:
                 low = alpha
-                if run.standing.answer is None:
+                if run.best.answer is None:
                     on = network.output > 0.5
                     run.details["violation"] = np.abs(on.sum(axis=0) - 1).sum() + np.abs(on.sum(axis=1) - 1).sum()
-        if run.standing.answer is not None:
+        if run.best.answer is not None:
             run.details.pop("violation", None)
 
     def _trial(self, network: Network, alpha: float) -> bool:

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import hot, inline
-from solvers.values import Floats
+from solvers.core.values import Floats
+from solvers.kernels.jit import hot, inline
 
-LARGEST_EXPONENT = 700.0  # exp overflows soon after
+MAX_EXPONENT = 700.0  # exp overflows soon after
 
 
 class Network(NamedTuple):
@@ -58,7 +58,7 @@ def net_input(network: Network, city: int, position: int, alpha: float, beta: fl
 
 @inline
 def sigmoid(value: float, width: float) -> float:
-    return 1 / (1 + math.exp(min(-value / width, LARGEST_EXPONENT)))
+    return 1 / (1 + math.exp(min(-value / width, MAX_EXPONENT)))
 
 
 @hot

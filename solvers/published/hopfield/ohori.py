@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.jit import kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import kernel
+from solvers.kernels.rng import RandomState
 from solvers.published.hopfield.network import Network, net_input, set_output, sigmoid
 from solvers.published.shuffle import shuffle
-from solvers.rng import RandomState
-from solvers.values import Floats, Indices
 
 MULTIPLIER_STEP = 0.3
 

@@ -6,16 +6,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from solvers.method import Method
-from solvers.options import Options, Parameter
+from solvers.core.method import Method
+from solvers.core.options import Options, Parameter
 from solvers.published.refusals import not_a_plain_table
 from solvers.published.table import balanced_shape, largest_amount
-from solvers.transportation.problem import TransportationProblem
+from solvers.transportation.model.problem import TransportationProblem
 
-MOST_CELLS = 160_000
-MOST_AMOUNT = 1_000_000
-MOST_VISITS = 5 * 10**9  # about half a minute
-LARGEST_COEFFICIENT = 1e12
+MAX_CELLS = 160_000
+MAX_AMOUNT = 1_000_000
+MAX_VISITS = 5 * 10**9  # about half a minute
+MAX_COEFFICIENT = 1e12
 
 
 def driven_iterations(problem: TransportationProblem, given: Mapping[str, Any]) -> int:
@@ -25,7 +25,7 @@ def driven_iterations(problem: TransportationProblem, given: Mapping[str, Any]) 
 
 
 def _refusal(problem: TransportationProblem, options: Options) -> str | None:
-    if reason := not_a_plain_table(problem, MOST_CELLS, MOST_AMOUNT):
+    if reason := not_a_plain_table(problem, MAX_CELLS, MAX_AMOUNT):
         return reason
     given = options.parameters
     if given["mode"] == "paper":
@@ -36,13 +36,13 @@ def _refusal(problem: TransportationProblem, options: Options) -> str | None:
         iterations = driven_iterations(problem, given) + given["settling_iterations"]
         remedy = "Use larger units for the amounts, or fewer driven_iterations."
     visits = math.prod(balanced_shape(problem)) * min(iterations, options.iteration_limit or iterations)
-    if visits > MOST_VISITS:
-        return f"It makes at most {MOST_VISITS:,} visits (cells times iterations), and this needs {visits:,}. {remedy}"
+    if visits > MAX_VISITS:
+        return f"It makes at most {MAX_VISITS:,} visits (cells times iterations), and this needs {visits:,}. {remedy}"
     return None
 
 
 def _coefficient(name: str, default: float, description: str) -> Parameter:
-    return Parameter(name, "number", default, description, minimum=0, maximum=LARGEST_COEFFICIENT)
+    return Parameter(name, "number", default, description, minimum=0, maximum=MAX_COEFFICIENT)
 
 
 NEURON_PAIRS = Method(
@@ -50,7 +50,7 @@ NEURON_PAIRS = Method(
     summary="Each shipment is a counter that one neuron pushes up and another down.",
     engines={"transportation": "solvers.published.neuron_pairs.engine"},
     iteration="One visit to every cell.",
-    size_limit=f"{MOST_CELLS:,} cells, whole amounts up to {MOST_AMOUNT:,} and {MOST_VISITS:,} visits; "
+    size_limit=f"{MAX_CELLS:,} cells, whole amounts up to {MAX_AMOUNT:,} and {MAX_VISITS:,} visits; "
     "every route open and without a capacity.",
     parameters=(
         Parameter(

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats, Indices
+from solvers.kernels.rng import random_state
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.neuron_pairs.declaration import NEURON_PAIRS, driven_iterations
 from solvers.published.neuron_pairs.network import (
@@ -19,11 +22,8 @@ from solvers.published.neuron_pairs.network import (
 )
 from solvers.published.slices import slice_length
 from solvers.published.table import Table
-from solvers.rng import random_state
-from solvers.run import Outcome, Run
-from solvers.transportation.plan import Plan
-from solvers.transportation.problem import TransportationProblem
-from solvers.values import Floats, Indices
+from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.problem import TransportationProblem
 
 COST_SPAN = 20.0  # of the instances for which the paper chose its coefficients
 CONVERGING_CELLS = 25  # beyond about 5 by 5 the printed method keeps swinging
@@ -45,7 +45,7 @@ def _as_printed(table: Table, run: Run[Plan]) -> Outcome:
     run.details.update(converged=converged, violation=left)
     if converged:
         table.offer(run, trial.network.flow, replace=True)
-    if run.standing.answer is None:
+    if run.best.answer is None:
         return Outcome(explanation=f"No feasible plan was found. The last state misses its totals by {left:,} units.")
     return Outcome()
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import hot, inline, kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import hot, inline, kernel
+from solvers.kernels.rng import RandomState
 from solvers.published.shuffle import shuffle
-from solvers.rng import RandomState
-from solvers.values import Floats, Indices
 
 UP, DOWN = 0, 1
 NEVER, WHEN_FEASIBLE, WHEN_STILL = 0, 1, 2  # when to stop; a still network is feasible and changed no output

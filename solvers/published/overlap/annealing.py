@@ -13,19 +13,19 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.run import Run
+from solvers.core.values import Indices
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.overlap.declaration import OVERLAP_ANNEALING
 from solvers.published.overlap.energy import Bits, Energy, Pairs, descend, energy_of, value_of
 from solvers.published.overlap.groups import NONE, choose_guests, views_of
 from solvers.published.overlap.sweeps import CACHE_LINE, REACHED, WAITING, Exchange, Lane, Schedule, advance
 from solvers.published.slices import SLICE_WORK
-from solvers.run import Run
-from solvers.values import Indices
 
 OVERLAP_SHARE = 0.72  # the paper's best overlap, 72 of 100 variables
 COOLING_RANGE = 200.0  # the first temperature over the last
 TRACE_POINTS = 40  # at each the lanes meet, so more would cost parallel speed
-LEAST_LANE_WORK = 1_000  # visits a round; with less, a thread would mostly wait
+MIN_LANE_WORK = 1_000  # visits a round; with less, a thread would mostly wait
 NAP_SECONDS = 5e-5  # of a lane that has waited long: the one it waits for may need its core
 
 
@@ -113,7 +113,7 @@ class Annealing:
     def _deal_lanes(self, threads: int) -> list[Lane]:
         groups = len(self.views.members_end)
         visits = int((self.views.members_end - self.views.first_slot[:-1]).sum()) * self.schedule.period
-        count = max(1, min(threads, usable_cores(), groups, visits // LEAST_LANE_WORK))
+        count = max(1, min(threads, usable_cores(), groups, visits // MIN_LANE_WORK))
         ends = pairwise(groups * number // count for number in range(count + 1))
         return [Lane(number, first, end, np.array([first]), np.array([0])) for number, (first, end) in enumerate(ends)]
 

@@ -4,33 +4,33 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.integer.problem import IntegerProblem
-from solvers.method import Method
-from solvers.options import Options, Parameter
+from solvers.core.method import Method
+from solvers.core.options import Options, Parameter
+from solvers.integer.model.problem import IntegerProblem
 from solvers.published.refusals import not_a_plain_cycle, not_plain_distances, too_many
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
-MOST_CITIES = 30
-MOST_VARIABLES = 100_000
-MOST_PAIRS = 2_000_000
-MOST_SWEEPS = 10**9
-LARGEST_WEIGHT = 1e12
+MAX_CITIES = 30
+MAX_VARIABLES = 100_000
+MAX_PAIRS = 2_000_000
+MAX_SWEEPS = 10**9
+MAX_WEIGHT = 1e12
 
 
 def _refusal(problem: TspProblem | IntegerProblem, options: Options) -> str | None:
     if isinstance(problem, TspProblem):
-        return too_many(problem.n, MOST_CITIES, "cities") or not_a_plain_cycle(problem) or not_plain_distances(problem)
+        return too_many(problem.n, MAX_CITIES, "cities") or not_a_plain_cycle(problem) or not_plain_distances(problem)
     if problem.row_names:
         return "It takes only a QUBO, and this has constraints."
     if not problem.is_qubo:
         bits = problem.whole & (np.ceil(problem.lower) == 0) & (np.floor(problem.upper) == 1)
         return f"It takes only a QUBO, and {problem.names[int(np.argmin(bits))]} is not a free binary variable."
     pairs = len(problem.pair_value)
-    return too_many(problem.n, MOST_VARIABLES, "variables") or too_many(pairs, MOST_PAIRS, "quadratic terms")
+    return too_many(problem.n, MAX_VARIABLES, "variables") or too_many(pairs, MAX_PAIRS, "quadratic terms")
 
 
 def _tour_weight(name: str, default: float, description: str) -> Parameter:
-    return Parameter(name, "number", default, description, above=0, maximum=LARGEST_WEIGHT, problems=("tsp",))
+    return Parameter(name, "number", default, description, above=0, maximum=MAX_WEIGHT, problems=("tsp",))
 
 
 OVERLAP_ANNEALING = Method(
@@ -38,8 +38,8 @@ OVERLAP_ANNEALING = Method(
     summary="Simulated annealing in groups of variables that share their most strongly coupled members.",
     engines={"tsp": "solvers.published.overlap.tsp", "integer": "solvers.published.overlap.qubo"},
     iteration="One sweep: every group tries to flip each of its members once.",
-    size_limit=f"Closed, symmetric tours of {MOST_CITIES} cities; "
-    f"QUBOs of {MOST_VARIABLES:,} variables and {MOST_PAIRS:,} quadratic terms.",
+    size_limit=f"Closed, symmetric tours of {MAX_CITIES} cities; "
+    f"QUBOs of {MAX_VARIABLES:,} variables and {MAX_PAIRS:,} quadratic terms.",
     parameters=(
         Parameter("groups", "integer", 2, "How many groups; 1 is plain annealing.", minimum=1),
         Parameter(
@@ -65,14 +65,14 @@ OVERLAP_ANNEALING = Method(
             "and can run on threads. Default: sequential for a tour, snapshot for a QUBO.",
             choices=("sequential", "snapshot"),
         ),
-        Parameter("sweeps", "integer", 2000, "The length of the cooling schedule.", minimum=1, maximum=MOST_SWEEPS),
+        Parameter("sweeps", "integer", 2000, "The length of the cooling schedule.", minimum=1, maximum=MAX_SWEEPS),
         Parameter(
             "period",
             "integer",
             None,
             "Sweeps between exchanges of values. Default: 10, and 1 for a dense QUBO.",
             minimum=1,
-            maximum=MOST_SWEEPS,
+            maximum=MAX_SWEEPS,
         ),
         Parameter(
             "first_temperature",

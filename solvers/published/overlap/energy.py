@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import kernel
-from solvers.values import Floats, Indices
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import kernel
 
 Bits = NDArray[np.int8]
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import kernel
 from solvers.published.overlap.energy import Bits, Energy, Pairs
-from solvers.values import Floats, Indices
 
 NONE = -1
 

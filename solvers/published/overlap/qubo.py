@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.integer.problem import IntegerProblem
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats
+from solvers.integer.model.problem import IntegerProblem
 from solvers.published.overlap.annealing import Annealing, Defaults, group_count, warm
 from solvers.published.overlap.energy import Bits, Energy, Pairs, energy_of
-from solvers.run import Outcome, Run
-from solvers.values import Floats
 
 __all__ = ["solve", "warm"]
 

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import hot, inline, kernel
+from solvers.core.values import Indices
+from solvers.kernels.jit import hot, inline, kernel
+from solvers.kernels.rng import RandomState, random_unit
 from solvers.published.overlap import atomics
 from solvers.published.overlap.energy import Bits
 from solvers.published.overlap.groups import NONE, Views
-from solvers.rng import RandomState, random_unit
-from solvers.values import Indices
 
 HOPELESS_RISE = 30.0  # in temperatures; such a flip is taken less than once in 10^13
 CACHE_LINE = 16  # in words; what different threads write is kept this far apart

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats, Indices
 from solvers.published.overlap.annealing import Annealing, Defaults, group_count, warm
 from solvers.published.overlap.energy import Bits, Energy, Pairs, energy_of
 from solvers.published.tours import TRIVIAL_CITIES, distance_table, offer_cycle, offer_input_order
-from solvers.run import Outcome, Run
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats, Indices
+from solvers.tsp.model.problem import TspProblem
 
 __all__ = ["solve", "warm"]
 

@@ -12,12 +12,12 @@ import math
 
 import numpy as np
 
-from solvers.jit import kernel
+from solvers.core.values import Floats
+from solvers.kernels.jit import kernel
 from solvers.published.quantized.table_network import Totals
-from solvers.values import Floats
 
-MOST_STEPS = 5_000
-LARGEST_POTENTIAL = 5.0
+MAX_STEPS = 5_000
+MAX_POTENTIAL = 5.0
 DECIDED = 0.01  # an output this near 0 or 1, and not leaving, has settled
 
 
@@ -57,7 +57,7 @@ def integrate(potential: Floats, totals: Totals, weight: float, steps: int) -> t
                 rate = -(gradient + (2 * weight + cost * cost) * (0.5 - value))
                 settled &= (value < DECIDED and rate <= 0) or (value > 1 - DECIDED and rate >= 0)
                 moved = potential[cell, unit] + time_step * rate
-                potential[cell, unit] = min(max(moved, -LARGEST_POTENTIAL), LARGEST_POTENTIAL)
+                potential[cell, unit] = min(max(moved, -MAX_POTENTIAL), MAX_POTENTIAL)
         if settled:
             return made + 1, True
     return steps, False

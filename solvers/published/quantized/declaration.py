@@ -8,29 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from solvers.integer.problem import IntegerProblem
-from solvers.method import Method
-from solvers.options import Options, Parameter
+from solvers.core.method import Method
+from solvers.core.options import Options, Parameter
+from solvers.integer.model.problem import IntegerProblem
 from solvers.published.refusals import not_a_plain_table, too_many
 from solvers.published.table import balanced_shape, dense_costs, largest_amount
-from solvers.transportation.problem import TransportationProblem
+from solvers.transportation.model.problem import TransportationProblem
 
-MOST_CELLS = 10_000
-MOST_RANGE = 1_000  # units in a supply or demand, or between a variable's bounds
-MOST_TABLE_NEURONS = {"binary": 1_000_000, "continuous": 10_000}
-MOST_VARIABLES = 1_000
-MOST_CONSTRAINTS = 10_000
-MOST_COEFFICIENTS = 1_000_000
-MOST_PROGRAM_BITS = 100_000
-MOST_BIT_COEFFICIENTS = 5_000_000  # read by the binary network in one sweep
-LARGEST_BOUND = 10**9  # squares of whole numbers stay near enough to exact
-LARGEST_COST = 1e100  # the paper's energy squares it
+MAX_CELLS = 10_000
+MAX_RANGE = 1_000  # units in a supply or demand, or between a variable's bounds
+MAX_TABLE_NEURONS = {"binary": 1_000_000, "continuous": 10_000}
+MAX_VARIABLES = 1_000
+MAX_CONSTRAINTS = 10_000
+MAX_COEFFICIENTS = 1_000_000
+MAX_PROGRAM_BITS = 100_000
+MAX_BIT_COEFFICIENTS = 5_000_000  # read by the binary network in one sweep
+MAX_BOUND = 10**9  # squares of whole numbers stay near enough to exact
+MAX_COST = 1e100  # the paper's energy squares it
 
 
 def cell_range(problem: TransportationProblem) -> int:
-    """q: the largest supply or demand. The dummy line's counts only up to `MOST_RANGE`, which no cell can pass."""
+    """q: the largest supply or demand. The dummy line's counts only up to `MAX_RANGE`, which no cell can pass."""
     imbalance = int(abs(problem.supply.sum() - problem.demand.sum()))
-    return max(1, largest_amount(problem), min(imbalance, MOST_RANGE))
+    return max(1, largest_amount(problem), min(imbalance, MAX_RANGE))
 
 
 def has_noise(given: Mapping[str, Any], kind: str) -> bool:
@@ -45,7 +45,7 @@ def _refusal(problem: TransportationProblem | IntegerProblem, options: Options) 
     if given["weight"] is not None and given["rule"] != "adaptive":
         return "The parameters weight and rule both set the weight: give one."
     if isinstance(problem, TransportationProblem):
-        return not_a_plain_table(problem, MOST_CELLS, MOST_RANGE) or _table_refusal(problem, given)
+        return not_a_plain_table(problem, MAX_CELLS, MAX_RANGE) or _table_refusal(problem, given)
     if given["network"] == "continuous":
         return "The continuous network is defined only for transportation; quantized and binary take integer programs."
     return _size_refusal(problem) or _variable_refusal(problem) or _coding_refusal(problem, given)
@@ -53,21 +53,21 @@ def _refusal(problem: TransportationProblem | IntegerProblem, options: Options) 
 
 def _table_refusal(problem: TransportationProblem, given: Mapping[str, Any]) -> str | None:
     network = given["network"]
-    if np.abs(dense_costs(problem)).max() > LARGEST_COST:
-        return f"Its energy squares the costs, so they must lie within {LARGEST_COST:g} of zero."
+    if np.abs(dense_costs(problem)).max() > MAX_COST:
+        return f"Its energy squares the costs, so they must lie within {MAX_COST:g} of zero."
     if network == "continuous" and given["noise"]:
         return "The continuous network has no noise."
-    if network in MOST_TABLE_NEURONS:
+    if network in MAX_TABLE_NEURONS:
         neurons = math.prod(balanced_shape(problem)) * cell_range(problem)
-        return too_many(neurons, MOST_TABLE_NEURONS[network], f"{network} neurons (cells times the largest amount)")
+        return too_many(neurons, MAX_TABLE_NEURONS[network], f"{network} neurons (cells times the largest amount)")
     return None
 
 
 def _size_refusal(problem: IntegerProblem) -> str | None:
     return (
-        too_many(problem.n, MOST_VARIABLES, "variables")
-        or too_many(len(problem.row_names), MOST_CONSTRAINTS, "constraints")
-        or too_many(problem.sizes()["non_zeros"], MOST_COEFFICIENTS, "non-zero coefficients")
+        too_many(problem.n, MAX_VARIABLES, "variables")
+        or too_many(len(problem.row_names), MAX_CONSTRAINTS, "constraints")
+        or too_many(problem.sizes()["non_zeros"], MAX_COEFFICIENTS, "non-zero coefficients")
     )
 
 
@@ -78,8 +78,8 @@ def _variable_refusal(problem: IntegerProblem) -> str | None:
         (problem.semi, "is semi-integer"),
         (np.isinf(lower) | np.isinf(upper), "is unbounded"),
         (lower > upper, "has no whole value between its bounds"),
-        (upper > lower + MOST_RANGE, f"has bounds more than {MOST_RANGE:,} apart"),
-        (np.abs(lower) > LARGEST_BOUND, f"lies more than {LARGEST_BOUND:,} from zero"),
+        (upper > lower + MAX_RANGE, f"has bounds more than {MAX_RANGE:,} apart"),
+        (np.abs(lower) > MAX_BOUND, f"lies more than {MAX_BOUND:,} from zero"),
     ):
         if wrong.any():
             name = problem.names[int(np.argmax(wrong))]
@@ -93,13 +93,13 @@ def _coding_refusal(problem: IntegerProblem, given: Mapping[str, Any]) -> str | 
         if (problem.row_value != np.rint(problem.row_value)).any():
             return "Slack neurons need whole coefficients; set inequalities to one_sided."
         reach = np.abs(problem.row_value) @ ranges[problem.row_column]
-        if reason := too_many(reach, MOST_PROGRAM_BITS, "steps of slack neurons (coefficients times ranges)"):
+        if reason := too_many(reach, MAX_PROGRAM_BITS, "steps of slack neurons (coefficients times ranges)"):
             return reason
     if given["network"] != "binary":
         return None
     read = sum(ranges[column].sum() for column in (problem.row_column, problem.pair_first, problem.pair_second))
-    return too_many(ranges.sum(), MOST_PROGRAM_BITS, "binary neurons (the sum of the ranges)") or too_many(
-        read, MOST_BIT_COEFFICIENTS, "coefficients of binary neurons"
+    return too_many(ranges.sum(), MAX_PROGRAM_BITS, "binary neurons (the sum of the ranges)") or too_many(
+        read, MAX_BIT_COEFFICIENTS, "coefficients of binary neurons"
     )
 
 
@@ -111,10 +111,10 @@ QUANTIZED_HOPFIELD = Method(
         "integer": "solvers.published.quantized.integer",
     },
     iteration="One sweep over all neurons; in the continuous network, one Euler step.",
-    size_limit=f"{MOST_CELLS:,} cells with whole amounts up to {MOST_RANGE:,}, every route open and without a "
-    f"capacity; or {MOST_VARIABLES:,} whole variables with bounds up to {MOST_RANGE:,} apart. The binary network "
-    f"takes {MOST_TABLE_NEURONS['binary']:,} neurons ({MOST_PROGRAM_BITS:,} for an integer program), and the "
-    f"continuous one {MOST_TABLE_NEURONS['continuous']:,}.",
+    size_limit=f"{MAX_CELLS:,} cells with whole amounts up to {MAX_RANGE:,}, every route open and without a "
+    f"capacity; or {MAX_VARIABLES:,} whole variables with bounds up to {MAX_RANGE:,} apart. The binary network "
+    f"takes {MAX_TABLE_NEURONS['binary']:,} neurons ({MAX_PROGRAM_BITS:,} for an integer program), and the "
+    f"continuous one {MAX_TABLE_NEURONS['continuous']:,}.",
     parameters=(
         Parameter(
             "network",

@@ -6,19 +6,19 @@ import math
 
 import numpy as np
 
-from solvers.integer.problem import IntegerProblem
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats
+from solvers.integer.model.problem import IntegerProblem
+from solvers.kernels.rng import random_state
 from solvers.published.quantized.declaration import has_noise
 from solvers.published.quantized.neurons import SILENCE, Noise, new_neurons
 from solvers.published.quantized.program import column_sums, program_of
 from solvers.published.quantized.program_network import new_sums, relax, restart
 from solvers.published.quantized.restarts import Relaxation, run_restarts
-from solvers.rng import random_state
-from solvers.run import Outcome, Run
-from solvers.values import Floats
 
 NOISY_SWEEPS = 300
 SAFETY = 1.01  # a weight lies this far above its threshold
-LEAST_WEIGHT = 1e-12  # of the first; a weight that fell to zero could never double back
+MIN_WEIGHT = 1e-12  # of the first; a weight that fell to zero could never double back
 NEGLIGIBLE_LENGTH = 1e-24  # of a column, squared; a whole column's is at least 1
 DRIFT_TOLERANCE = 1e-7  # times max(1, |activity|); rows are summed afresh before an answer is offered
 
@@ -81,7 +81,7 @@ class _Network(Relaxation):
 
     def adapted(self, weight: float, feasible: bool) -> float:
         if feasible:
-            return max(0.7 * weight, LEAST_WEIGHT * self.first_weight)
+            return max(0.7 * weight, MIN_WEIGHT * self.first_weight)
         return min(2 * weight, self.thresholds["theorem6"])
 
 

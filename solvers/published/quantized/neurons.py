@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import hot, inline
-from solvers.rng import RandomState, random_below, random_unit
-from solvers.values import Indices
+from solvers.core.values import Indices
+from solvers.kernels.jit import hot, inline
+from solvers.kernels.rng import RandomState, random_below, random_unit
 
 ROUNDING = 1e-12  # of the terms of an energy change; a smaller fall could be undone for ever
 

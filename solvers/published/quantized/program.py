@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.integer.problem import IntegerProblem
-from solvers.values import Floats, Indices
+from solvers.core.values import Floats, Indices
+from solvers.integer.model.problem import IntegerProblem
 
 LIMIT_TOLERANCE = 1e-9  # times max(1, |limit|): far inside the check's
 WHOLE_TOLERANCE = 1e-14  # relative; a scaled coefficient this near a whole number is one
-LARGEST_WHOLE = 1e12  # beyond it every number would pass for whole
+MAX_WHOLE = 1e12  # beyond it every number would pass for whole
 WIDEST_ROW = 1e6  # of a row that cannot be made whole: its largest coefficient after scaling
 _MULTIPLIERS = (1.0, 1e3, 2520e3, 1e9)  # cover decimals, and fractions with denominators up to 10
 
@@ -109,7 +109,7 @@ def _row_scales(problem: IntegerProblem) -> tuple[Floats, NDArray[np.bool_]]:
         if whole[filled].all():
             break
         scaled = size * multiplier
-        fits = (np.abs(scaled - np.rint(scaled)) <= WHOLE_TOLERANCE * scaled) & (scaled <= LARGEST_WHOLE)
+        fits = (np.abs(scaled - np.rint(scaled)) <= WHOLE_TOLERANCE * scaled) & (scaled <= MAX_WHOLE)
         found = np.logical_and.reduceat(fits, starts) & ~whole[filled]
         if found.any():
             divisor = np.gcd.reduceat(np.rint(np.where(fits, scaled, 1)).astype(np.int64), starts)

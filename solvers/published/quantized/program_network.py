@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import hot, inline, kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import hot, inline, kernel
+from solvers.kernels.rng import RandomState
 from solvers.published.quantized.neurons import (
     ROUNDING,
     Neurons,
@@ -24,8 +26,6 @@ from solvers.published.quantized.neurons import (
 )
 from solvers.published.quantized.program import Program
 from solvers.published.shuffle import shuffle
-from solvers.rng import RandomState
-from solvers.values import Floats, Indices
 
 
 class Sums(NamedTuple):

@@ -6,10 +6,10 @@ import math
 from abc import ABC, abstractmethod
 from typing import Any
 
+from solvers.core.run import Outcome, Run
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.quantized.declaration import QUANTIZED_HOPFIELD
 from solvers.published.slices import slice_length
-from solvers.run import Outcome, Run
 
 DEFAULT_WORK = 10**9  # visits, about ten seconds; with no limit and no count, no restart begins after them
 SAME_OBJECTIVE = 1e-12  # relative
@@ -64,7 +64,7 @@ def run_restarts(network: Relaxation, run: Run[Any], noisy: bool) -> Outcome:
         run.record(weight=weight, **series)
         tally.add(ended, objective, series["violation"])
         weight = fixed or network.adapted(weight, objective is not None)
-    if run.standing.answer is None:
+    if run.best.answer is None:
         least = run.details["least_violation"]
         return Outcome(explanation=f"No feasible point was found. The nearest state misses its limits by {least:g}.")
     return Outcome()
@@ -93,7 +93,7 @@ class _Tally:
         self._sum, self._best, self._least_violation = 0.0, math.nan, math.inf
 
     def add(self, ended: bool, objective: float | None, violation: float) -> None:
-        best = self._run.standing.objective
+        best = self._run.best.objective
         if best is not None and not math.isclose(best, self._best, rel_tol=SAME_OBJECTIVE):
             self._best, self._at_best = best, 0
         self._least_violation = min(self._least_violation, violation if objective is None else 0)

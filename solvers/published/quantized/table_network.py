@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import inline, kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import inline, kernel
+from solvers.kernels.rng import RandomState
 from solvers.published.quantized.neurons import Neurons, Noise, draw_start, remember, step, temperature_at, with_margin
 from solvers.published.shuffle import shuffle
-from solvers.rng import RandomState
-from solvers.values import Floats, Indices
 
 
 class Totals(NamedTuple):

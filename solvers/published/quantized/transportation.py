@@ -6,17 +6,17 @@ import math
 
 import numpy as np
 
-from solvers.published.quantized.continuous import MOST_STEPS, first_potentials, integrate
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats, Indices
+from solvers.kernels.rng import random_state
+from solvers.published.quantized.continuous import MAX_STEPS, first_potentials, integrate
 from solvers.published.quantized.declaration import cell_range, has_noise
 from solvers.published.quantized.neurons import SILENCE, Noise, new_neurons
 from solvers.published.quantized.restarts import Relaxation, run_restarts
 from solvers.published.quantized.table_network import energy, new_totals, relax, restart
 from solvers.published.table import Table
-from solvers.rng import random_state
-from solvers.run import Outcome, Run
-from solvers.transportation.plan import Plan
-from solvers.transportation.problem import TransportationProblem
-from solvers.values import Floats, Indices
+from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.problem import TransportationProblem
 
 NOISY_SWEEPS = 1_000
 STRICTLY_ABOVE = 1 + 1e-9  # where a threshold is so large that adding 1 would not pass it
@@ -137,8 +137,8 @@ class _Continuous(_Paper):
         self._potential = first_potentials(table.costs.size, self._units, int(table.supply.sum()), self._generator)
 
     def advance(self, weight: float, first: int, sweeps: int) -> tuple[int, bool]:
-        made, settled = integrate(self._potential, self._totals, weight, min(sweeps, MOST_STEPS - first))
-        ended = settled or first + made == MOST_STEPS
+        made, settled = integrate(self._potential, self._totals, weight, min(sweeps, MAX_STEPS - first))
+        ended = settled or first + made == MAX_STEPS
         self._round((self._potential > 0).sum(axis=1), ended)
         return made, ended
 

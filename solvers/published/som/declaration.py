@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from solvers.method import Method
-from solvers.options import Options, Parameter
+from solvers.core.method import Method
+from solvers.core.options import Options, Parameter
 from solvers.published.refusals import not_a_plain_cycle, too_many
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
-MOST_CITIES = 100_000
-MOST_CITIES_FULL = 12_000  # enough for the paper's largest instance
+MAX_CITIES = 100_000
+MAX_CITIES_FULL = 12_000  # enough for the paper's largest instance
 SMALLEST_GAIN = 0.001  # the decay ends here
 
 
@@ -17,8 +17,8 @@ def _refusal(problem: TspProblem, options: Options) -> str | None:
         has = "a matrix" if problem.points is None else "3-D coordinates"
         return f"Its ring lies in a plane, so it needs 2-D coordinates or lat_lon, and this has {has}."
     if options.parameters["update"] == "full":
-        return too_many(problem.n, MOST_CITIES_FULL, "cities with the full update") or not_a_plain_cycle(problem)
-    return too_many(problem.n, MOST_CITIES, "cities") or not_a_plain_cycle(problem)
+        return too_many(problem.n, MAX_CITIES_FULL, "cities with the full update") or not_a_plain_cycle(problem)
+    return too_many(problem.n, MAX_CITIES, "cities") or not_a_plain_cycle(problem)
 
 
 SOM = Method(
@@ -26,7 +26,7 @@ SOM = Method(
     summary="A ring of nodes that the cities pull towards themselves until it passes through them all.",
     engines={"tsp": "solvers.published.som.engine"},
     iteration="One survey: every city pulls the ring once.",
-    size_limit=f"{MOST_CITIES:,} cities, or {MOST_CITIES_FULL:,} with the full update; closed tours in 2-D.",
+    size_limit=f"{MAX_CITIES:,} cities, or {MAX_CITIES_FULL:,} with the full update; closed tours in 2-D.",
     parameters=(
         Parameter(
             "gain",

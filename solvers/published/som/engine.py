@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats, Indices
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.slices import SLICE_WORK
 from solvers.published.som.declaration import SMALLEST_GAIN, SOM
@@ -13,9 +15,7 @@ from solvers.published.som.grid import Grid, new_grid
 from solvers.published.som.plane import plane_of
 from solvers.published.som.ring import PATIENCE, Ring, new_ring, prune, pull, pull_strengths
 from solvers.published.tours import TRIVIAL_CITIES, offer_cycle, offer_input_order
-from solvers.run import Outcome, Run
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats, Indices
+from solvers.tsp.model.problem import TspProblem
 
 DECAY_RANGE = (0.05, 0.999)  # the paper leaves the factor unbounded, and it can reach 0
 
@@ -58,7 +58,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
             break
         gain = max(SMALLEST_GAIN, gain * min(max(alpha, DECAY_RANGE[0]), DECAY_RANGE[1]))
         alpha += given["gamma"] / m * (nodes - before)
-    if run.standing.answer is None:
+    if run.best.answer is None:
         return Outcome(explanation="The run ended before the first survey was complete.")
     return Outcome()
 

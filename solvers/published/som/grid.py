@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import hot, inline, kernel
-from solvers.values import Floats
+from solvers.core.values import Floats
+from solvers.kernels.jit import hot, inline, kernel
 
 Links = NDArray[np.int32]
 

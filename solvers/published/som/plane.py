@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.metrics import GREAT_CIRCLE
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats
+from solvers.core.metrics import GREAT_CIRCLE
+from solvers.core.values import Floats
+from solvers.tsp.model.problem import TspProblem
 
 _EUCLIDEAN = ("euclidean", "euc_2d", "ceil_2d", "att")
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import hot, inline, kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import hot, inline, kernel
 from solvers.published.som.grid import Grid, Links, cell_at, link, nearest, refill, unlink
-from solvers.values import Floats, Indices
 
 PATIENCE = 3  # a node that has not won for this many surveys is removed
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.values import Floats
 from solvers.tsp.exact.clusters import halfway_sets
 from solvers.tsp.exact.cuts import Cut, subtour_cuts
 from solvers.tsp.exact.relaxation import Decision, Range, Relaxation
 from solvers.tsp.exact.support import shrunk, support_of, views
-from solvers.values import Floats
 
 FRACTIONAL = 1e-4  # absolute; a value this far from both sides of a split is worth branching on
 SMALLEST_GAIN = 1e-9  # counted for a side that gains nothing, so that the other side still decides
-MOST_EDGES = 8
-MOST_SETS = 16
+MAX_EDGES = 8
+MAX_SETS = 16
 STAGES = ((6, 5), (40, 1))  # the pivots for each trial, and the number of splits that go on
 EDGE_SIDES = ((0.0, 0.0), (1.0, 1.0))
 
@@ -50,7 +50,7 @@ def choose_split(
 
 def _edge_splits(relaxation: Relaxation) -> list[Split]:
     weights = relaxation.lp.state.values[: relaxation.lp.columns]
-    columns = _likeliest(relaxation, list(range(len(weights))), np.minimum(weights, 1 - weights), MOST_EDGES)
+    columns = _likeliest(relaxation, list(range(len(weights))), np.minimum(weights, 1 - weights), MAX_EDGES)
     return [Split(int(relaxation.columns[column]), column, EDGE_SIDES) for column in columns]
 
 
@@ -58,7 +58,7 @@ def _set_splits(relaxation: Relaxation, rng: np.random.Generator) -> list[Split]
     flows = views(relaxation.graph, *relaxation.solution())
     if not flows:
         return []
-    listed = subtour_cuts(halfway_sets(support_of(shrunk(flows[0])), 3 * MOST_SETS, rng))
+    listed = subtour_cuts(halfway_sets(support_of(shrunk(flows[0])), 3 * MAX_SETS, rng))
     sets = [cut for cut in dict.fromkeys(listed) if cut not in relaxation.ranges]
     relaxation.add_cuts(sets)
     relaxation.lp.refresh()
@@ -66,7 +66,7 @@ def _set_splits(relaxation: Relaxation, rng: np.random.Generator) -> list[Split]
     balance = 1 - np.abs(relaxation.lp.state.values[variables] - 3)
     sides = ((2.0, 2.0), (4.0, 2.0 * relaxation.size))
     return [
-        Split(sets[index], variables[index], sides) for index in _likeliest(relaxation, variables, balance, MOST_SETS)
+        Split(sets[index], variables[index], sides) for index in _likeliest(relaxation, variables, balance, MAX_SETS)
     ]
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import hot, kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import hot, kernel
 from solvers.tsp.exact.clusters import DOMINO_PENALTY, HEAVIEST_DOMINO
 from solvers.tsp.exact.support import Support
-from solvers.values import Floats, Indices
 
-LONGEST_CHAIN = 14  # nodes
+MAX_CHAIN_LENGTH = 14  # nodes
 MEMORY = 0.6  # as a row grows, edges to its earlier nodes count this much against those to its last
 JITTER = 0.5  # added to fractional weights as a row grows, so that each round finds other chains
 
@@ -19,7 +19,7 @@ JITTER = 0.5  # added to fractional weights as a row grows, so that each round f
 class Chains(NamedTuple):
     """A row of nodes grown from each edge in each direction. Every start of a row is a chain."""
 
-    nodes: Indices  # (rows, LONGEST_CHAIN)
+    nodes: Indices  # (rows, MAX_CHAIN_LENGTH)
     weights: Floats  # [row, last place]: a layer's share of the chain's weight
     splits: Indices  # [row, last place]: the number of nodes before the split that the signature is for
     signatures: Indices  # [row, last place, word]
@@ -29,7 +29,7 @@ def grown_chains(support: Support, rng: np.random.Generator) -> Chains:
     size, (edges, words) = len(support.order), support.signatures.shape
     ends = np.concatenate((support.tails, support.heads))
     by_node = np.argsort(ends, kind="stable")
-    shape = (2 * edges, min(LONGEST_CHAIN, size - 1))
+    shape = (2 * edges, min(MAX_CHAIN_LENGTH, size - 1))
     nodes, splits = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
     nodes[:, 0], nodes[:, 1] = ends, np.roll(ends, edges)
     chains = Chains(nodes, np.full(shape, np.inf), splits, np.zeros((*shape, words), np.int64))

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from solvers.metrics import distances
-from solvers.tsp.problem import TspProblem
-from solvers.values import Floats, Indices
+from solvers.core.metrics import distances
+from solvers.core.values import Floats, Indices
+from solvers.tsp.model.problem import TspProblem
 
 BLOCK_ROWS = 128  # distances are computed this many rows at a time, to keep temporaries small
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import hot, kernel
-from solvers.rng import RandomState, random_unit
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import hot, kernel
+from solvers.kernels.rng import RandomState, random_unit
 from solvers.tsp.exact.support import Support
-from solvers.values import Floats, Indices
 
 CLUSTERINGS = 4
-MOST_NOISE = 1.2  # added to the weight leaving a union, in the last clustering
+MAX_NOISE = 1.2  # added to the weight leaving a union, in the last clustering
 HEAVIEST_DOMINO = 0.8  # one of weight 1 or more is in no violated inequality
 DOMINO_PENALTY = 1e-3  # added to each domino's weight, so that of equal inequalities the simplest wins
 HASH_FACTOR = 0x2545F4914F6CDD1D
@@ -47,7 +47,7 @@ def clustered_items(support: Support, rng: np.random.Generator) -> Items:
     state = rng.integers(1 << 63, size=1, dtype=np.uint64)
     for clustering in range(CLUSTERINGS):
         graph = Support._make(np.copy(array) for array in support)
-        noise = MOST_NOISE * (clustering + rng.random()) / CLUSTERINGS
+        noise = MAX_NOISE * (clustering + rng.random()) / CLUSTERINGS
         count = _cluster(graph, items, count, clustering, noise, state, np.full(2 * nodes, -1), np.empty(edges))
     return items._replace(weights=items.weights[:count], signatures=items.signatures[:count])
 

@@ -19,18 +19,18 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import inline, kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import inline, kernel
 from solvers.tsp.exact.bits import count_bits
 from solvers.tsp.exact.simplex import vector_kernel
-from solvers.values import Floats, Indices
 
 Cut = bytes  # its layers, in a form that can be hashed and shared
 
-MOST_DOMINOES = 31
+MAX_DOMINOES = 31
 HANDLE_BIT = 31
 SECOND_HALF = 32
-DOMINO_BITS = (1 << MOST_DOMINOES) - 1
-LARGEST_COEFFICIENT = 127  # they are stored as int8; a layer adds at most its dominoes plus 1
+DOMINO_BITS = (1 << MAX_DOMINOES) - 1
+MAX_COEFFICIENT = 127  # they are stored as int8; a layer adds at most its dominoes plus 1
 
 
 def single_layers(words: Indices) -> list[Cut]:

@@ -18,13 +18,13 @@ from solvers.tsp.exact.subtours import violated_subtours
 from solvers.tsp.exact.support import shrunk, support_of, views
 
 SLICE_WORK = 3e7  # rows squared times pivots: some milliseconds
-MOST_PIVOTS = 100  # for each row; a program that takes more is taken to be cycling
+MAX_PIVOTS = 100  # for each row; a program that takes more is taken to be cycling
 SEPARATION_WORK = 2e4  # for each node: what a round's search for cuts is counted as
 # In one round:
-MOST_SUBTOUR_CUTS = 150
-MOST_POOL_CUTS = 30
-MOST_DOMINO_CUTS = 30
-MOST_PATH_CUTS = 20
+MAX_SUBTOUR_CUTS = 150
+MAX_POOL_CUTS = 30
+MAX_DOMINO_CUTS = 30
+MAX_PATH_CUTS = 20
 # With this many cuts found, the costlier searches can wait.
 ENOUGH_WITHOUT_DOMINOES = 5
 ENOUGH_WITHOUT_PATHS = 10
@@ -90,7 +90,7 @@ class Cutting:
         relaxation, lp = self._relaxation, self._relaxation.lp
         rows = len(lp.state.basic)
         pivots = max(20, int(SLICE_WORK / rows**2))
-        for _ in range(1 + MOST_PIVOTS * rows // pivots):
+        for _ in range(1 + MAX_PIVOTS * rows // pivots):
             yield
             ending, self.objective = lp.solve(pivots, cutoff + relaxation.perturbation * rows / 10)
             if ending != simplex.UNFINISHED:
@@ -131,18 +131,18 @@ class Cutting:
         if self._stalled() and not whole:
             return []
         self._relaxation.lp.work += SEPARATION_WORK * graph.size
-        cuts = subtour_cuts(violated_subtours(graph.size, tails, heads, weights)[:MOST_SUBTOUR_CUTS])
+        cuts = subtour_cuts(violated_subtours(graph.size, tails, heads, weights)[:MAX_SUBTOUR_CUTS])
         if whole and not cuts:
             self._incumbent.offer(graph.cycle_along(tails, heads))
             return []
-        cuts += self._relaxation.pool.violated(tails, heads, weights, MOST_POOL_CUTS)
+        cuts += self._relaxation.pool.violated(tails, heads, weights, MAX_POOL_CUTS)
         flows = views(graph, tails, heads, weights) if len(cuts) < ENOUGH_WITHOUT_DOMINOES else []
         for flow in flows:
-            cuts += violated_dominoes(support_of(shrunk(flow)), MOST_DOMINO_CUTS, self._rng)
+            cuts += violated_dominoes(support_of(shrunk(flow)), MAX_DOMINO_CUTS, self._rng)
             if len(cuts) >= ENOUGH_WITHOUT_PATHS:
                 return cuts
         if flows and self._incumbent.cutoff - self.objective > GAP_FOR_PATHS:
-            cuts += violated_paths(support_of(flows[0]), MOST_PATH_CUTS, self._rng)
+            cuts += violated_paths(support_of(flows[0]), MAX_PATH_CUTS, self._rng)
         return cuts
 
     def _stalled(self) -> bool:

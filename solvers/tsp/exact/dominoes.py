@@ -11,18 +11,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.jit import kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import kernel
 from solvers.tsp.exact.bits import count_bits, lowest_bit
 from solvers.tsp.exact.clusters import Items, clustered_items
-from solvers.tsp.exact.cuts import HANDLE_BIT, MOST_DOMINOES, SECOND_HALF, Cut, halves_crossed, single_layers
+from solvers.tsp.exact.cuts import HANDLE_BIT, MAX_DOMINOES, SECOND_HALF, Cut, halves_crossed, single_layers
 from solvers.tsp.exact.support import Support
-from solvers.values import Floats, Indices
 
 VIOLATION = 0.02  # absolute; weaker inequalities are not worth a row
-MOST_ITEMS = 96  # dominoes and edges of F in one inequality
-MOST_USES = 4  # of a domino in one round, on average, which spreads the inequalities over the graph
+MAX_ITEMS = 96  # dominoes and edges of F in one inequality
+MAX_USES = 4  # of a domino in one round, on average, which spreads the inequalities over the graph
 ELIMINATIONS = 12
-MOST_SHUFFLE = 0.4  # added to the weights, in the last elimination
+MAX_SHUFFLE = 0.4  # added to the weights, in the last elimination
 
 
 def violated_dominoes(support: Support, most: int, rng: np.random.Generator) -> list[Cut]:
@@ -40,10 +40,10 @@ def light_words(
 ) -> list[Indices]:
     """Lists of items that weigh less than `limit`, hold an odd number of dominoes, and whose signatures cancel."""
     count = len(weights)
-    lightest, members = np.full(count, limit), np.empty((count, MOST_ITEMS + 1), np.int64)
+    lightest, members = np.full(count, limit), np.empty((count, MAX_ITEMS + 1), np.int64)
     columns = np.ascontiguousarray(signatures.T)
     room = tuple(np.empty(length, np.int64) for length in (len(columns), 64 * len(columns), count))
-    shuffles = rng.random((ELIMINATIONS, count)) * np.linspace(1e-3, MOST_SHUFFLE, ELIMINATIONS)[:, None]
+    shuffles = rng.random((ELIMINATIONS, count)) * np.linspace(1e-3, MAX_SHUFFLE, ELIMINATIONS)[:, None]
     for order in np.argsort(weights + shuffles, axis=1):
         _eliminate(columns.copy(), weights, order, room, lightest, members)
     found = np.argsort(lightest, kind="stable")[: np.count_nonzero(lightest < limit)]
@@ -97,7 +97,7 @@ def _eliminate(
                     total += weights[hit[length]]
                     length += 1
                     bits &= bits - 1
-            if total < lightest[item] and length <= MOST_ITEMS:
+            if total < lightest[item] and length <= MAX_ITEMS:
                 lightest[item], members[item, 0] = total, length
                 for place in range(length):
                     members[item, place + 1] = hit[place]
@@ -113,7 +113,7 @@ def _choose(members: Indices, found: Indices, edges: int, keys: Indices, uses: I
         for member in word:
             if member >= edges:
                 dominoes, used, key = dominoes + 1, used + uses[member], key + keys[member]
-        wanted = chosen < len(seen) and 1 < dominoes <= MOST_DOMINOES and used < MOST_USES * dominoes
+        wanted = chosen < len(seen) and 1 < dominoes <= MAX_DOMINOES and used < MAX_USES * dominoes
         for earlier in range(chosen):
             wanted &= seen[earlier] != key
         if wanted:

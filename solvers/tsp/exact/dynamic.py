@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.jit import kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import kernel
 from solvers.tsp.exact.bits import lowest_bit
 from solvers.tsp.exact.circuit import Circuit
-from solvers.values import Floats, Indices
 
-MOST_STOPS = 15  # each further stop more than doubles the time, and branch-and-cut becomes quicker
+MAX_STOPS = 15  # each further stop more than doubles the time, and branch-and-cut becomes quicker
 
 
 def shortest_cycle(circuit: Circuit) -> Indices | None:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from solvers.run import Outcome, Run
-from solvers.tsp import lin_kernighan
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Indices
 from solvers.tsp.exact import proof
-from solvers.tsp.problem import TspProblem
-from solvers.values import Indices
+from solvers.tsp.heuristic import lin_kernighan
+from solvers.tsp.model.problem import TspProblem
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.values import Indices
 from solvers.tsp.exact.circuit import Circuit
-from solvers.values import Indices
 
 
 class Graph:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from solvers.run import Run
+from solvers.core.run import Run
+from solvers.core.values import Indices
 from solvers.tsp.exact.graph import Graph
 from solvers.tsp.exact.scaling import Scaling
-from solvers.values import Indices
 
 
 class Incumbent:
@@ -15,7 +15,7 @@ class Incumbent:
 
     def __init__(self, graph: Graph, run: Run[Indices]) -> None:
         self.graph, self.run = graph, run
-        self.scaling = Scaling(graph, run.standing.objective)
+        self.scaling = Scaling(graph, run.best.objective)
         self.cycle: Indices | None = None
         self.cutoff = math.inf  # a subproblem with this bound holds no better tour
         self.outgrown = False  # the tour has become so much better that the costs should be scaled again
@@ -23,7 +23,7 @@ class Incumbent:
         self.look()
 
     def look(self) -> None:
-        standing, circuit = self.run.standing, self.graph.circuit
+        standing, circuit = self.run.best, self.graph.circuit
         if standing.answer is not None and standing.objective not in (None, self._objective):
             self._objective, self.cycle = standing.objective, circuit.cycle_of(standing.answer)
             length = circuit.length(self.cycle)

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from solvers.tsp.exact.bottlenecks import Flags, crowded_rows, hinges, members
 from solvers.tsp.exact.circuit import Circuit
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
-MOST_NAMED = 6  # an explanation names this many cities of a group, and counts the rest
+MAX_NAMED = 6  # an explanation names this many cities of a group, and counts the rest
 
 
 def obvious_reason(problem: TspProblem) -> str | None:
@@ -62,9 +62,9 @@ def searched_reason(circuit: Circuit, give_up: Callable[[], bool]) -> str:
 
 
 def named(problem: TspProblem, cities: Sequence[int] | NDArray[np.int64]) -> str:
-    names = [problem.describe(int(city)) for city in cities[:MOST_NAMED]]
-    if len(cities) > MOST_NAMED:
-        names.append(f"{len(cities) - MOST_NAMED:,} more")
+    names = [problem.describe(int(city)) for city in cities[:MAX_NAMED]]
+    if len(cities) > MAX_NAMED:
+        names.append(f"{len(cities) - MAX_NAMED:,} more")
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.core.values import Floats, Indices
 from solvers.tsp.exact import simplex
 from solvers.tsp.exact.simplex import Tableau
-from solvers.values import Floats, Indices
 
 SPARE_ROWS = 128  # the inverse grows by this many rows at a time
 

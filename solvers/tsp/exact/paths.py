@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.tsp.exact.chains import LONGEST_CHAIN, Chains, grown_chains
+from solvers.core.values import Floats, Indices
+from solvers.tsp.exact.chains import MAX_CHAIN_LENGTH, Chains, grown_chains
 from solvers.tsp.exact.clusters import DOMINO_PENALTY, Items, clustered_items
-from solvers.tsp.exact.cuts import DOMINO_BITS, HANDLE_BIT, LARGEST_COEFFICIENT, SECOND_HALF, Batch, Cut
+from solvers.tsp.exact.cuts import DOMINO_BITS, HANDLE_BIT, MAX_COEFFICIENT, SECOND_HALF, Batch, Cut
 from solvers.tsp.exact.dominoes import VIOLATION, light_words, spell_out
 from solvers.tsp.exact.support import Support
-from solvers.values import Floats, Indices
 
 HEAVIEST_WORD = 1.3  # above 1, because a chain's weight leaves out the splits that have other signatures
 SHUFFLE = 0.5  # relative; of the items with one signature, the lightest after this much noise is kept
@@ -66,7 +66,7 @@ def _layered_cut(support: Support, items: Items, chains: Chains, between: Floats
         base[nodes[split:]] |= 1 << (bit + SECOND_HALF)
     spell_out(support, items, plain, base)
     teeth = [_tooth(between, base, nodes, split) for nodes, split in rows]
-    counts = range(1, min(LONGEST_CHAIN, LARGEST_COEFFICIENT // (dominoes + 1) + 1))
+    counts = range(1, min(MAX_CHAIN_LENGTH, MAX_COEFFICIENT // (dominoes + 1) + 1))
     plans = [_groupings(tooth, counts) for tooth in teeth]
     count = min(counts, key=lambda count: round(sum(plan[count][0] for plan in plans) / count, 9))
     if (

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.values import Floats, Indices
 from solvers.tsp.exact.cuts import Batch, Cut
-from solvers.values import Floats, Indices
 
-MOST_CUTS = 600
+MAX_CUTS = 600
 VIOLATION = 0.02  # absolute
 
 
@@ -20,7 +20,7 @@ class Pool:
         for cut in cuts:
             self._cuts.pop(cut, None)
             self._cuts[cut] = None
-        for cut in list(self._cuts)[: max(0, len(self._cuts) - MOST_CUTS)]:
+        for cut in list(self._cuts)[: max(0, len(self._cuts) - MAX_CUTS)]:
             del self._cuts[cut]
 
     def violated(self, tails: Indices, heads: Indices, weights: Floats, most: int) -> list[Cut]:

@@ -6,18 +6,18 @@ import math
 
 import numpy as np
 
-from solvers import budget
-from solvers.options import Options
-from solvers.result import Status
-from solvers.run import Outcome, Run
-from solvers.tsp import lin_kernighan
+from solvers.core import budget
+from solvers.core.options import Options
+from solvers.core.result import Status
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Indices
 from solvers.tsp.exact import dynamic
 from solvers.tsp.exact.circuit import Circuit
-from solvers.tsp.exact.declaration import MOST_CITIES
+from solvers.tsp.exact.declaration import MAX_CITIES
 from solvers.tsp.exact.infeasibility import obvious_reason, searched_reason
 from solvers.tsp.exact.tree import Tree
-from solvers.tsp.problem import TspProblem
-from solvers.values import Indices
+from solvers.tsp.heuristic import lin_kernighan
+from solvers.tsp.model.problem import TspProblem
 
 # A typical proof takes (cities / CITIES_IN_A_SECOND) ** GROWTH seconds.
 CITIES_IN_A_SECOND = 370
@@ -32,12 +32,12 @@ def obvious_infeasibility(problem: TspProblem) -> Outcome | None:
 
 def is_tiny(problem: TspProblem) -> bool:
     """Whether `prove` takes about a millisecond, and gains nothing from a tour to start with."""
-    return problem.n + (not problem.closed) <= dynamic.MOST_STOPS
+    return problem.n + (not problem.closed) <= dynamic.MAX_STOPS
 
 
 def worth_trying(problem: TspProblem, seconds: float) -> bool:
     """Whether a proof has a fair chance to finish within `seconds`."""
-    return is_tiny(problem) or (problem.n <= MOST_CITIES and seconds >= (problem.n / CITIES_IN_A_SECOND) ** GROWTH)
+    return is_tiny(problem) or (problem.n <= MAX_CITIES and seconds >= (problem.n / CITIES_IN_A_SECOND) ** GROWTH)
 
 
 def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> Outcome:
@@ -87,7 +87,7 @@ def _solve_tiny(problem: TspProblem, run: Run[Indices]) -> None:
 
 def _verdict(problem: TspProblem, run: Run[Indices]) -> Outcome:
     """The outcome of a search that has left nothing out."""
-    if (objective := run.standing.objective) is not None:
+    if (objective := run.best.objective) is not None:
         run.tighten(objective)
         return Outcome(Status.OPTIMAL)
     return Outcome(Status.INFEASIBLE, searched_reason(Circuit(problem), run.budget.exhausted))

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.core.values import Floats, Indices
 from solvers.tsp.exact.cuts import Batch, Cut, subtour_cuts
 from solvers.tsp.exact.graph import Graph
 from solvers.tsp.exact.lp import LinearProgram
 from solvers.tsp.exact.pool import Pool
 from solvers.tsp.exact.scaling import ROUNDING
-from solvers.values import Floats, Indices
 
 Range = tuple[float, float]
 Decision = tuple[int | Cut, Range]  # what an edge, or the weight that leaves a set, is narrowed to
@@ -25,7 +25,7 @@ USED = 1e-7  # absolute; an edge of less weight is not part of the solution
 FIRST_PERTURBATION = 1e-6
 LAST_PERTURBATION = 1e-13
 NOISE_FACTOR = 30  # the perturbation may move a reduced cost by about this many times its own size
-MOST_IDLE_ROUNDS = 2  # a cut that has not been binding for longer is dropped
+MAX_IDLE_ROUNDS = 2  # a cut that has not been binding for longer is dropped
 FAR = 0.5  # at the root, a column with this reduced cost goes back among the other edges
 
 
@@ -110,7 +110,7 @@ class Relaxation:
         rows = {cut: row for row, cut in enumerate(self.cuts)}
         return [rows[cut] for cut in cuts]
 
-    def drop_idle_cuts(self, patience: int = MOST_IDLE_ROUNDS) -> None:
+    def drop_idle_cuts(self, patience: int = MAX_IDLE_ROUNDS) -> None:
         lp = self.lp
         self._idle = np.where(lp.is_basic()[lp.first_cut :], self._idle + 1, 0)
         self._served |= self._idle == 0

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.budget import Budget
-from solvers.options import Options
-from solvers.run import Run
+from solvers.core.budget import Budget
+from solvers.core.options import Options
+from solvers.core.run import Run
+from solvers.core.values import Floats, Indices
 from solvers.tsp.exact.circuit import Circuit
 from solvers.tsp.exact.incumbent import Incumbent
 from solvers.tsp.exact.support import Flow
-from solvers.tsp.lin_kernighan import quick_tour
-from solvers.values import Floats, Indices
+from solvers.tsp.heuristic.lin_kernighan import quick_tour
 
 JITTER = 0.3  # added to fractional weights, so that each try gives another tour
 
@@ -40,8 +40,8 @@ def offer_rounded(incumbent: Incumbent, solution: tuple[Indices, Indices, Floats
         if verdict.feasible and verdict.objective is not None:
             trial.offer(tour, verdict.objective)
     quick_tour(problem, trial, problem.n // 3)
-    if trial.standing.answer is not None:
-        incumbent.offer(circuit.cycle_of(trial.standing.answer))
+    if trial.best.answer is not None:
+        incumbent.offer(circuit.cycle_of(trial.best.answer))
 
 
 def _greedy_cycle(circuit: Circuit, flow: Flow, rng: np.random.Generator, *, directed: bool) -> Indices:

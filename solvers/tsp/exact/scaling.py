@@ -6,15 +6,15 @@ import math
 
 import numpy as np
 
+from solvers.core.values import Floats, Indices
 from solvers.tsp.exact.graph import Graph
-from solvers.values import Floats, Indices
 
 ROUNDING = 1e-13  # of a sum's absolute terms: far more than rounding can add to it, and taken off every bound
 OPTIMALITY = 2e-10  # relative to the best tour's cost; well inside the gap that counts as optimal
 CANCELLATION = 4e-12  # relative to the sum of its absolute legs, which counts if they nearly cancel
 SMALLEST_UNIT = 1e-300
 COARSEST = 30  # a unit this many times the best tour's average edge is too coarse
-LARGEST_WHOLE = 2.0**53
+MAX_WHOLE = 2.0**53
 
 
 class Scaling:
@@ -70,7 +70,7 @@ def _least(size: int, nodes: Indices, costs: Floats) -> Floats:
 
 def _granule(costs: Floats) -> float:
     """The largest whole number that divides every cost, or 0."""
-    if np.abs(costs).max() >= LARGEST_WHOLE or (costs != np.rint(costs)).any():
+    if np.abs(costs).max() >= MAX_WHOLE or (costs != np.rint(costs)).any():
         return 0.0
     wholes = costs.astype(np.int64)
     return 1.0 if np.gcd.reduce(wholes[:1000]) == 1 else float(np.gcd.reduce(wholes))

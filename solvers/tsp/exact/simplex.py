@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import compiled, hot, inline
-from solvers.values import Floats, Indices
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import compiled, hot, inline
 
 OPTIMAL, INFEASIBLE, OVER_LIMIT, UNFINISHED, INACCURATE = range(5)
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.jit import kernel
-from solvers.values import Floats, Indices
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import kernel
 
 VIOLATION = 1e-4  # absolute; a set is reported if the edges that leave it weigh this much less than 2
 FULL = 1 - 1e-7  # an edge of this weight counts as wholly used

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import kernel
+from solvers.core.values import Floats, Indices
+from solvers.kernels.jit import kernel
 from solvers.tsp.exact.graph import Graph
 from solvers.tsp.exact.subtours import FULL, components
-from solvers.values import Floats, Indices
 
 
 class Support(NamedTuple):

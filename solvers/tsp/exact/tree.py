@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.run import Run
+from solvers.core.run import Run
+from solvers.core.values import Indices
 from solvers.tsp.exact.branching import choose_split
 from solvers.tsp.exact.circuit import Circuit
 from solvers.tsp.exact.cutting import Cutting
@@ -17,7 +18,6 @@ from solvers.tsp.exact.graph import Graph
 from solvers.tsp.exact.incumbent import Incumbent
 from solvers.tsp.exact.relaxation import Decision, Relaxation, Subproblem
 from solvers.tsp.exact.rounding import offer_rounded
-from solvers.values import Indices
 
 WAITING_BYTES = 300e6  # with this much in waiting subproblems, the search goes depth first and stops growing
 CUTS_PER_NODE = 30  # that a waiting subproblem keeps alive, roughly

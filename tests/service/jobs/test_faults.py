@@ -42,7 +42,10 @@ def test_every_accepted_job_completes_once(fragile, victim):
         assert job["attempts"] == 2
     assert [fragile.ended(each)["result"]["objective"] for each in queued] == [FOUR_BY_FIVE_COST] * 3
     assert fragile.get(f"/v1/jobs/{running}/events").text.count('"completed"') == 1
-    until(lambda: len(fragile.horses()) == 1 and len(children(*fragile.role("api"))) == 1, what="one of each process")
+    until(
+        lambda: len(fragile.solver_processes()) == 1 and len(children(*fragile.role("api"))) == 1,
+        what="one of each process",
+    )
 
 
 def test_a_second_attempt_has_only_the_time_that_was_left(fragile):
@@ -50,7 +53,7 @@ def test_a_second_attempt_has_only_the_time_that_was_left(fragile):
     used = fragile.job_when(job_id, lambda job: job["progress"] and job["progress"]["seconds"] > 1.5)["progress"][
         "seconds"
     ]
-    kill(fragile.horses())
+    kill(fragile.solver_processes())
     trace = fragile.ended(job_id)["result"]["convergence"]["trace"]
     assert [point["seconds"] for point in trace] == sorted(point["seconds"] for point in trace)
     assert trace[-1]["seconds"] >= used
@@ -61,7 +64,7 @@ def test_with_an_iteration_limit_a_crash_does_not_change_the_answer(fragile):
     iterations = max(100, fragile.solve("tsp", body, time_limit=2)["result"]["convergence"]["iterations"])
     job_id = fragile.submit("tsp", body, iteration_limit=iterations, seed=5)
     fragile.job_when(job_id, has_answer)
-    kill(fragile.horses())
+    kill(fragile.solver_processes())
     crashed, calm = fragile.ended(job_id), fragile.solve("tsp", body, iteration_limit=iterations, seed=5)
     assert (crashed["attempts"], calm["attempts"]) == (2, 1)
     assert crashed["result"]["solution"] == calm["result"]["solution"]
@@ -72,7 +75,7 @@ def test_a_job_that_keeps_crashing_fails_with_a_reason_and_harms_no_other(fragil
     other = fragile.submit("tsp", SQUARE)
     for attempt in (1, 2, 3):
         fragile.job_when(job_id, lambda job, attempt=attempt: has_answer(job) and job["attempts"] == attempt)
-        kill(until(fragile.horses))
+        kill(until(fragile.solver_processes))
     job = fragile.ended(job_id)
     assert (job["state"], job["attempts"]) == ("failed", 3)
     assert "3 attempts" in job["error"]["detail"]
@@ -114,7 +117,7 @@ def test_a_late_write_from_an_earlier_attempt_is_refused(fragile):
     fragile.job_when(job_id, has_answer)
     store = JobStore(fragile.redis())
     earlier = Attempt(job_id, store.redis.hget(f"tourflow:job:{job_id}", "token").decode())
-    kill(fragile.horses())
+    kill(fragile.solver_processes())
     fragile.job_when(job_id, lambda job: job["attempts"] == 2)
     assert not store.report(earlier, "completed", {"solution": b'{"tour": []}'})
     assert store.renew(earlier, 10) == "lost"

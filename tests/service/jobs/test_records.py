@@ -68,7 +68,7 @@ def write_sample(folder):
         ids = [service.solve(kind, body, label="kept")["id"] for kind, body in FORMS]
         ids.append(service.submit("tsp", cities(400), method="lin-kernighan", time_limit=2))
         service.job_when(ids[-1], has_answer)
-        service.horses()[0].suspend()
+        service.solver_processes()[0].suspend()
         ids.append(service.submit("transportation", FOUR_BY_FIVE))
         redis = service.redis()
         keys = sorted(
@@ -83,7 +83,7 @@ def write_sample(folder):
                 {"job": service.job(each), "instance": service.get(f"/v1/jobs/{each}/instance").json()} for each in ids
             ],
         }
-        service.horses()[0].resume()
+        service.solver_processes()[0].resume()
     STORED.mkdir(exist_ok=True)
     (STORED / f"format-{FORMAT}.json").write_text(json.dumps(sample, separators=(",", ":")) + "\n")
 

@@ -8,9 +8,9 @@ import openpyxl
 import orjson
 import pytest
 
-from solvers.errors import InvalidInput
+from solvers.core.errors import InvalidInput
+from solvers.core.limits import Limits
 from solvers.formats import Upload, read_instance
-from solvers.limits import Limits
 
 
 def read(data, kind=None, limits=None, **hints):

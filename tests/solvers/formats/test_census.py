@@ -5,7 +5,8 @@ import random
 import orjson
 import pytest
 
-from solvers.errors import TooLarge
+from solvers.core.errors import TooLarge
+from solvers.core.limits import Limits
 from solvers.formats import Upload, qubo, tsplib
 from solvers.formats.census import delimited, json, spans, worksheet
 from solvers.formats.hints import Reading
@@ -14,7 +15,6 @@ from solvers.formats.mps import MpsReader
 from solvers.formats.tables.cells import CellNumbers
 from solvers.formats.tables.delimited import delimited_sheet
 from solvers.formats.tables.workbook import workbook_sheets
-from solvers.limits import Limits
 from tests.solvers.formats import sized
 from tests.solvers.formats.reading import read, refusal, workbook
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from solvers.errors import TooLarge, Unreadable
+from solvers.core.errors import TooLarge, Unreadable
+from solvers.core.limits import Limits
+from solvers.core.options import Options
 from solvers.formats import HINTS, read_file
-from solvers.limits import Limits
-from solvers.options import Options
 from tests.solvers.formats import samples
 from tests.solvers.formats.generated import GENERATORS
 from tests.solvers.formats.reading import content, read, refusal

@@ -1,8 +1,8 @@
 import pytest
 
-from solvers.errors import InvalidInput, TooLarge, Unreadable
+from solvers.core.errors import InvalidInput, TooLarge, Unreadable
+from solvers.core.limits import Limits
 from solvers.formats import json_document
-from solvers.limits import Limits
 
 
 def fault_of(text, error, limits=None):

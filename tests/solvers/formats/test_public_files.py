@@ -4,8 +4,8 @@ import highspy
 import numpy as np
 import pytest
 
+from solvers.core.limits import Limits
 from solvers.formats import Upload, read_file, read_solution_file
-from solvers.limits import Limits
 from tests.shared_data import DATA, needs_shared, optima
 from tests.solvers.formats.reading import verdict
 

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from solvers.errors import TooLarge
+from solvers.core.errors import TooLarge
 from tests.solvers.formats.reading import read, refusal, warned
 from tests.solvers.formats.samples import GSET, ORLIB, QUBO
 

@@ -5,9 +5,9 @@ import pytest
 
 from service.downloads import render
 from solvers import IntegerProblem, TransportationProblem, TspProblem
-from solvers.errors import InvalidInput
+from solvers.core.errors import InvalidInput
+from solvers.core.limits import Limits
 from solvers.formats import Upload, read_solution_file
-from solvers.limits import Limits
 from tests.solvers.formats.reading import read, workbook
 
 NAMES = ["=1+1", "2", "Ayr, by the sea", " B "]

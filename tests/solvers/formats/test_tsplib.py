@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers.errors import TooLarge
+from solvers.core.errors import TooLarge
 from tests.solvers.formats.reading import content, read, refusal, warned
 from tests.solvers.formats.samples import ATSP, TSPLIB
 

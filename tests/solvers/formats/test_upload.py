@@ -3,9 +3,9 @@ import tracemalloc
 
 import pytest
 
-from solvers.errors import TooLarge, Unreadable
+from solvers.core.errors import TooLarge, Unreadable
+from solvers.core.limits import Limits
 from solvers.formats import unzipped
-from solvers.limits import Limits
 from tests.solvers.formats.reading import content, read, refusal, warned
 from tests.solvers.formats.samples import STOPS, TEXTS
 

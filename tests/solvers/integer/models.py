@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from solvers.integer.problem import IntegerProblem
+from solvers.integer.model.problem import IntegerProblem
 
 
 def model(variables, linear=None, rows=(), quadratic=(), sense="min"):

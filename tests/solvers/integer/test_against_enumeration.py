@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solvers import solve
-from solvers.integer.problem import IntegerProblem
+from solvers.integer.model.problem import IntegerProblem
 from tests.solvers.integer.models import enumerated_optimum, model, random_body
 
 SEEDS = range(16)

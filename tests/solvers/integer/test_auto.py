@@ -40,6 +40,6 @@ def test_an_infeasible_model_is_explained_after_local_search_finds_nothing():
 
 def test_with_no_limit_a_search_that_gets_nowhere_ends(monkeypatch):
     monkeypatch.setattr(auto, "PROGRESS_SECONDS", 0.2)
-    monkeypatch.setattr(auto, "MOST_HEAD_START", 0.005)
+    monkeypatch.setattr(auto, "MAX_HEAD_START", 0.005)
     result = solve(knapsack(0, 150, 20))
     assert (result.status, result.stop_reason) == ("feasible", "converged")

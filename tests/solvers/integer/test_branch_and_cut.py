@@ -6,10 +6,10 @@ import pytest
 
 from benchmarks.integer_families import knapsack, quadratic_assignment
 from solvers import solve
+from solvers.core.result import Status
 from solvers.formats import read_file
-from solvers.integer import highs_engine
+from solvers.integer.exact import highs_engine
 from solvers.integer.reporter import Ending
-from solvers.result import Status
 from tests.shared_data import DATA, optima
 from tests.solvers.integer.models import model
 

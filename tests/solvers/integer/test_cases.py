@@ -3,8 +3,8 @@ import json
 import pytest
 
 from solvers import solve
-from solvers.errors import InvalidInput
-from solvers.integer.problem import IntegerProblem
+from solvers.core.errors import InvalidInput
+from solvers.integer.model.problem import IntegerProblem
 from tests.shared_data import SHARED
 
 PATH = SHARED / "cases" / "integer.json"

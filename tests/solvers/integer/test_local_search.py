@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.integer_families import knapsack, quadratic_assignment, set_cover
 from solvers import solve
-from solvers.errors import InvalidInput
-from solvers.integer.assignment import assignment_cells
+from solvers.core.errors import InvalidInput
+from solvers.integer.local.assignment import assignment_cells
 from solvers.integer.standard_form import standard_form
 from tests.solvers.integer.models import model, planted_cut
 
@@ -90,11 +90,11 @@ def test_what_it_cannot_take_is_refused_by_name(variable, words):
 
 def test_nothing_is_compiled_after_warming():
     script = """
-import gc, numba, solvers.registry
+import gc, numba, solvers.driver.registry
 from tests.solvers.integer.test_local_search import MODELS, search
 def count():
     return sum(len(each.overloads) for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher)
-solvers.registry.warm("local-search", "integer")
+solvers.driver.registry.warm("local-search", "integer")
 before = count()
 for build in MODELS.values():
     search(build(), iteration_limit=6000)

@@ -2,8 +2,8 @@ import numpy as np
 import orjson
 import pytest
 
-from solvers.errors import InvalidInput
-from solvers.integer.problem import IntegerProblem
+from solvers.core.errors import InvalidInput
+from solvers.integer.model.problem import IntegerProblem
 from tests.solvers.integer.models import model, random_body
 
 X = {"name": "x", "type": "integer"}

@@ -4,10 +4,10 @@ from numba import njit
 
 from benchmarks.published.instances import MAP_A, MAP_A_OPTIMUM, cities
 from solvers import TspProblem, solve
+from solvers.kernels.rng import random_state
 from solvers.published.hopfield.elimination import NO_CONTROL, Coefficients, eliminate, new_pass, smallest_beta
 from solvers.published.hopfield.network import energy, net_input, network_with, normalised, set_output
 from solvers.published.tours import distance_table
-from solvers.rng import random_state
 from tests.solvers.published.reading import objectives
 
 PROBLEM_A = TspProblem.create(coordinates=MAP_A)

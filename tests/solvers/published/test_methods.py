@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.published.instances import EXAMPLE, cities, dense_qubo, example, program, qubo
 from solvers import IntegerProblem, InvalidInput, Options, TransportationProblem, TspProblem, solve
-from solvers.registry import PROBLEMS, resolve
+from solvers.driver.registry import PROBLEMS, resolve
 from tests.shared_data import SHARED, needs_shared
 from tests.solvers.published.reading import objectives, series
 
@@ -222,7 +222,7 @@ def test_the_shared_cases_hold():
 NO_LATE_COMPILE = """
 import sys
 from tests.solvers.published.test_methods import FORMS, solve
-from solvers.registry import warm
+from solvers.driver.registry import warm
 assert "numba" not in sys.modules
 for method, problem, *_ in FORMS:
     warm(method, problem.kind)

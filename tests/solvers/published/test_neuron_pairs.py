@@ -3,9 +3,9 @@ import pytest
 
 from benchmarks.published.instances import EXAMPLE, example, papers_table
 from solvers import TransportationProblem, solve
+from solvers.kernels.rng import random_state
 from solvers.published.neuron_pairs.engine import north_west_corner
 from solvers.published.neuron_pairs.network import NEVER, Rule, drives, iterate, new_network
-from solvers.rng import random_state
 from tests.solvers.published.reading import objectives
 
 SUPPLY, DEMAND, COSTS = np.array(EXAMPLE["supply"]), np.array(EXAMPLE["demand"]), np.array(EXAMPLE["costs"], float)

@@ -6,14 +6,14 @@ from numba import njit
 
 from benchmarks.published.instances import cities, dense_qubo, lattice_spin_glass, qubo
 from solvers import Options, TspProblem, solve
+from solvers.core.run import Run
+from solvers.driver.registry import resolve
 from solvers.published.overlap.energy import value_of
 from solvers.published.overlap.groups import NONE, choose_guests
 from solvers.published.overlap.qubo import annealing_of, qubo_energy
 from solvers.published.overlap.sweeps import Lane, advance, rise
 from solvers.published.overlap.tsp import decoded, tour_energy
 from solvers.published.tours import distance_table
-from solvers.registry import resolve
-from solvers.run import Run
 from tests.solvers.published.reading import series
 
 METHOD = "overlap-annealing"

@@ -6,10 +6,10 @@ from numba import njit
 
 from benchmarks.published.instances import program
 from solvers import solve
+from solvers.kernels.rng import random_state
 from solvers.published.quantized.neurons import SILENCE, new_neurons
 from solvers.published.quantized.program import program_of
 from solvers.published.quantized.program_network import energy_changes, new_sums, relax, restart
-from solvers.rng import random_state
 from tests.solvers.published.reading import series
 
 INF = np.inf

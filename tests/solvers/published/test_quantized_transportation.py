@@ -6,10 +6,10 @@ from numba import njit
 
 from benchmarks.published.instances import EXAMPLE, example
 from solvers import TransportationProblem, solve
+from solvers.kernels.rng import random_state
 from solvers.published.quantized.neurons import SILENCE, new_neurons
 from solvers.published.quantized.table_network import energy, energy_changes, new_totals, relax, restart
 from solvers.published.quantized.transportation import positive, theorem_5_threshold, theorem_6_threshold
-from solvers.rng import random_state
 from tests.solvers.published.reading import series
 
 TABLE = np.array(EXAMPLE["supply"]), np.array(EXAMPLE["demand"]), np.array(EXAMPLE["costs"], float)

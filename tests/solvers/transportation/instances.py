@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 
 from solvers import TransportationProblem
-from solvers.metrics import ROUNDED, distances
-from solvers.transportation.problem import POINT_METRICS, RouteArrays
+from solvers.core.metrics import ROUNDED, distances
+from solvers.transportation.model.problem import POINT_METRICS, RouteArrays
 
 
 def tables(problem):

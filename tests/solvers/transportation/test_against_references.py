@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import solve
-from solvers.transportation import guessing, point_index, rounds
+from solvers.transportation.simplex import guessing, point_index, rounds
 from tests.solvers.transportation.instances import by_exact_paths, by_linear_program, flow_table, mixed_instance, tables
 
 
@@ -15,9 +15,9 @@ from tests.solvers.transportation.instances import by_exact_paths, by_linear_pro
 def as_if_large(monkeypatch):
     """Make small instances go through coarse copies, steps and many rounds of pricing."""
     for module, name, value in (
-        (guessing, "FEWEST_PLACES", 6),
-        (guessing, "FEWEST_COARSE_PLACES", 6),
-        (point_index, "FEWEST_INDEXED", 10),
+        (guessing, "MIN_PLACES", 6),
+        (guessing, "MIN_COARSE_PLACES", 6),
+        (point_index, "MIN_INDEXED", 10),
         (rounds, "STEPS_FROM", 14),
         (rounds, "PRICE_AT", 0.3),
         (rounds, "FIRST_PICKS", 1),

@@ -10,10 +10,10 @@ import pytest
 
 from benchmarks.transportation_instances import public_instances, random_dense, random_points, random_routes
 from solvers import Options, TransportationProblem, solve
-from solvers.budget import Budget
-from solvers.conclusion import conclude
-from solvers.run import Run
-from solvers.transportation import network_simplex
+from solvers.core.budget import Budget
+from solvers.core.run import Run
+from solvers.core.verification import verify_run
+from solvers.transportation.simplex import network_simplex
 from tests.shared_data import DATA, needs_shared
 from tests.solvers.transportation.instances import by_linear_program, flow_table
 
@@ -182,7 +182,7 @@ def test_a_cancel_before_any_work_still_gives_a_plan_and_a_bound(make, sense):
     cancel = threading.Event()
     cancel.set()
     run = Run(problem, Options(), Budget(Options(), cancel=cancel))
-    standing = conclude(problem, run, network_simplex.solve(problem, run)).standing
+    standing = verify_run(problem, run, network_simplex.solve(problem, run)).best
     assert problem.sign * standing.bound < problem.sign * solve(problem).objective < problem.sign * standing.objective
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from solvers import Options
-from solvers.budget import Budget
-from solvers.transportation.costs import PointCosts
-from solvers.transportation.point_index import METRICS, IndexedPoints
+from solvers.core.budget import Budget
+from solvers.transportation.simplex.costs import PointCosts
+from solvers.transportation.simplex.point_index import METRICS, IndexedPoints
 
 
 @pytest.mark.parametrize("metric", METRICS)

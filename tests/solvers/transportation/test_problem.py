@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solvers import InvalidInput, TransportationProblem, solve
-from solvers.transportation.problem import RouteArrays
+from solvers.transportation.model.problem import RouteArrays
 from tests.solvers.transportation.instances import mixed_instance
 
 create = TransportationProblem.create

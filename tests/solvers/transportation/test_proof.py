@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from solvers import CheckFailed, Options, TransportationProblem
-from solvers.run import Run
-from solvers.transportation import network_simplex
-from solvers.transportation.plan import Plan
-from solvers.transportation.problem import POINT_METRICS
-from solvers.transportation.proof_scans import cost_blocks
+from solvers.core.run import Run
+from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.problem import POINT_METRICS
+from solvers.transportation.model.proof_scans import cost_blocks
+from solvers.transportation.simplex import network_simplex
 from tests.solvers.transportation.instances import mixed_instance, tables
 
 create = TransportationProblem.create
@@ -89,7 +89,7 @@ def test_the_optimum_of_the_opposite_sense_is_refused_at_any_prices():
         runs = Run(problem, Options()), Run(opposite, Options())
         certificate = network_simplex.solve(problem, runs[0]).certificate
         network_simplex.solve(opposite, runs[1])
-        best, worst = runs[0].standing, runs[1].standing
+        best, worst = runs[0].best, runs[1].best
         if best.answer is not None and abs(best.objective - worst.objective) > 1e-6:
             prices = {"source_prices": best.answer.source_prices, "sink_prices": best.answer.sink_prices}
             assert_refused(problem, worst.answer, None, certificate)

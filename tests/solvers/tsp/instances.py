@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from solvers.metrics import METRICS, ROUNDED, distances
-from solvers.tsp.problem import TspProblem
+from solvers.core.metrics import METRICS, ROUNDED, distances
+from solvers.tsp.model.problem import TspProblem
 
 SOURCES = (*METRICS, "lat_lon", "symmetric", "asymmetric", "sparse", "sparse-asymmetric")
 ROUTES = ("closed", "from", "open", "open-from", "open-to", "open-between")

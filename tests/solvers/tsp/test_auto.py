@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.result import Status, StopReason
-from solvers.tsp.problem import TspProblem
+from solvers.core.result import Status, StopReason
+from solvers.tsp.model.problem import TspProblem
 from tests.shared_data import SHARED, needs_shared
 from tests.solvers.tsp.instances import ROUTES, SOURCES, brute_force, random_problem
 

@@ -7,13 +7,13 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import solvers
+from solvers.core.metrics import distances
+from solvers.core.options import Options
+from solvers.core.result import Status, StopReason
+from solvers.core.run import Run
 from solvers.formats import read_file
-from solvers.metrics import distances
-from solvers.options import Options
-from solvers.result import Status, StopReason
-from solvers.run import Run
-from solvers.tsp import lin_kernighan
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.heuristic import lin_kernighan
+from solvers.tsp.model.problem import TspProblem
 from tests.shared_data import DATA, needs_shared, optima
 from tests.solvers.tsp.instances import ROUTES, SOURCES, brute_force, cost_matrix, random_problem
 
@@ -34,12 +34,12 @@ def assert_agrees_with_brute_force(problem):
     run = Run(problem, Options(iteration_limit=200))
     outcome, optimum = lin_kernighan.solve(problem, run), brute_force(problem)
     if optimum == math.inf:
-        assert run.standing.answer is None
+        assert run.best.answer is None
         return
     assert outcome.proven is not Status.INFEASIBLE
-    assert problem.check(run.standing.answer).feasible
-    assert run.standing.objective == pytest.approx(optimum, rel=1e-9, abs=1e-18)
-    assert outcome.proven or run.standing.bound <= optimum + 1e-14 * abs(optimum)
+    assert problem.check(run.best.answer).feasible
+    assert run.best.objective == pytest.approx(optimum, rel=1e-9, abs=1e-18)
+    assert outcome.proven or run.best.bound <= optimum + 1e-14 * abs(optimum)
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -169,7 +169,7 @@ def test_a_large_instance_has_an_answer_before_its_set_up(ends, monkeypatch):
     run = Run(problem, Options())
     with pytest.raises(TimeoutError):
         lin_kernighan.solve(problem, run)
-    assert problem.check(run.standing.answer).feasible
+    assert problem.check(run.best.answer).feasible
 
 
 def test_quick_tour_charges_nothing():
@@ -187,7 +187,7 @@ def test_warming_compiles_every_kernel_for_its_one_signature():
     kernels = {
         each
         for name, module in list(sys.modules.items())
-        if name.startswith("solvers.tsp.engine.")
+        if name.startswith("solvers.tsp.heuristic.")
         for each in vars(module).values()
         if isinstance(each, Dispatcher) and not each.targetoptions.get("no_cpython_wrapper")
     }

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from solvers.errors import InvalidInput
-from solvers.tsp.problem import TspProblem
+from solvers.core.errors import InvalidInput
+from solvers.tsp.model.problem import TspProblem
 
 SQUARE = [[0, 0], [3, 0], [3, 4], [0, 4]]
 

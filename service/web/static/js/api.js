@@ -2,7 +2,7 @@
 
 import { apiKey, askForKey } from "./key.js";
 
-const MOST_INSTANCE_BYTES = 60e6; // a larger instance is not fetched just to be drawn
+const MAX_INSTANCE_BYTES = 60e6; // a larger instance is not fetched just to be drawn
 
 export class ApiError extends Error {
   constructor(status, { detail, errors }) {
@@ -95,7 +95,7 @@ export async function fetchInstance(id, signal) {
     const reader = response.body.getReader();
     const chunks = [];
     const declared = Number(response.headers.get("Content-Length"));
-    for (let size = 0; Math.max(size, declared) <= MOST_INSTANCE_BYTES; ) {
+    for (let size = 0; Math.max(size, declared) <= MAX_INSTANCE_BYTES; ) {
       const { done, value } = await reader.read();
       if (done) return JSON.parse(await new Blob(chunks).text());
       chunks.push(value);

@@ -4,7 +4,7 @@
 import { ApiError, fetchJob } from "./api.js";
 
 const POLL_MS = 250;
-const MOST_SIGHTINGS = 200;
+const MAX_SIGHTINGS = 200;
 const RETRY_MS = 1500;
 const REST_FACTOR = 4; // after a solution, rest this many times as long as it took to fetch and draw
 
@@ -48,7 +48,7 @@ export async function follow(id, signal, onJob, onTrouble) {
     if (refresh) drawn = job.result;
     else if (job.result) job.result.solution = drawn?.solution ?? null;
     const traced = job.result?.convergence.trace.at(-1)?.seconds ?? 0;
-    sightings = ended(job) ? [] : [...sightings, job.progress].filter((seen) => seen?.seconds > traced).slice(-MOST_SIGHTINGS);
+    sightings = ended(job) ? [] : [...sightings, job.progress].filter((seen) => seen?.seconds > traced).slice(-MAX_SIGHTINGS);
     onJob({ ...job, sightings });
     if (ended(job)) return;
     if (refresh) restUntil = performance.now() + REST_FACTOR * (performance.now() - began);

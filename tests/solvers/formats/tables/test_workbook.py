@@ -6,8 +6,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from solvers.errors import TooLarge, Unreadable
-from solvers.limits import Limits
+from solvers.core.errors import TooLarge, Unreadable
+from solvers.core.limits import Limits
 from tests.solvers.formats import samples
 from tests.solvers.formats.reading import content, read, refusal, warned, workbook
 

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from solvers.integer.qubo import dolls, flips, lanes
-from solvers.integer.qubo.annealer import Dice
-from solvers.integer.qubo.ising import Ising, both_ways, clusters, contracted, energy
+from solvers.integer.local.qubo import dolls, flips, lanes
+from solvers.integer.local.qubo.annealer import Dice
+from solvers.integer.local.qubo.ising import Ising, both_ways, clusters, contracted, energy
 
 
 def glass(n, seed, density=0.5, whole=False):
@@ -62,7 +62,7 @@ def test_the_dolls_and_tabu_search_find_the_ground_state_from_a_poor_start(seed)
 
 
 def test_the_dolls_give_up_without_claiming_a_proof(monkeypatch):
-    monkeypatch.setattr(dolls, "MOST_NODES", 1_000)
+    monkeypatch.setattr(dolls, "MAX_NODES", 1_000)
     with pytest.raises(StopIteration) as end:
         next(dolls.ground_state(glass(40, 0)[0], np.ones(40, np.int8)))
     assert end.value.value is None

@@ -7,13 +7,13 @@ import math
 import numpy as np
 import pytest
 
-from solvers.conclusion import conclude
-from solvers.metrics import METRICS, ROUNDED, distances
-from solvers.options import Options
-from solvers.result import Status
-from solvers.run import Run
+from solvers.core.metrics import METRICS, ROUNDED, distances
+from solvers.core.options import Options
+from solvers.core.result import Status
+from solvers.core.run import Run
+from solvers.core.verification import verify_run
 from solvers.tsp.exact import proof
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
 SCALES = (1e-14, 1e-6, 1.0, 1.0, 1e7, 1e13)
 
@@ -80,7 +80,7 @@ def prove(problem, **options):
     """The outcome of a proof and its run, once the answer has passed the independent check."""
     run = Run(problem, Options(**options))
     outcome = proof.prove(problem, run)
-    conclude(problem, run, outcome)
+    verify_run(problem, run, outcome)
     return outcome, run
 
 
@@ -92,7 +92,7 @@ def assert_proves(problem, optimum):
         assert "city" in outcome.explanation
     else:
         assert outcome.proven is Status.OPTIMAL
-        assert run.standing.objective == pytest.approx(optimum, rel=1e-9, abs=0)
+        assert run.best.objective == pytest.approx(optimum, rel=1e-9, abs=0)
         bounds = [point["bound"] for point in run.trace() if point["bound"] is not None]
         assert max(bounds) <= optimum + 1e-9 * abs(optimum)
     return run

@@ -8,7 +8,7 @@ from solvers.tsp.exact.dominoes import violated_dominoes
 from solvers.tsp.exact.paths import violated_paths
 from solvers.tsp.exact.subtours import components, violated_subtours
 from solvers.tsp.exact.support import Flow, shrunk, support_of
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 
 N = 9
 SUBSETS = np.arange(1, 2 ** (N - 1))[:, None] >> np.arange(N) & 1

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from solvers.result import Status
+from solvers.core.result import Status
 from solvers.tsp.exact.infeasibility import obvious_reason
 from tests.solvers.tsp.exact.instances import brute_force, petersen_edges, prove, roads, uniform
 

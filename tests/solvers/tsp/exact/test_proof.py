@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers import budget
-from solvers.errors import InvalidInput
+from solvers.core import budget
+from solvers.core.errors import InvalidInput
+from solvers.core.options import Options
+from solvers.core.result import Status
+from solvers.core.run import Run
 from solvers.formats import read_file
-from solvers.options import Options
-from solvers.result import Status
-from solvers.run import Run
 from solvers.tsp.exact import cutting, dynamic, proof, simplex, tree
 from solvers.tsp.exact.circuit import Circuit
 from solvers.tsp.exact.lp import LinearProgram
-from solvers.tsp.problem import TspProblem
+from solvers.tsp.model.problem import TspProblem
 from tests.shared_data import DATA, SHARED, needs_shared, optima
 from tests.solvers.tsp.exact.instances import (
     assert_proves,
@@ -33,7 +33,7 @@ from tests.solvers.tsp.exact.instances import (
 
 @pytest.fixture
 def always_cut(monkeypatch):
-    monkeypatch.setattr(dynamic, "MOST_STOPS", 3)
+    monkeypatch.setattr(dynamic, "MAX_STOPS", 3)
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_branch_and_cut_agrees_with_dynamic_programming():
 @pytest.mark.parametrize("waiting_bytes", [tree.WAITING_BYTES, 0], ids=["best first", "depth first"])
 def test_branching_alone_reaches_the_optimum_that_cuts_reach(waiting_bytes, request, monkeypatch):
     problems = [random_problem(seed, 40) for seed in range(30)]
-    expected = [prove(problem)[1].standing.objective for problem in problems]
+    expected = [prove(problem)[1].best.objective for problem in problems]
     request.getfixturevalue("bare_tree")
     monkeypatch.setattr(tree, "WAITING_BYTES", waiting_bytes)
     pairs = zip(problems, expected, strict=True)
@@ -91,13 +91,13 @@ def test_huge_costs_act_as_forbidden_arcs(huge):
     rng = np.random.default_rng(1)
     matrix, barred = rng.random((40, 40)), rng.random((40, 40)) < 0.8
     forbidding = TspProblem.create(matrix=np.where(barred, None, matrix).tolist())
-    assert_proves(TspProblem.create(matrix=np.where(barred, huge, matrix)), prove(forbidding)[1].standing.objective)
+    assert_proves(TspProblem.create(matrix=np.where(barred, huge, matrix)), prove(forbidding)[1].best.objective)
 
 
 def test_costs_that_cancel_to_zero_are_proven():
     rng = np.random.default_rng(2)
     matrix = rng.integers(0, 1000, (30, 30)).astype(float)
-    matrix[0] -= prove(TspProblem.create(matrix=matrix))[1].standing.objective
+    matrix[0] -= prove(TspProblem.create(matrix=matrix))[1].best.objective
     assert_proves(TspProblem.create(matrix=matrix), 0)
 
 
@@ -110,14 +110,14 @@ def test_only_a_search_tells_whether_these_graphs_have_a_tour(ring, optimum):
 
 def test_a_tour_offered_during_the_search_is_put_to_use(bare_tree):
     problem = uniform(60, seed=3)
-    best = prove(problem)[1].standing
+    best = prove(problem)[1].best
     run = Run(problem, Options())
     search = tree.Tree(Circuit(problem), run)
     for step, _ in enumerate(search.search()):
         if step == 3:
             run.offer(best.answer, best.objective)
     assert search.complete
-    assert run.standing.answer is best.answer
+    assert run.best.answer is best.answer
 
 
 def test_wrong_prices_from_the_simplex_method_cannot_make_a_bound_or_a_verdict_wrong(always_cut, monkeypatch):
@@ -127,8 +127,8 @@ def test_wrong_prices_from_the_simplex_method_cannot_make_a_bound_or_a_verdict_w
     for seed in range(20):
         problem = uniform(8, seed)
         (outcome, run), optimum = prove(problem, iteration_limit=60), brute_force(problem)
-        assert run.standing.bound <= optimum * (1 + 1e-9)
-        assert outcome.proven is None or run.standing.objective == pytest.approx(optimum, rel=1e-9)
+        assert run.best.bound <= optimum * (1 + 1e-9)
+        assert outcome.proven is None or run.best.objective == pytest.approx(optimum, rel=1e-9)
         proofs += outcome.proven is not None
     assert proofs
 
@@ -143,7 +143,7 @@ def test_an_iteration_limit_leaves_a_valid_bound_and_no_verdict():
     outcome, run = prove(problem, iteration_limit=10)
     assert outcome.proven is None
     assert run.budget.iterations == 10
-    assert 0.9 < run.standing.bound / prove(problem)[1].standing.objective < 1
+    assert 0.9 < run.best.bound / prove(problem)[1].best.objective < 1
 
 
 def test_a_reproducible_proof_counts_work_and_not_time(monkeypatch):
@@ -152,7 +152,7 @@ def test_a_reproducible_proof_counts_work_and_not_time(monkeypatch):
         monkeypatch.setattr(budget, "clock", itertools.count(step=tick).__next__)
         run = Run(problem, Options(iteration_limit=10**6))
         assert proof.prove(problem, run, 0.02).proven is None
-        ends.append((run.budget.iterations, run.standing.bound))
+        ends.append((run.budget.iterations, run.best.bound))
     assert ends[0] == ends[1]
     assert ends[0][0] > 1
 
@@ -162,7 +162,7 @@ def test_the_method_improves_an_initial_solution_to_the_optimum():
     tour = [5, *(city for city in range(40) if city not in (5, 7)), 7]
     result = solvers.solve(problem, method="exact", initial_solution={"tour": tour})
     assert (result.status, result.gap, result.method) == (Status.OPTIMAL, 0, "exact")
-    assert result.objective == pytest.approx(prove(problem)[1].standing.objective)
+    assert result.objective == pytest.approx(prove(problem)[1].best.objective)
 
 
 def test_the_method_refuses_what_it_cannot_hold():

@@ -3,7 +3,7 @@
 import { el, notice } from "../dom.js";
 import { placeOfPointer } from "./json-place.js";
 
-const MOST_TEXT_BYTES = 30e6;
+const MAX_TEXT_BYTES = 30e6;
 const LINES_AROUND = 2;
 const LETTERS_AROUND = 80;
 const CELLS_AROUND = 8;
@@ -11,7 +11,7 @@ const LINE_END = /\r\n|\r|\n/;
 
 /** A file's text, or null if it is a workbook, zipped or too large to quote from. */
 async function textOf(file) {
-  if (!file || file.size > MOST_TEXT_BYTES) return null;
+  if (!file || file.size > MAX_TEXT_BYTES) return null;
   const data = new Uint8Array(await file.arrayBuffer());
   const magic = (data[0] << 8) | data[1];
   if (magic === 0x504b || magic === 0x1f8b) return null;

@@ -8,8 +8,8 @@ import { describeFault, revealMarks } from "./faults.js";
 import { Field, faultsOf, valuesOf } from "./fields.js";
 
 const TYPING_MS = 450;
-const MOST_EDITABLE_LETTERS = 200_000; // a text box with more is sluggish, so a longer paste becomes a file
-const MOST_FAULTS = 5;
+const MAX_EDITABLE_LETTERS = 200_000; // a text box with more is sluggish, so a longer paste becomes a file
+const MAX_FAULTS = 5;
 const PASTED = "Pasted data";
 
 const text = byId("text");
@@ -54,7 +54,7 @@ export function setSource(source) {
 
 /** Show faults of the data: at the file parameter that would settle one, and at its line or cell. */
 export async function showFaults(faults, signal) {
-  const shown = await Promise.all(faults.slice(0, MOST_FAULTS).map((fault) => describeFault(fault, currentFiles())));
+  const shown = await Promise.all(faults.slice(0, MAX_FAULTS).map((fault) => describeFault(fault, currentFiles())));
   if (signal?.aborted) return;
   const more = faults.length - shown.length;
   fill(byId("faults"), shown, more > 0 && el("p", { class: "hint" }, `And ${more} more.`));
@@ -138,7 +138,7 @@ text.addEventListener("input", () => {
 // A paste anywhere but in a field is meant for the data, and so is a long one.
 addEventListener("paste", (event) => {
   const pasted = event.clipboardData.getData("text/plain");
-  const long = pasted.length > MOST_EDITABLE_LETTERS;
+  const long = pasted.length > MAX_EDITABLE_LETTERS;
   const replaces = event.target === text && (long || text.selectionEnd - text.selectionStart === text.value.length);
   if (!replaces && event.target.closest?.("input, textarea, dialog")) return;
   event.preventDefault();

@@ -2,10 +2,10 @@
 
 const LINKS_A_SLICE = 12_000; // about what a slow machine strokes in a frame
 const LINKS_A_PATH = 250; // a long path costs more than the sum of its parts
-const MOST_DOTS = 4000;
-const MOST_LABELS = 80;
+const MAX_DOTS = 4000;
+const MAX_LABELS = 80;
 const LABEL_HEIGHT = 13;
-const MOST_LABEL_LETTERS = 24;
+const MAX_LABEL_LETTERS = 24;
 
 /**
  * Paint a scene, yielding between slices.
@@ -18,14 +18,14 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
   const x = (place) => camera.left + camera.scale * positions[2 * place];
   const y = (place) => camera.top - camera.scale * positions[2 * place + 1];
   const visible = [];
-  for (let place = 0; 2 * place < positions.length && visible.length <= MOST_DOTS; place++) {
+  for (let place = 0; 2 * place < positions.length && visible.length <= MAX_DOTS; place++) {
     if (x(place) >= 0 && x(place) <= width && y(place) >= 0 && y(place) <= height) visible.push(place);
   }
   const crowd = visible.length / Math.min(1, (width * height) / 300e3); // as it would be in a full-size picture
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
   context.strokeStyle = colours.line;
   // A line of one device pixel or less takes the browser's fast path.
-  context.lineWidth = visible.length > MOST_DOTS ? 0.8 / ratio : crowd > 300 ? 1.1 : 2;
+  context.lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 300 ? 1.1 : 2;
   context.beginPath();
   for (let k = 0, drawn = 0; k < links.length; k += 2) {
     const [x0, y0, x1, y1] = [x(links[k]), y(links[k]), x(links[k + 1]), y(links[k + 1])];
@@ -47,17 +47,17 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
     context.arc(x(place), y(place), size, 0, 2 * Math.PI);
     context.fill();
   };
-  if (visible.length <= MOST_DOTS) {
+  if (visible.length <= MAX_DOTS) {
     const accented = visible.filter((place) => scene.accented?.(place));
     for (const place of visible) dot(place, radius, colours.line);
-    for (const place of accented) dot(place, accented.length > MOST_LABELS ? radius : radius + 2.5, colours.accent);
+    for (const place of accented) dot(place, accented.length > MAX_LABELS ? radius : radius + 2.5, colours.accent);
   }
   if (scene.start != null) dot(scene.start, Math.max(4.5, radius + 2.5), colours.accent);
-  if (scene.labelled && crowd <= MOST_LABELS) {
+  if (scene.labelled && crowd <= MAX_LABELS) {
     const spots = visible.map((place) => ({ text: scene.name(place), x: x(place), y: y(place) }));
     const near = new Set(visible);
     const lines = [];
-    for (let k = 0; k < links.length && lines.length < MOST_DOTS; k += 2) {
+    for (let k = 0; k < links.length && lines.length < MAX_DOTS; k += 2) {
       const [from, to] = [links[k], links[k + 1]];
       if (near.has(from) || near.has(to)) lines.push([x(from), y(from), x(to), y(to)]);
     }
@@ -80,7 +80,7 @@ function paintLabels(context, spots, lines, width, colours) {
   Object.assign(context, { strokeStyle: colours.ground, fillStyle: colours.text });
   const taken = spots.map(({ x, y }) => [x - 3, y - 3, 6, 6]);
   for (const { text: whole, x, y } of spots) {
-    const text = whole.length > MOST_LABEL_LETTERS ? `${whole.slice(0, MOST_LABEL_LETTERS - 1)}…` : whole;
+    const text = whole.length > MAX_LABEL_LETTERS ? `${whole.slice(0, MAX_LABEL_LETTERS - 1)}…` : whole;
     const length = context.measureText(text).width;
     const around = [-19, 7].flatMap((dy) => [x - length / 2, x + 3, x - 3 - length].map((left) => [left, y + dy]));
     const free = [[x + 8, y - 6], [x - 8 - length, y - 6], ...around]

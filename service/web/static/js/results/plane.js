@@ -8,7 +8,7 @@ import { ZOOM_STEP, listenForGestures } from "./gestures.js";
 import { paint } from "./painter.js";
 
 const PADDING = 30;
-const MOST_ZOOM = 1e5;
+const MAX_ZOOM = 1e5;
 const HOVER_PIXELS = 14;
 
 /** The same shape inside the unit square, so that no scale of input strains the arithmetic. */
@@ -80,7 +80,7 @@ export class Plane {
 
   /** Zoom, keeping still the point at (x, y) of the picture. */
   zoom(factor, x = this.#size.width / 2, y = this.#size.height / 2) {
-    const next = Math.min(MOST_ZOOM, this.#zoom * factor);
+    const next = Math.min(MAX_ZOOM, this.#zoom * factor);
     if (next <= 1.001) return this.fit();
     const growth = next / this.#zoom - 1;
     this.#zoom = next;

@@ -1,6 +1,6 @@
 // Where to draw places. Positions are x and y in turn, in one array, with y pointing up.
 
-const MOST_MATRIX_CITIES = 1500; // laying out a matrix takes time in the square of its size
+const MAX_MATRIX_CITIES = 1500; // laying out a matrix takes time in the square of its size
 const POWER_STEPS = 30;
 
 const fromMinutes = (value) => Math.trunc(value) + ((value - Math.trunc(value)) * 5) / 3;
@@ -61,6 +61,6 @@ function laidOut(matrix) {
 export function cityPositions({ coordinates, metric, lat_lon: places, matrix }) {
   if (places || metric === "geo") return { positions: mapped(places ?? coordinates.map((point) => point.map(fromMinutes))) };
   if (coordinates) return { positions: flat(coordinates), note: coordinates[0].length > 2 && "Seen from above: z is not drawn." };
-  if (matrix.length > MOST_MATRIX_CITIES) return null;
+  if (matrix.length > MAX_MATRIX_CITIES) return null;
   return { positions: laidOut(matrix), note: "The table has no coordinates, so positions are estimated from its distances." };
 }

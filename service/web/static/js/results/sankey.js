@@ -3,9 +3,9 @@
 import { el, fill, onResize, svg } from "../dom.js";
 import { number } from "../words.js";
 
-const MOST_FLOWS = 40;
+const MAX_FLOWS = 40;
 const RIBBON_PIXELS = 260; // the width of all ribbons together
-const LEAST_ROW = 16;
+const MIN_ROW = 16;
 const ROW_GAP = 6;
 const NODE_WIDTH = 7;
 const LETTER_WIDTH = 7;
@@ -26,7 +26,7 @@ function placesOf(flows, end, name, rankOf = () => 0) {
 
 /** Give each place its `top`, spread over the whole height. */
 function stack(places, thickness, height) {
-  const rows = places.map((place) => Math.max(LEAST_ROW, thickness(place.amount)));
+  const rows = places.map((place) => Math.max(MIN_ROW, thickness(place.amount)));
   const gap = (height - rows.reduce((sum, row) => sum + row, 0)) / places.length;
   let y = gap / 2;
   places.forEach((place, k) => {
@@ -42,7 +42,7 @@ function diagram(flows, width) {
   const sides = [[...sources.values()], [...sinks.values()].sort((a, b) => a.pull / a.amount - b.pull / b.amount)];
   const total = flows.reduce((sum, flow) => sum + flow.amount, 0);
   const thickness = (amount) => (RIBBON_PIXELS * amount) / total;
-  const needed = (side) => side.reduce((sum, place) => sum + Math.max(LEAST_ROW, thickness(place.amount)) + ROW_GAP, 0);
+  const needed = (side) => side.reduce((sum, place) => sum + Math.max(MIN_ROW, thickness(place.amount)) + ROW_GAP, 0);
   const height = Math.max(...sides.map(needed)) + 24;
   for (const side of sides) stack(side, thickness, height);
 
@@ -78,8 +78,8 @@ export function sankey() {
   const draw = () => {
     if (!flows || !width) return;
     if (!flows.length) return fill(node, el("p", { class: "empty" }, "Nothing is shipped."));
-    const largest = flows.toSorted((a, b) => b.amount - a.amount).slice(0, MOST_FLOWS).sort((a, b) => a.from - b.from);
-    const note = flows.length > MOST_FLOWS && `The ${MOST_FLOWS} largest of ${number(flows.length)} flows.`;
+    const largest = flows.toSorted((a, b) => b.amount - a.amount).slice(0, MAX_FLOWS).sort((a, b) => a.from - b.from);
+    const note = flows.length > MAX_FLOWS && `The ${MAX_FLOWS} largest of ${number(flows.length)} flows.`;
     fill(node, note && el("p", { class: "hint" }, note), diagram(largest, width));
   };
   onResize(node, (newWidth) => {

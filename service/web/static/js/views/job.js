@@ -20,7 +20,7 @@ const STOP_REASONS = {
   target_gap: "reached the target gap",
   cancelled: "stopped on request",
 };
-const MOST_DETAIL_LETTERS = 160;
+const MAX_DETAIL_LETTERS = 160;
 
 function headline(job, instance) {
   const { objective, bound, seconds } = figures(job);
@@ -54,7 +54,7 @@ function plainly(value) {
   if (typeof value === "string") return value;
   const parts = Array.isArray(value) ? value.map(plainly) : Object.entries(value).map(([key, item]) => `${key}: ${plainly(item)}`);
   const text = parts.join("; ");
-  return text.length > MOST_DETAIL_LETTERS ? `${text.slice(0, MOST_DETAIL_LETTERS)}…` : text;
+  return text.length > MAX_DETAIL_LETTERS ? `${text.slice(0, MAX_DETAIL_LETTERS)}…` : text;
 }
 
 function facts(job) {

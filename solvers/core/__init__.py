@@ -1,0 +1,1 @@
+"""What every problem type and method is made of. Nothing here knows a particular one."""

@@ -1,0 +1,83 @@
+"""What every problem type offers to `solve`, to the file readers and to the service."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+from solvers.core.limits import Limits
+
+Answer = TypeVar("Answer")
+
+SENSES = ("min", "max")
+MAX_VIOLATIONS = 100  # a verdict lists no more than this
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the independent check makes of an answer."""
+
+    objective: float | None  # None when the answer cannot be priced
+    violations: list[str] = field(default_factory=list)
+    magnitude: float = 0.0  # the sum of the objective's absolute terms: the scale of its rounding error
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem(ABC, Generic[Answer]):
+    """An instance, validated and held in arrays. Build one with its type's `create`.
+
+    The fields are plain arrays and JSON values, and are what the service stores: a change to them
+    is a change of stored format. `Answer` is a solution in the form that the methods work with.
+    """
+
+    kind: ClassVar[str]
+    checks_proof: ClassVar[bool] = False  # if true, only `verify_proof` can make an answer optimal
+
+    sense: str = "min"
+    warnings: list[str] = field(default_factory=list)  # from reading it; repeated in each result
+
+    @property
+    def sign(self) -> int:
+        """1 when minimising, -1 when maximising."""
+        return -1 if self.sense == "max" else 1
+
+    @abstractmethod
+    def sizes(self) -> dict[str, int]:
+        """Its dimensions by name, for people and logs."""
+
+    @abstractmethod
+    def require_within(self, limits: Limits) -> None:
+        """Raise `TooLarge` if the instance passes a limit."""
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]:
+        """The arguments of `create` that give this instance. In numpy values, infinity is null."""
+
+    @abstractmethod
+    def read_solution(self, solution: Any, pointer: str) -> Answer:
+        """Read a caller's solution. Raises `InvalidInput` on its form, not on its feasibility."""
+
+    @abstractmethod
+    def write_solution(self, answer: Answer) -> dict[str, Any]:
+        """The `solution` of a result, in plain JSON values."""
+
+    @abstractmethod
+    def check(self, answer: Answer) -> Verdict:
+        """Recompute feasibility and objective, with no code of any search and without numba."""
+
+    def verify_proof(self, answer: Answer | None, certificate: Any) -> None:
+        """Raise `CheckFailed` unless `answer` is shown optimal or, without one, the instance infeasible.
+
+        Called only for types that set `checks_proof`.
+        """
+        raise NotImplementedError(f"{self.kind} leaves its proofs to the engine")
+
+
+def require_name_lengths(limits: Limits, names: Iterable[str] | None, pointer: str) -> None:
+    limits.require("name_length", max(map(len, names or ()), default=0), pointer)

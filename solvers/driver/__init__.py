@@ -1,0 +1,1 @@
+"""The list of problem types and methods, and `solve`."""

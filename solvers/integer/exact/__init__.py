@@ -1,0 +1,1 @@
+"""Branch-and-cut on HiGHS and SCIP, and the reasons for infeasibility and unboundedness."""

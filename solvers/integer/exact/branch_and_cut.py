@@ -1,0 +1,143 @@
+"""The exact method: HiGHS for a linear objective and SCIP for a quadratic one, held to our check."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.core.result import Status
+from solvers.core.run import Outcome, Run
+from solvers.core.values import Floats
+from solvers.integer.exact import highs_engine, scip_engine
+from solvers.integer.exact.conflict import infeasible, plain_contradiction
+from solvers.integer.exact.convexity import is_convex
+from solvers.integer.exact.highs_engine import Highs
+from solvers.integer.exact.unboundedness import explain_runaway, runaway_direction
+from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.reporter import Ending, Reporter, Watcher
+from solvers.integer.standard_form import StandardForm
+
+STATIONARY = 1e-9  # a slope within this share of its terms' absolute sum is 0
+
+
+def warm() -> None:
+    """There is nothing to compile, and importing this module has loaded both engines."""
+
+
+def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
+    return prove(Reporter(problem, run))
+
+
+def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outcome:
+    """Search to a verdict or to the end of the budget, starting from the run's best answer.
+
+    The engine calls `pause` now and then. It may work and offer answers, and ends the search by returning true.
+    """
+    if contradiction := plain_contradiction(reporter):
+        return infeasible(reporter, contradiction)
+    form, run = reporter.form, reporter.run
+    try:
+        # SCIP can chase an unbounded objective for ever, so that case is looked for first.
+        open_sided = form.quadratic and not np.isfinite(form.upper - form.lower).all()
+        if open_sided and (outcome := _infeasible_or_unbounded(reporter)).proven:
+            return outcome
+        if form.quadratic and not form.whole.any() and is_convex(form) and _solve_convex(reporter):
+            return Outcome(Status.OPTIMAL)
+        ending = _search(form, reporter, pause, tight=False)
+        if ending.failure or (ending.status is Status.OPTIMAL and not reporter.closes(ending.bound, ending.slack)):
+            run.details["tightened"] = True
+            ending = _search_without_leaks(reporter, pause)
+        if ending.failure:
+            run.warnings.append(f"Nothing was proven, for numerical reasons. {ending.failure}")
+        if ending.status is Status.UNBOUNDED:
+            outcome = _infeasible_or_unbounded(reporter)
+            if not outcome.proven and not run.budget.exhausted():
+                run.warnings.append("The objective seems to have no bound, but that could not be proven.")
+            return outcome
+        if ending.status is Status.INFEASIBLE:
+            return infeasible(reporter)
+        return Outcome(ending.status)
+    finally:
+        highs_engine.release_threads()
+
+
+def _search(form: StandardForm, reporter: Reporter, pause: Callable[[], bool], *, tight: bool) -> Ending:
+    engine = scip_engine if form.quadratic else highs_engine
+    reporter.run.details["engine"] = "SCIP" if form.quadratic else "HiGHS"
+    # The bound of a part of the model says nothing about the whole.
+    tighten = reporter.tighten if form is reporter.form else lambda bound: None
+    ending = Ending(None)
+    if not reporter.run.budget.exhausted():
+        ending = engine.search(form, reporter, Watcher(tighten, pause), tight=tight)
+    if ending.values is not None:
+        highs_engine.offer(reporter, ending.values)
+    if ending.status in (None, Status.OPTIMAL):
+        tighten(ending.bound)
+    if ending.status is None:
+        reporter.run.budget.exhausted()  # notes which limit the engine ran into
+    return ending
+
+
+def _search_without_leaks(reporter: Reporter, pause: Callable[[], bool]) -> Ending:
+    """Search at a tight tolerance, and branch here on any variable that is still only nearly whole."""
+    parts = [reporter.form]
+    while parts:
+        part = parts.pop()
+        ending = _search(part, reporter, pause, tight=True)
+        if ending.status in (None, Status.UNBOUNDED):
+            return ending
+        if ending.values is None or ending.status is Status.INFEASIBLE or reporter.closes(ending.bound, ending.slack):
+            continue
+        reach = np.abs(part.gradient(ending.values)) + np.bincount(part.row_column, np.abs(part.row_value), part.n)
+        leak = np.abs(ending.values - np.rint(ending.values)) * reach * (part.whole & (part.lower < part.upper))
+        if not leak.any():
+            return Ending(None, failure="The engine's optimum does not survive the check.")
+        parts += _split(part, int(leak.argmax()), float(np.rint(ending.values[leak.argmax()])))
+    return Ending(Status.INFEASIBLE if reporter.best() is None else Status.OPTIMAL)
+
+
+def _split(form: StandardForm, j: int, value: float) -> list[StandardForm]:
+    """The parts in which variable j is below, above and exactly at a value."""
+    parts = []
+    for low, high in ((form.lower[j], value - 1), (value + 1, form.upper[j]), (value, value)):
+        if low <= high:
+            parts.append(replace(form, lower=form.lower.copy(), upper=form.upper.copy()))
+            parts[-1].lower[j], parts[-1].upper[j] = low, high
+    return parts
+
+
+def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
+    """One of those two verdicts if it can be proven, and else none."""
+    form, point = reporter.form, reporter.best()
+    if point is None:
+        ending = Highs(form.with_cost(np.zeros(form.n)), reporter.run).solve()
+        if ending.status is Status.INFEASIBLE:
+            return infeasible(reporter)
+        point = ending.values
+    if point is not None and (direction := runaway_direction(reporter, point)) is not None:
+        return Outcome(Status.UNBOUNDED, explain_runaway(reporter, direction))
+    if point is not None:
+        highs_engine.offer(reporter, point)
+    return Outcome()
+
+
+def _solve_convex(reporter: Reporter) -> bool:
+    """Try HiGHS's active-set method, which is far quicker on a convex continuous model than cuts are.
+
+    Its answer is proven here: a convex objective lies above its tangent, whose minimum is a linear program.
+    """
+    form, run = reporter.form, reporter.run
+    run.details["engine"] = "HiGHS"
+    run.end_setup()
+    x = highs_engine.convex_minimum(form, run)
+    if x is None or not reporter.offer(x):
+        return False
+    slope = form.gradient(x)
+    terms = replace(form, cost=np.abs(form.cost), pair_value=np.abs(form.pair_value)).gradient(np.abs(x))
+    slope[np.abs(slope) <= STATIONARY * terms] = 0
+    tangent = Highs(form.with_cost(slope), run).solve()
+    bound = form.value(x) + tangent.bound - float(slope @ x)
+    reporter.tighten(bound)
+    return reporter.closes(bound)

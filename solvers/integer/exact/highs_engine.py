@@ -1,0 +1,158 @@
+"""HiGHS on a standard form: the search itself, and the small side solves that others need."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from solvers.core.result import Status
+from solvers.core.run import Run
+from solvers.core.values import Floats
+from solvers.integer.reporter import Ending, Reporter, Watcher
+from solvers.integer.standard_form import StandardForm
+
+MAX_INT = 2**31 - 1
+TIGHT_TOLERANCE = 1e-9  # for integrality and rows, when HiGHS's own 1e-6 lets a big M leak
+ACTIVE_SET_STEPS = 20  # for each row and variable; beyond that the method is cycling
+REGULARISATION = 1e-10  # HiGHS's own 1e-7 leaves slopes that a proof of optimality cannot ignore
+CUTLESS_NODES = 10_000  # cuts below the root cost a small tree more than they save it
+
+_MODEL = highspy.HighsModelStatus
+_VERDICTS = {
+    _MODEL.kOptimal: Status.OPTIMAL,
+    _MODEL.kInfeasible: Status.INFEASIBLE,
+    _MODEL.kUnbounded: Status.UNBOUNDED,
+    _MODEL.kUnboundedOrInfeasible: Status.UNBOUNDED,
+}
+_LIMITS = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit, _MODEL.kIterationLimit)
+
+
+class Highs:
+    """One loaded model. It stops when the run's budget does."""
+
+    def __init__(self, form: StandardForm, run: Run[Floats], **options: Any) -> None:
+        self.form, self._run = form, run
+        self.native = highspy.Highs()
+        self.set(output_flag=False, threads=run.threads, random_seed=run.seed % MAX_INT)
+        self.set(mip_rel_gap=0.0, mip_abs_gap=0.0, **options)
+        columns = (form.cost, form.lower, form.upper)
+        rows = (form.row_lower, form.row_upper, form.row_start, form.row_column, form.row_value)
+        layout = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0)
+        status = self.native.passModel(form.n, form.m, len(form.row_value), *layout, *columns, *rows, form.whole)
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the model.")
+        if form.quadratic:
+            # HiGHS minimises x'Hx / 2 and takes the lower triangle by columns.
+            start = np.searchsorted(form.pair_first, np.arange(form.n + 1))
+            value = form.pair_value * np.where(form.pair_first == form.pair_second, 2, 1)
+            triangular = int(highspy.HessianFormat.kTriangular)
+            self.native.passHessian(form.n, len(value), triangular, start, form.pair_second, value)
+        self._mixed = bool(form.whole.any())
+        polls = (self.native.cbSimplexInterrupt, self.native.cbIpmInterrupt)
+        for poll in (self.native.cbMipInterrupt,) if self._mixed else polls:
+            poll.subscribe(lambda event: event.interrupt(run.budget.exhausted()))
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.native.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refused the option {name} = {value}.")
+
+    def solve(self, seconds: float = math.inf) -> Ending:
+        # An LP's time limit counts from the first solve of the model, a MIP's from this one.
+        used = 0.0 if self._mixed else self.native.getRunTime()
+        self.set(time_limit=used + max(0.0, min(seconds, self._run.budget.seconds_left)))
+        self.native.run()
+        model_status, info = self.native.getModelStatus(), self.native.getInfo()
+        status = _VERDICTS.get(model_status)
+        found = info.primal_solution_status == int(highspy.kSolutionStatusFeasible) or status is Status.OPTIMAL
+        values = np.array(self.native.getSolution().col_value) if found else None
+        if status is None and model_status not in _LIMITS:
+            return Ending(None, values, failure=f"HiGHS ended with: {self.native.modelStatusToString(model_status)}.")
+        if status is Status.OPTIMAL:
+            return Ending(status, values, info.objective_function_value)
+        searched = self._mixed and status is None and info.valid and info.mip_node_count > 0
+        return Ending(status, values, info.mip_dual_bound if searched else -math.inf)
+
+
+def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: bool) -> Ending:
+    """Run branch and cut on `form`, offering each incumbent and charging each node."""
+    run = reporter.run
+    highs = Highs(form, run, mip_max_nodes=min(run.budget.iterations_left, MAX_INT))
+    highs.set(mip_allow_cut_separation_at_nodes=False, mip_find_analytic_centre=False)
+    if run.threads > 1:
+        highs.set(parallel="on")
+    if tight:
+        highs.set(mip_feasibility_tolerance=TIGHT_TOLERANCE, primal_feasibility_tolerance=TIGHT_TOLERANCE)
+    handed = reporter.best_within(form)
+    if handed is not None and form.whole.any():
+        highs.native.setSolution(form.n, np.arange(form.n), handed)
+    nodes, bound = 0, -math.inf
+
+    def count(total: int) -> None:
+        nonlocal nodes
+        run.budget.charge(max(0, total - nodes))
+        nodes = max(nodes, total)
+
+    def on_poll(event: Any) -> None:
+        nonlocal bound
+        if nodes < CUTLESS_NODES <= event.data_out.mip_node_count:
+            highs.set(mip_allow_cut_separation_at_nodes=True)
+        count(event.data_out.mip_node_count)
+        if event.data_out.mip_dual_bound > bound:
+            bound = event.data_out.mip_dual_bound
+            watcher.tighten(bound)
+        if watcher.pause():
+            event.interrupt()
+
+    def on_request(event: Any) -> None:
+        nonlocal handed
+        better = reporter.best_within(form, event.data_out.mip_primal_bound)
+        if better is not None and (handed is None or (better != handed).any()):
+            handed = better
+            event.data_in.setSolution(better)
+
+    highs.native.cbMipUserSolution.subscribe(on_request)
+    highs.native.cbMipInterrupt.subscribe(on_poll)
+    highs.native.cbMipImprovingSolution.subscribe(lambda event: offer(reporter, np.array(event.data_out.mip_solution)))
+    run.end_setup()
+    ending = highs.solve()
+    count(highs.native.getInfo().mip_node_count)
+    return ending
+
+
+def offer(reporter: Reporter, values: Floats) -> None:
+    """Offer an engine's point. If rounding breaks a row, let the continuous variables make up for it."""
+    if not reporter.offer(values) and (mended := completed(reporter, values)) is not None:
+        reporter.offer(mended)
+
+
+def completed(reporter: Reporter, values: Floats) -> Floats | None:
+    """The best point that has these values, rounded, for its whole variables and for those in products."""
+    form = reporter.form
+    held = form.whole.copy()
+    held[form.pair_first] = held[form.pair_second] = True
+    if held.all():
+        return None
+    x = np.clip(np.where(form.whole, np.rint(values), values), form.lower, form.upper)
+    lower, upper = np.where(held, x, form.lower), np.where(held, x, form.upper)
+    rest = replace(form.with_cost(form.cost), lower=lower, upper=upper, whole=np.zeros(form.n, bool))
+    ending = Highs(rest, reporter.run).solve()
+    return ending.values if ending.status is Status.OPTIMAL else None
+
+
+def convex_minimum(form: StandardForm, run: Run[Floats]) -> Floats | None:
+    """The least point of a convex objective, integrality aside, or the best found in half of the time left."""
+    relaxed = replace(form, whole=np.zeros(form.n, bool))
+    highs = Highs(
+        relaxed, run, qp_iteration_limit=ACTIVE_SET_STEPS * (form.n + form.m), qp_regularization_value=REGULARISATION
+    )
+    return highs.solve(run.budget.seconds_left / 2).values
+
+
+def release_threads() -> None:
+    """End HiGHS's worker threads: they would not survive a fork, and they fix the next solve's count."""
+    highspy.Highs.resetGlobalScheduler(True)

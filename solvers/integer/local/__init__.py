@@ -1,0 +1,1 @@
+"""Local search for bounded integer programs."""

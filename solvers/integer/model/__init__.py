@@ -1,0 +1,1 @@
+"""An integer program, and the independent check of its values."""

@@ -1,0 +1,196 @@
+"""An integer program: linear constraints, and a linear or quadratic objective."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.core import values
+from solvers.core.errors import InvalidInput, pointer_to, shown
+from solvers.core.limits import Limits
+from solvers.core.problem import SENSES, Problem, Verdict, require_name_lengths
+from solvers.core.values import Floats, Indices
+from solvers.integer.model.check import check_values
+from solvers.integer.model.model_json import Columns, read_model, write_model
+from solvers.integer.model.scaling import INFINITE_BOUND, row_scales
+from solvers.integer.model.variable_type import VariableType
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class IntegerProblem(Problem[Floats]):
+    """Optimise constant + linear @ x + sum(pair_value * x[pair_first] * x[pair_second]).
+
+    Subject to row_lower <= A x <= row_upper and the variables' bounds and types. Missing bounds
+    are infinite. An answer is the vector x.
+    """
+
+    kind: ClassVar[str] = "integer"
+
+    names: list[str]  # (n,), unique
+    types: NDArray[np.int8]  # (n,), each a VariableType
+    lower: Floats  # (n,), as given: not rounded for whole variables, but within [0, 1] for binary ones
+    upper: Floats
+    linear: Floats  # (n,)
+    constant: float
+    pair_first: Indices  # first <= second; sorted, no pair repeated, no value zero
+    pair_second: Indices
+    pair_value: Floats
+    row_names: list[str]  # (m,)
+    row_lower: Floats  # (m,)
+    row_upper: Floats
+    row_start: Indices  # (m + 1,); A in compressed rows, with no column twice in a row
+    row_column: Indices
+    row_value: Floats
+
+    @classmethod
+    def create(
+        cls, *, variables: Any, objective: Any = None, constraints: Any = None, sense: Any = "min"
+    ) -> IntegerProblem:
+        """Validate the fields of a request. Raises `InvalidInput`."""
+        return cls.from_arrays(sense=sense, **read_model(variables, objective, constraints))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        names: list[str],
+        types: Any,
+        lower: Any,
+        upper: Any,
+        linear: Any,
+        constant: float = 0.0,
+        pairs: tuple[Any, Any, Any] = ((), (), ()),
+        row_names: list[str] | None = None,
+        row_lower: Any = (),
+        row_upper: Any = (),
+        entries: tuple[Any, Any, Any] = ((), (), ()),
+        sense: str = "min",
+    ) -> IntegerProblem:
+        """Build from columns whose numbers and indices the caller has validated.
+
+        `pairs` is (first, second, value) and `entries` is (row, column, value), in any order.
+        Repeats add up. Raises `InvalidInput` for a number that no engine can honour.
+        """
+        types = np.array(types, dtype=np.int8)
+        lower, upper = np.array(lower, dtype=np.float64), np.array(upper, dtype=np.float64)
+        binary = types == VariableType.BINARY
+        lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+        first, second = np.asarray(pairs[0], dtype=np.int64), np.asarray(pairs[1], dtype=np.int64)
+        first, second, pair_value = _merged(np.minimum(first, second), np.maximum(first, second), pairs[2], len(names))
+        row, column, row_value = _merged(*entries, len(names))
+        problem = cls(
+            sense=values.choice(sense, "/sense", SENSES),
+            names=names,
+            types=types,
+            lower=lower,
+            upper=upper,
+            linear=np.array(linear, dtype=np.float64),
+            constant=float(constant),
+            pair_first=first,
+            pair_second=second,
+            pair_value=pair_value,
+            row_names=row_names or [f"constraint {i}" for i in range(len(row_lower))],
+            row_lower=np.array(row_lower, dtype=np.float64),
+            row_upper=np.array(row_upper, dtype=np.float64),
+            row_start=np.searchsorted(row, np.arange(len(row_lower) + 1)).astype(np.int64),
+            row_column=column,
+            row_value=row_value,
+        )
+        _open_huge_bounds(problem.names, problem.lower, problem.upper, "/variables", problem.warnings)
+        _open_huge_bounds(problem.row_names, problem.row_lower, problem.row_upper, "/constraints", problem.warnings)
+        _require_scalable_rows(problem)
+        return problem
+
+    @property
+    def n(self) -> int:
+        return len(self.names)
+
+    @property
+    def whole(self) -> NDArray[np.bool_]:
+        """Which variables take only whole values."""
+        return (self.types != VariableType.CONTINUOUS.value) & (self.types != VariableType.SEMICONTINUOUS.value)
+
+    @property
+    def semi(self) -> NDArray[np.bool_]:
+        """Which variables may be 0 as well as within their bounds."""
+        return (self.types == VariableType.SEMICONTINUOUS.value) | (self.types == VariableType.SEMIINTEGER.value)
+
+    @property
+    def is_qubo(self) -> bool:
+        """True if there are no constraints and each variable is free to be 0 or 1, and nothing else."""
+        bits = self.whole & (np.ceil(self.lower) == 0) & (np.floor(self.upper) == 1)
+        return not self.row_names and bool(bits.all())
+
+    def sizes(self) -> dict[str, int]:
+        non_zeros = len(self.row_value) + len(self.pair_value)
+        return {"variables": self.n, "constraints": len(self.row_names), "non_zeros": non_zeros}
+
+    def require_within(self, limits: Limits) -> None:
+        limits.require("variables", self.n, "/variables")
+        limits.require("variables", len(self.row_names), "/constraints")
+        limits.require("non_zeros", self.sizes()["non_zeros"], "/constraints")
+        require_name_lengths(limits, self.names, "/variables")
+        require_name_lengths(limits, self.row_names, "/constraints")
+
+    def to_json(self) -> dict[str, Any]:
+        return write_model(self)
+
+    def read_solution(self, solution: Any, pointer: str) -> Floats:
+        given = values.record(solution, pointer, ["values"])["values"]
+        pointer += "/values"
+        _, columns, numbers = Columns(self.names).terms([given], lambda _: pointer)
+        answer = np.full(self.n, np.nan)
+        answer[columns] = numbers
+        if len(columns) < self.n:
+            name = self.names[int(np.argmax(np.isnan(answer)))]
+            raise InvalidInput(f"The variable {shown(name)} has no value.", pointer_to(pointer, name))
+        return answer
+
+    def write_solution(self, answer: Floats) -> dict[str, Any]:
+        numbers = answer.astype(object)
+        exact = (answer == np.rint(answer)) & (np.abs(answer) <= values.MAX_EXACT)
+        numbers[exact] = answer[exact].astype(np.int64)
+        return {"values": dict(zip(self.names, numbers.tolist(), strict=True))}
+
+    def check(self, answer: Floats) -> Verdict:
+        return check_values(self, answer)
+
+
+def _open_huge_bounds(names: list[str], lower: Floats, upper: Floats, pointer: str, warnings: list[str]) -> None:
+    """Follow the custom by which a huge bound means none, in place and with a warning."""
+    for side, bounds, outward in (("lower", lower, -1), ("upper", upper, 1)):
+        for i in np.flatnonzero(outward * bounds <= -INFINITE_BOUND)[:1]:
+            detail = (
+                f"The {side} bound of {shown(names[i])} is {bounds[i]:g}; sizes must stay below {INFINITE_BOUND:g}."
+            )
+            raise InvalidInput(detail, f"{pointer}/{i}/{side}")
+        huge = np.flatnonzero(np.isfinite(bounds) & (outward * bounds >= INFINITE_BOUND))
+        if len(huge):
+            bounds[huge] = outward * np.inf
+            which = shown(names[huge[0]]) + (f" and {len(huge) - 1:,} more" if len(huge) > 1 else "")
+            warnings.append(f"The {side} bound of {which} has size {INFINITE_BOUND:g} or more, and counts as infinite.")
+
+
+def _require_scalable_rows(problem: IntegerProblem) -> None:
+    scales = row_scales(problem.row_start, problem.row_value, problem.row_lower, problem.row_upper)
+    for i in np.flatnonzero(np.isnan(scales))[:1]:
+        entries = slice(problem.row_start[i], problem.row_start[i + 1])
+        least = entries.start + np.abs(problem.row_value[entries]).argmin()
+        detail = (
+            f"In {shown(problem.row_names[i])}, the coefficient {problem.row_value[least]:g} of "
+            f"{shown(problem.names[problem.row_column[least]])} is too small beside the row's other numbers "
+            "to be honoured. Remove it, or change the variable's unit."
+        )
+        raise InvalidInput(detail, f"/constraints/{i}")
+
+
+def _merged(major: Any, minor: Any, value: Any, width: int) -> tuple[Indices, Indices, Floats]:
+    """Sort sparse entries, add up the repeats and drop the zeros."""
+    keys = np.asarray(major, dtype=np.int64) * width + np.asarray(minor, dtype=np.int64)
+    keys, group = np.unique(keys, return_inverse=True)
+    sums = np.bincount(group, np.asarray(value, dtype=np.float64), len(keys)).astype(np.float64)
+    kept = sums != 0
+    return keys[kept] // width, keys[kept] % width, sums[kept]

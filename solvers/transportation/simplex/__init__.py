@@ -1,0 +1,1 @@
+"""The network simplex, with column generation on a shortlist of routes."""

@@ -1,0 +1,222 @@
+"""The method `network-simplex`: from a guess at the prices to the proven optimum, reporting on the way."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from solvers.core.options import Options
+from solvers.core.result import Status
+from solvers.core.run import Outcome, Run
+from solvers.core.values import MAX_EXACT, Floats, Indices, plain
+from solvers.core.verification import verify_run
+from solvers.transportation.model.plan import FLOW_TOLERANCE, Plan
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.simplex.amounts import Amounts
+from solvers.transportation.simplex.coarsening import Level
+from solvers.transportation.simplex.cost_forms import costs_of, quickest
+from solvers.transportation.simplex.costs import MatrixCosts, PointCosts
+from solvers.transportation.simplex.explanation import explain_shortage
+from solvers.transportation.simplex.grouping import topped_up
+from solvers.transportation.simplex.guessing import MIN_PLACES, guess
+from solvers.transportation.simplex.point_index import MIN_INDEXED
+from solvers.transportation.simplex.rounds import Priced, Rounds
+from solvers.transportation.simplex.routes import NO_FLOWS, NO_ROUTES, Flows, Routes, taken
+from solvers.transportation.simplex.shortlist import OutOfBudget
+
+EXCUSED_SHORTAGE = 0.9 * FLOW_TOLERANCE  # of the short sinks' fractional demand: this much is put down to rounding
+UNNOTICED_SHORTAGE = 1e-12  # and this much needs no warning
+BOUND_ERROR = 2.0**-45  # of the sum of a bound's absolute terms
+REPORT_SECONDS = 0.05  # a shorter search reports only its end, unless a limit depends on its progress
+CAPACITY_SAMPLE = 10_000
+
+
+def solve(problem: TransportationProblem, run: Run[Plan]) -> Outcome:
+    search = _Search(problem, run)
+    try:
+        return search.to_proof()
+    except OutOfBudget:
+        search.salvage()
+        return Outcome()
+
+
+class _Search:
+    def __init__(self, problem: TransportationProblem, run: Run[Plan]) -> None:
+        self._problem, self._run = problem, run
+        self._amounts = Amounts(problem)
+        self._capacities = self._amounts.capacities
+        self._level = Level(costs_of(problem, run.budget), self._amounts.supply, self._amounts.demand)
+        self._rounds: Rounds | None = None  # set once it has a basis
+        self._guessed = NO_FLOWS
+        # The demand that every allowed plan leaves unmet, in units; None while that is not known.
+        self._unmet: int | None = None if problem.allow_shortage else 0
+        self._offered = False
+
+    def to_proof(self) -> Outcome:
+        problem, run, amounts = self._problem, self._run, self._amounts
+        if amounts.most > MAX_EXACT and not amounts.exact:
+            run.warnings.append("The totals pass 2**53, so flows are exact only to about 15 digits of the total.")
+        if (verdict := self._verdict_from_totals()) is not None:
+            return verdict
+        rounds = self._start()
+        starved = rounds.ship_all(find_cause=not problem.allow_shortage)
+        shortlist = rounds.shortlist
+        rounded_up = 0 if amounts.exact else len(starved)  # at most a unit on each demand
+        if shortlist.shortage > rounded_up and not problem.allow_shortage:
+            used, units = shortlist.flows()
+            reaching = amounts.from_units(int(units[shortlist.prices.short[shortlist.sinks][used.sink]].sum()))
+            if (
+                verdict := self._verdict_on(starved, float(amounts.from_units(shortlist.shortage)), reaching)
+            ) is not None:
+                return verdict
+        self._unmet = shortlist.shortage
+        self._report()
+        for _ in rounds.improve():
+            self._report()
+        used, units = shortlist.flows()
+        order = np.argsort(used.source * len(problem.demand) + used.sink)  # the check looks routes up faster in order
+        u, v = self._with_idle_places(rounds.priced.u, rounds.priced.v)
+        self._offer(taken(used, order), units[order], (problem.sign * u + 0.0, problem.sign * v + 0.0))
+        run.details["listed_routes"] = len(shortlist.routes.cost)
+        return Outcome(Status.OPTIMAL, certificate=starved)
+
+    def _start(self) -> Rounds:
+        run = self._run
+        self._level = self._level._replace(costs=quickest(self._level.costs))
+        prices, self._guessed, run.details["coarse_levels"] = guess(self._level, self._amounts)
+        if prices is None:
+            raise OutOfBudget
+        known, initial = self._guessed, run.best.answer
+        if initial is not None:
+            n = len(self._level.demand)
+            pairs = np.union1d(known.source * n + known.sink, initial.source * n + initial.sink)
+            known = Flows(pairs // n, pairs % n, np.zeros_like(pairs))
+        rounds = Rounds(self._level, self._amounts, self._spread())
+        rounds.start(*prices, known)
+        self._rounds = rounds
+        if self._reports_wanted():
+            self._offer_topped_up(self._guessed)
+            self._tighten()
+        run.end_setup()
+        return rounds
+
+    def _spread(self) -> float:
+        """Over about how many routes the capacities spread the amount of a place on the more numerous side."""
+        if self._capacities is None or self._amounts.most == 0:
+            return 1.0
+        typical = self._amounts.most / max(self._problem.shape)
+        sample = self._capacities.ravel()[:: self._capacities.size // CAPACITY_SAMPLE | 1]
+        shares = np.minimum(sample[sample > 0], typical) / typical
+        most = self._capacities.size / max(self._problem.shape)
+        return max(1.0, 1 / max(float(shares.mean()), 1 / most)) if len(shares) else 1.0
+
+    def _verdict_from_totals(self) -> Outcome | None:
+        """Where every route is open and unlimited, the totals alone tell whether all demand can be met."""
+        problem, costs = self._problem, self._level.costs
+        if problem.allow_shortage or self._capacities is not None or problem.demand.sum() <= problem.supply.sum():
+            return None
+        if isinstance(costs, PointCosts) or (isinstance(costs, MatrixCosts) and costs.matrix.max() < np.inf):
+            missing = math.fsum([*problem.demand.tolist(), *(-problem.supply).tolist()])
+            if missing > FLOW_TOLERANCE * problem.demand.sum():
+                return self._verdict_on(np.flatnonzero(problem.demand), missing, problem.supply.sum())
+        return None
+
+    def _verdict_on(self, starved: Indices, missing: float, reaching: float | Floats) -> Outcome | None:
+        """Infeasible, unless the shortage is a matter of rounding."""
+        need = math.fsum(self._problem.demand[starved].tolist())
+        if not self._amounts.whole and missing <= EXCUSED_SHORTAGE * min(need, self._amounts.most):
+            if missing > UNNOTICED_SHORTAGE * need:
+                self._run.warnings.append(f"{missing:.3g} of the demand cannot be met. That was put down to rounding.")
+            return None
+        self._run.details.update(starved_sinks=starved, needed=plain(need), reachable=plain(float(reaching)))
+        return Outcome(Status.INFEASIBLE, explain_shortage(self._problem, starved, need, float(reaching)), starved)
+
+    def _with_idle_places(self, u: Floats, v: Floats) -> tuple[Floats, Floats]:
+        """Price each place without an amount at what its first unit would be worth."""
+        costs, idle_sources, idle_sinks = self._level.costs, np.isinf(u), np.isinf(v)
+        if idle_sinks.any():
+            picks = costs.pick(u, np.where(idle_sinks, 0.0, -np.inf), math.inf, (1, 1), NO_ROUTES)
+            least = np.full(len(v), v.max() if self._unmet and self._problem.allow_shortage else np.inf)
+            np.minimum.at(least, picks.sink, picks.reduced)
+            v = np.where(idle_sinks, np.where(np.isinf(least), 0.0, least), v)
+        if idle_sources.any():
+            least = costs.pick(np.where(idle_sources, 0.0, -np.inf), v, 0.0, (1, 1), NO_ROUTES).least
+            u = np.where(idle_sources, least, u)
+        return u, v
+
+    def _reports_wanted(self) -> bool:
+        budget = self._run.budget
+        return budget.elapsed > REPORT_SECONDS or budget.reproducible or bool(budget.stall_limit or budget.target_gap)
+
+    def _report(self) -> None:
+        if self._rounds is not None and self._reports_wanted():
+            self._offer(*self._rounds.shortlist.flows())
+            self._tighten()
+
+    def salvage(self) -> None:
+        """Report the best plan and bound that the interrupted search can give at once."""
+        if not self._offered:
+            self._offer_topped_up(self._guessed)
+        if self._rounds is not None:
+            used, units = self._rounds.shortlist.flows()
+            self._offer_topped_up(Flows(used.source, used.sink, units))
+        self._tighten()
+
+    def _offer_topped_up(self, flows: Flows) -> None:
+        costs, supply, demand = self._level
+        wanted = int(demand.sum())
+        if self._unmet is None or int(flows.units.sum()) < wanted - self._unmet:
+            flows = topped_up(flows, supply, demand)
+        routes, unmet = costs.routes(flows.source, flows.sink), wanted - int(flows.units.sum())
+        if (routes.cost == np.inf).any() or (flows.units > self._amounts.capacity_in_units(routes)).any():
+            return
+        if self._problem.allow_shortage:
+            self._unmet = unmet  # supply or demand is used up, so no plan ships more
+        elif unmet > (0 if self._amounts.whole else UNNOTICED_SHORTAGE * wanted) + (self._unmet or 0):
+            return
+        self._offer(routes, flows.units)
+
+    def _offer(self, routes: Routes, units: Indices, prices: tuple[Floats, ...] = ()) -> None:
+        amount = self._amounts.of_flows(routes, units)
+        # An initial solution that ships less than it could is worse, whatever it costs.
+        initial = self._run.best.answer
+        ships_more = not self._offered and initial is not None and self._problem.allow_shortage
+        ships_more = ships_more and initial is not None and amount.sum() > initial.amount.sum()
+        plan, cost = Plan(routes.source, routes.sink, amount, *prices), float(amount @ routes.cost)
+        self._run.offer(plan, self._problem.sign * cost, replace=bool(prices) or ships_more)
+        self._offered = True
+
+    def _tighten(self) -> None:
+        """Report the Lagrangian bound at the latest prices."""
+        if self._unmet is None or (self._problem.allow_shortage and not self._offered):
+            return
+        u, v, listed, least = self._priced_at_floors() if self._rounds is None else self._rounds.priced
+        supply, demand = self._amounts.from_units(self._level.supply), self._amounts.from_units(self._level.demand)
+        u, v = np.where(supply > 0, u, 0.0), np.where(demand > 0, v, 0.0)
+        most = np.minimum(np.minimum(supply[listed.source], demand[listed.sink]), listed.capacity)
+        terms = (
+            supply * (u + np.minimum(least, 0.0)),
+            demand * v,
+            most * np.minimum(listed.cost - u[listed.source] - v[listed.sink], 0.0),
+            -self._amounts.from_units(self._unmet) * v[demand > 0].max(initial=0.0),
+        )
+        error = BOUND_ERROR if self._amounts.whole else FLOW_TOLERANCE
+        bound = sum(float(term.sum()) - error * float(np.abs(term).sum()) for term in terms)
+        self._run.tighten(self._problem.sign * bound)
+
+    def _priced_at_floors(self) -> Priced:
+        floors, zeros = self._level.costs.floors(), np.zeros(len(self._level.supply))
+        return Priced(zeros, np.where(floors < np.inf, floors, 0.0), NO_ROUTES, zeros)
+
+
+def warm() -> None:
+    """Solve and check an instance of each form: the points are enough to be coarsened and indexed."""
+    ones = np.ones(max(MIN_PLACES, MIN_INDEXED))
+    line = np.cumsum(ones)[:, None]
+    for problem in (
+        TransportationProblem.create(supply=ones, demand=ones, source_points=line, sink_points=line),
+        TransportationProblem.create(supply=[1], demand=[1], routes=[{"from": 0, "to": 0, "cost": 1}]),
+    ):
+        run = Run(problem, Options())
+        verify_run(problem, run, solve(problem, run))

@@ -1,1 +1,0 @@
-"""The parts of the tour search. `solvers.tsp.lin_kernighan` puts them together."""

@@ -1,0 +1,1 @@
+"""A travelling-salesman instance, and the independent check of a tour."""

@@ -1,0 +1,188 @@
+"""A travelling-salesman instance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from solvers.core import values
+from solvers.core.errors import InvalidInput
+from solvers.core.limits import Limits
+from solvers.core.metrics import GREAT_CIRCLE, METRICS, require_dimensions
+from solvers.core.problem import Problem, Verdict, require_name_lengths
+from solvers.core.values import Floats, Indices, Places
+from solvers.tsp.model.check import check_tour, leg_costs
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TspProblem(Problem[Indices]):
+    """Visit every city once at least cost. An answer is the cities in order, `start` first."""
+
+    kind: ClassVar[str] = "tsp"
+
+    points: Floats | None  # (n, 2) or (n, 3); latitude and longitude in degrees under GREAT_CIRCLE
+    metric: str | None
+    matrix: Floats | None  # (n, n), row to column; +inf forbids an arc; the diagonal is 0
+    names: list[str] | None
+    start: int | None
+    end: int | None  # set only on an open path
+    closed: bool
+    fixed_edges: Indices  # (k, 2), no pair repeated; adjacent in either direction
+
+    @classmethod
+    def create(
+        cls,
+        *,
+        coordinates: Any = None,
+        metric: Any = None,
+        lat_lon: Any = None,
+        matrix: Any = None,
+        names: Any = None,
+        start: Any = None,
+        end: Any = None,
+        closed: Any = None,
+        fixed_edges: Any = None,
+    ) -> TspProblem:
+        """Validate the fields of a request, as lists or numpy arrays. Raises `InvalidInput`."""
+        if sum(each is not None for each in (coordinates, lat_lon, matrix)) != 1:
+            raise InvalidInput("Give exactly one of coordinates, lat_lon and matrix.", "")
+        if metric is not None and coordinates is None:
+            raise InvalidInput("metric applies only to coordinates.", "/metric")
+        points = None
+        if coordinates is not None:
+            points = _points(coordinates, "/coordinates", (2, 3))
+            metric = values.choice("euclidean" if metric is None else metric, "/metric", METRICS)
+            require_dimensions(metric, points.shape[1])
+        elif lat_lon is not None:
+            points, metric = _lat_lon(lat_lon), GREAT_CIRCLE
+        else:
+            matrix = _matrix(matrix)
+        count = len(matrix if points is None else points)
+        names = values.name_list(names, "/names", count, "cities")
+        cities = Places("city", count, names)
+        start, end, closed = _ends(cities, count, start, end, closed)
+        return cls(
+            points=points,
+            metric=metric,
+            matrix=matrix,
+            names=names,
+            start=start,
+            end=end,
+            closed=closed,
+            fixed_edges=_fixed_edges(cities, fixed_edges),
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self._cities)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return self.matrix is None or bool(np.array_equal(self.matrix, self.matrix.T))
+
+    def describe(self, city: int) -> str:
+        """A city as a message should name it."""
+        return f"city {city}" if self.names is None else f"{self.names[city]} (city {city})"
+
+    def sizes(self) -> dict[str, int]:
+        return {"cities": self.n}
+
+    def require_within(self, limits: Limits) -> None:
+        limits.require("cities", self.n, f"/{self._field}")
+        limits.require("cells", 0 if self.matrix is None else self.matrix.size, "/matrix")
+        require_name_lengths(limits, self.names, "/names")
+
+    def to_json(self) -> dict[str, Any]:
+        fields = {
+            self._field: self._cities,
+            "metric": self.metric if self._field == "coordinates" else None,
+            "names": self.names,
+            "start": self.start,
+            "end": self.end,
+            "closed": self.closed,
+            "fixed_edges": self.fixed_edges.tolist() or None,
+        }
+        return {key: value for key, value in fields.items() if value is not None}
+
+    def read_solution(self, solution: Any, pointer: str) -> Indices:
+        solution = values.record(solution, pointer, ["tour"], ["legs", "names"])
+        listed = values.listed(solution["tour"], f"{pointer}/tour")
+        tour = Places("city", self.n, self.names).indices(listed, f"{pointer}/tour")
+        if self.closed and len(tour) == self.n + 1 and tour[0] == tour[-1]:
+            tour = tour[:-1]
+        if self.closed and self.start is not None and len(tour):
+            tour = np.roll(tour, -int(np.argmax(tour == self.start)))
+        return tour
+
+    def write_solution(self, answer: Indices) -> dict[str, Any]:
+        tour = answer.tolist()
+        solution = {"tour": tour, "legs": values.plain_list(leg_costs(self, answer))}
+        if self.names is not None:
+            solution["names"] = [self.names[city] for city in tour]
+        return solution
+
+    def check(self, answer: Indices) -> Verdict:
+        return check_tour(self, answer)
+
+    @property
+    def _cities(self) -> Floats:
+        return self.matrix if self.points is None else self.points  # type: ignore[return-value]
+
+    @property
+    def _field(self) -> str:
+        return "matrix" if self.points is None else "lat_lon" if self.metric == GREAT_CIRCLE else "coordinates"
+
+
+def _points(value: Any, pointer: str, widths: tuple[int, ...]) -> Floats:
+    points = values.number_array(value, pointer, 2)
+    if len(points) == 0:
+        raise InvalidInput(f"{pointer[1:]} needs at least one city.", pointer)
+    if points.shape[1] not in widths:
+        wanted = " or ".join(map(str, widths))
+        raise InvalidInput(f"A city has {wanted} numbers; found {points.shape[1]}.", f"{pointer}/0")
+    return points
+
+
+def _lat_lon(value: Any) -> Floats:
+    points = _points(value, "/lat_lon", (2,))
+    detail = "Latitude comes first and lies from -90 to 90; longitude lies from -360 to 360."
+    values.require_all(np.abs(points) <= (90, 360), "/lat_lon", detail)
+    return points
+
+
+def _matrix(value: Any) -> Floats:
+    matrix = values.number_array(value, "/matrix", 2, null=np.inf)
+    if len(matrix) == 0:
+        raise InvalidInput("matrix needs at least one city.", "/matrix")
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InvalidInput("matrix must be square; it has {} rows of {}.".format(*matrix.shape), "/matrix")
+    if matrix.diagonal().any():
+        matrix = matrix.copy()
+        np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
+def _ends(cities: Places, count: int, start: Any, end: Any, closed: Any) -> tuple[int | None, int | None, bool]:
+    start = None if start is None else cities.index(start, "/start")
+    end = None if end is None else cities.index(end, "/end")
+    returns = end is None or end == start
+    closed = returns if closed is None else values.flag(closed, "/closed")
+    if closed and not returns:
+        raise InvalidInput("A closed tour ends where it starts: drop end, or set closed to false.", "/end")
+    if not closed and end is not None and end == start and count > 1:
+        raise InvalidInput("An open path cannot end where it starts: drop end, or set closed to true.", "/end")
+    return start, None if closed else end, closed
+
+
+def _fixed_edges(cities: Places, value: Any) -> Indices:
+    pairs = set()
+    for i, pair in enumerate(() if value is None else values.listed(value, "/fixed_edges")):
+        pointer = f"/fixed_edges/{i}"
+        ends = cities.indices(values.listed(pair, pointer), pointer).tolist()
+        if len(ends) != 2 or ends[0] == ends[1]:
+            raise InvalidInput("A fixed edge is a pair of two different cities.", pointer)
+        pairs.add((min(ends), max(ends)))
+    return np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2)
