@@ -1,6 +1,7 @@
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY pyproject.toml README.md ./
+COPY client client
 COPY service service
 COPY solvers solvers
 RUN python -m venv /opt/tourflow && /opt/tourflow/bin/pip install --no-cache-dir .

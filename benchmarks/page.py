@@ -12,9 +12,9 @@ import time
 
 import numpy as np
 
-from service.client import Client
 from tests.service.running import Service
 from tests.service.web.browsing import chromium, painted
+from tourflow import Client
 
 FRAMES = 180
 

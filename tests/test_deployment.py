@@ -1,17 +1,23 @@
 """What is shipped: the wheel, and the compose file's own commands, run as local processes."""
 
 import contextlib
+import json
 import re
+import shutil
 import subprocess
 import sys
+import sysconfig
 import zipfile
+from importlib.metadata import Distribution
+from pathlib import Path
 
 import pytest
 import yaml
 
+import tourflow
 from service.serve.redis_server import find_server
 from tests.service.instances import FOUR_BY_FIVE, FOUR_BY_FIVE_COST
-from tests.service.running import ROOT, TOURFLOW, Caller, Process, environment, free_port, until
+from tests.service.running import ROOT, START_SECONDS, TOURFLOW, Caller, Process, Service, environment, free_port, until
 
 
 @pytest.fixture(scope="module")
@@ -63,12 +69,47 @@ def test_the_compose_commands_solve_a_job(services, tmp_path):
         assert api.solve("transportation", FOUR_BY_FIVE)["result"]["objective"] == FOUR_BY_FIVE_COST
 
 
-def test_the_wheel_holds_every_file_that_the_product_needs(tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+def built_wheel(project, folder):
+    """Build and unpack the wheel into `folder`/site. Returns its files and its metadata."""
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
+    subprocess.run(build, cwd=project, check=True, timeout=120)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
         shipped = {name for name in wheel.namelist() if ".dist-info/" not in name}
-        wheel.extractall(tmp_path / "site")
-    source = (path for package in ("service", "solvers") for path in (ROOT / package).rglob("*"))
-    assert shipped == {str(path.relative_to(ROOT)) for path in source if path.is_file() and path.suffix != ".pyc"}
+    return shipped, Distribution.at(next(folder.glob("site/*.dist-info")))
+
+
+def files_of(*packages):
+    return {
+        str(path.relative_to(package.parent))
+        for package in packages
+        for path in package.rglob("*")
+        if path.is_file() and path.suffix != ".pyc"
+    }
+
+
+def test_the_wheel_holds_every_file_that_the_product_needs(tmp_path):
+    shipped, distribution = built_wheel(ROOT, tmp_path)
+    assert shipped == files_of(ROOT / "service", ROOT / "solvers", ROOT / "client" / "tourflow")
+    assert distribution.version == tourflow.__version__
     program = "import service.api.app, service.cli as cli; assert 'site' in cli.__file__; cli.main(['--help'])"
     assert "serve" in subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path / "site", text=True)
+
+
+def test_the_client_is_a_wheel_of_its_own_with_two_dependencies(tmp_path):
+    shipped, distribution = built_wheel(shutil.copytree(ROOT / "client", tmp_path / "alone"), tmp_path)
+    assert shipped == files_of(ROOT / "client" / "tourflow") > {"tourflow/py.typed"}
+    assert (distribution.name, distribution.version) == ("tourflow-client", tourflow.__version__)
+    assert [re.match(r"\w+", each)[0] for each in distribution.requires] == ["orjson", "urllib3"]
+
+
+def test_the_command_works_from_a_folder_with_packages_of_the_same_names(tmp_path):
+    for package in ("service", "solvers", "tourflow"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").write_text("raise SystemExit('The package of an application ran.')")
+    command = [Path(sysconfig.get_path("scripts")) / "tourflow"]
+    solve = [*command, "solve", ROOT / "examples" / "freight-plan.csv", "--json"]
+    with Service(tmp_path, command, cwd=tmp_path, workers=1) as service:
+        for where in ([], ["--url", service.url]):
+            output = subprocess.check_output([*solve, *where], cwd=tmp_path, env=environment(), timeout=START_SECONDS)
+            assert json.loads(output)["status"] == "optimal"

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 
 import pytest
 
-from service.client import ClientError
 from solvers import InvalidInput
 from tests.service.running import ROOT, environment
+from tourflow import ClientError
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
 BLOCK = re.compile(r"(?:<!-- *([^\n]*?) *-->\s*\n)?^( *)```(\w*)\n(.*?)^\2```$", re.MULTILINE | re.DOTALL)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from service.client import Client
 from service.web import STATIC
 from tests.service.running import ROOT
+from tourflow import Client
 
 EXAMPLES = [
     ("tsp", "delivery-round.csv", 573.47305),

@@ -8,7 +8,7 @@ from rich.progress import Progress as Display
 from rich.table import Column
 
 from service.cli.summary import number, percent, printable
-from service.client import Progress
+from tourflow import Progress
 
 
 class ProgressLine:

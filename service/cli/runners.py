@@ -7,15 +7,15 @@ import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any
 
 import solvers
 from service.cli.progress import ProgressLine
-from service.client import Client, File, JobFailed, Kind, Progress
 from service.intake import Submission
 from solvers.core.result import Result, Status, StopReason
 from solvers.driver.registry import warm
 from solvers.formats import Upload
+from tourflow import Client, File, JobFailed, Progress
 
 COMPILE_NOTICE_SECONDS = 4.0  # loading from the cache takes less
 POLL_SECONDS = 0.2
@@ -62,7 +62,7 @@ def solve_there(
     progress.waiting("Sending")
     files = [File(each.data, each.name, each.field) for each in uploads]
     with _cancel_on_interrupt() as cancel:
-        job = client.submit(cast(Kind, kind), files, file_parameters=query)
+        job = client.submit(kind, files, file_parameters=query)
         progress.say(f"Job {client.url}/#/jobs/{job.id}")
         while not job.ended and not cancel.is_set():
             if job.progress is None:

@@ -18,13 +18,13 @@ from service import downloads
 from service.cli import outputs, runners
 from service.cli.progress import ProgressLine
 from service.cli.summary import printable, summary
-from service.client import ApiError, Client, ClientError
 from service.intake import PARAMETER_PREFIX, read_submission
 from service.settings import Settings, StartupError
 from solvers.core.errors import CheckFailed, Fault, InvalidInput
 from solvers.core.options import SCALAR_OPTIONS, Parameter
 from solvers.driver.registry import METHODS, PROBLEMS
 from solvers.formats import HINTS, Upload
+from tourflow import ApiError, Client, ClientError
 
 
 class Exit(IntEnum):

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from service.client import Client
 from tests.service.running import ROOT, Api
 from tests.service.web.browsing import (
     CHROMIUM,
@@ -17,6 +16,7 @@ from tests.service.web.browsing import (
     painted,
     submit,
 )
+from tourflow import Client
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="the page's tests need Chromium on PATH")
 

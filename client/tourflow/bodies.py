@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import secrets
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import orjson
+from urllib3 import encode_multipart_formdata
 
 FilePath = str | os.PathLike[str]
 
@@ -57,15 +56,11 @@ def json_body(fields: Mapping[str, Any]) -> Body:
 
 def multipart_body(files: Sequence[File], fields: Mapping[str, Mapping[str, Any]]) -> Body:
     """The files, and each non-empty entry of `fields` as JSON."""
-    boundary = secrets.token_hex(16)
-    parts = [(f'name="{name}"', json_body(value).data) for name, value in fields.items() if value]
-    parts += [(f'name="{file.field}"; filename="{_header_safe(file.name)}"', file.data) for file in files]
-    pieces = []
-    for names, data in parts:
-        head = f"--{boundary}\r\nContent-Disposition: form-data; {names}\r\n\r\n"
-        pieces += [head.encode(errors="replace"), data, b"\r\n"]
-    return Body(b"".join([*pieces, f"--{boundary}--\r\n".encode()]), f"multipart/form-data; boundary={boundary}")
+    parts: list[tuple[str, Any]] = [(name, json_body(value).data) for name, value in fields.items() if value]
+    parts += [(file.field, (_header_safe(file.name), file.data, None)) for file in files]
+    return Body(*encode_multipart_formdata(parts))
 
 
 def _header_safe(name: str) -> str:
-    return "".join(quote(letter) if letter in '"\\\r\n' else letter for letter in name)
+    """urllib3 escapes quotes and line breaks, but neither a backslash nor a name that is not Unicode."""
+    return name.encode(errors="replace").decode().replace("\\", "%5C")

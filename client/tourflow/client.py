@@ -2,35 +2,37 @@
 
 from __future__ import annotations
 
+import io
 import math
 import os
 import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from http import HTTPStatus
-from http.client import HTTPException, HTTPResponse
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 from urllib.parse import quote
 
 import orjson
+from urllib3 import BaseHTTPResponse
+from urllib3.exceptions import HTTPError
 
-from service.client.bodies import Body, File, FilePath, json_body, multipart_body
-from service.client.connection import Connection
-from service.client.errors import ApiError, JobFailed
-from service.client.records import Event, Job, JobOptions
+from tourflow.bodies import Body, File, FilePath, json_body, multipart_body
+from tourflow.connection import Connection
+from tourflow.errors import ApiError, JobFailed
+from tourflow.records import Event, Job, JobOptions
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 MAX_WAIT_SECONDS = 30.0  # of one request; well inside the idle timeout of common proxies
 PAUSE_SECONDS = 0.2  # before asking again when the service let go early, as a busy one does
 LARGE_BODY_BYTES = 2**20
 
-Kind = Literal["tsp", "transportation", "integer"]
+Kind = str  # a problem type that the service has, such as "tsp"
 # The fields of a request, one file or several, or an earlier job whose instance is used again.
 Instance = Mapping[str, Any] | FilePath | bytes | File | Sequence[FilePath | bytes | File] | Job
 
 
 class Client:
-    """Talks to one service. It keeps no connection open, and threads may share it.
+    """Talks to one service. Threads and forked processes may share it, and it needs no closing.
 
     Parameters
     ----------
@@ -103,7 +105,7 @@ class Client:
         """Yield state changes and improvements until the job ends, resuming if the stream breaks."""
         headers = {"Accept": "text/event-stream"}
         while True:
-            with self._connection.send("GET", f"{_path(job)}/events", lambda open: open, headers=headers) as stream:
+            with self._connection.send("GET", f"{_path(job)}/events", headers=headers, stream=True) as stream:
                 if stream.status == HTTPStatus.NO_CONTENT:
                     return
                 for fields in _messages(stream):
@@ -123,14 +125,14 @@ class Client:
     def delete(self, job: Job | str) -> None:
         """Stop the job and forget it. A job that is already gone is no error."""
         try:
-            self._connection.send("DELETE", _path(job), HTTPResponse.read)
+            self._connection.send("DELETE", _path(job))
         except ApiError as error:
             if error.status != 404:
                 raise
 
     def download(self, job: Job | str, format: str = "csv") -> bytes:
         """The solution as `csv`, `tour`, `geojson` or `sol`."""
-        return self._connection.send("GET", f"{_path(job)}/solution", HTTPResponse.read, query={"format": format})
+        return self._connection.send("GET", f"{_path(job)}/solution", query={"format": format}).data
 
     def instance(self, job: Job | str) -> dict[str, Any]:
         """The job's instance, in fields that can be submitted again."""
@@ -201,17 +203,18 @@ def _body(instance: Instance, extras: Mapping[str, Mapping[str, Any]]) -> Body:
     return multipart_body([File.read(each) for each in several], extras)
 
 
-def _messages(stream: HTTPResponse) -> Iterator[dict[str, str]]:
+def _messages(stream: BaseHTTPResponse) -> Iterator[dict[str, str]]:
     """The fields of each whole server-sent event, until the stream ends or breaks."""
     fields: dict[str, str] = {}
     try:
-        for line in stream:
-            name, _, value = line.decode().rstrip("\r\n").partition(":")
+        # The response's own iterator would wait for a full buffer where a proxy does not send chunks.
+        for line in io.TextIOWrapper(stream, "utf-8", "replace"):  # type: ignore[type-var]
+            name, _, value = line.rstrip("\n").partition(":")
             if name:
                 fields[name] = value.removeprefix(" ")
             elif not line.strip():
                 if "data" in fields:
                     yield fields
                 fields = {}
-    except (OSError, HTTPException):
+    except (HTTPError, ValueError):  # ValueError: urllib3 closed the response at its end
         return

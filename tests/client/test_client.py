@@ -1,18 +1,21 @@
 import contextlib
 import gzip
 import json
+import multiprocessing
+import ssl
 import subprocess
 import sys
 import threading
 import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
 
-from service.client import ApiError, Client, ClientError, File, JobFailed, Unreachable
 from tests.service.running import ROOT, free_port
+from tourflow import ApiError, Client, ClientError, File, JobFailed, Unreachable
 
 RECTANGLE = {"coordinates": [[0, 0], [4, 3], [0, 3], [4, 0]]}
 LONG_SEARCH = {"coordinates": np.random.default_rng(0).random((3000, 2))}
@@ -25,7 +28,7 @@ def client(service):
 
 
 @contextlib.contextmanager
-def scripted(*steps):
+def scripted(*steps, tls=None):
     """A server that meets each request with the next step: (status, body, headers), or a function of the request."""
     requests = []
 
@@ -42,19 +45,21 @@ def scripted(*steps):
                 self.end_headers()
                 self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
 
-        do_POST = do_GET
+        do_POST = do_CONNECT = do_GET
 
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}", requests
+        yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}", requests
         server.shutdown()
 
 
 def test_importing_it_loads_no_solver():
-    code = "import sys, service.client; print(sorted({'numpy', 'solvers', 'flask', 'redis'} & set(sys.modules)))"
+    code = "import sys, tourflow; print(sorted({'numpy', 'service', 'solvers', 'flask', 'redis'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "[]\n"
 
 
@@ -83,7 +88,7 @@ def test_what_cannot_be_sent_is_refused_before_sending(client):
 
 def test_it_takes_files_with_their_parameters(client):
     stops = ROOT / "examples" / "delivery-round.csv"
-    for source in (str(stops), gzip.compress(stops.read_bytes()), [File(stops.read_bytes(), 'a"\r\nb.csv')]):
+    for source in (str(stops), gzip.compress(stops.read_bytes()), [File(stops.read_bytes(), 'a"\r\n\udcff.csv\\')]):
         job = client.solve("tsp", source, file_parameters={"start": "York", "closed": False}, iteration_limit=5)
         assert (job.result.solution["names"][0], len(job.result.solution["legs"])) == ("York", 29)
     assert client.download(job).decode().splitlines()[1].startswith("1,29,York,")
@@ -189,3 +194,87 @@ def test_the_key_does_not_follow_a_redirect():
 def test_a_body_over_the_limit_is_not_sent():
     with scripted((200, {"limits": {"body_bytes": 100}}, {})) as (url, _), pytest.raises(ApiError, match="takes 100"):
         Client(url).submit("tsp", bytes(2**21))
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The pauses between tries, which take no real time."""
+    pauses = []
+    fake = type("Clock", (), {"sleep": pauses.append, "monotonic": staticmethod(lambda: 1 + sum(pauses))})
+    monkeypatch.setattr("tourflow.connection.time", fake)
+    return pauses
+
+
+@pytest.mark.parametrize("seconds", [60, 86_400])
+def test_only_an_address_that_has_answered_gets_the_whole_retry_time(clock, seconds):
+    with pytest.raises(Unreachable, match=r"\(\[Errno \d+\] Connection refused\)"):
+        Client(f"http://127.0.0.1:{free_port()}", retry_seconds=seconds).methods()
+    assert 0.5 < sum(clock) < 2
+    clock.clear()
+    with scripted((200, QUEUED, {})) as (url, _):
+        client = Client(url, retry_seconds=seconds)
+        client.job("a")
+    with pytest.raises(Unreachable):
+        client.job("a")
+    assert sum(clock) == pytest.approx(seconds, rel=0.06)
+
+
+def test_half_an_answer_and_an_unreadable_retry_after_are_tried_again():
+    steps = (503, b"", {"Retry-After": "soon"}), (200, b"{", {"Content-Length": "99"}), (200, QUEUED, {})
+    with scripted(*steps) as (url, _):
+        assert Client(url).job("a").json == QUEUED
+
+
+def test_no_retry_time_means_one_try():
+    with scripted((503, {"detail": "down"}, {})) as (url, requests), pytest.raises(ApiError, match="down"):
+        Client(url, retry_seconds=0).job("a")
+    assert len(requests) == 1
+
+
+def test_an_event_arrives_while_an_unchunked_stream_is_open():
+    received, in_time = threading.Event(), []
+
+    def hold(request):
+        request.wfile.write(b'HTTP/1.0 200 OK\r\n\r\nevent: improvement\ndata: {"objective": 5}\n\n')
+        in_time.append(received.wait(10))
+
+    with scripted(hold, (204, b"", {})) as (url, _):
+        for _ in Client(url).events("a"):
+            received.set()
+    assert in_time == [True]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_threads_and_forked_processes_share_a_client(client):
+    ids = [client.solve("tsp", RECTANGLE).id for _ in range(4)] * 20
+    with ThreadPoolExecutor(4) as threads:
+        assert [job.id for job in threads.map(client.job, ids, timeout=60)] == ids
+    with multiprocessing.get_context("fork").Pool(4) as processes:
+        assert [job.id for job in processes.map_async(client.job, ids).get(60)] == ids
+
+
+def test_it_follows_the_proxy_variables(monkeypatch, clock):
+    with scripted((200, QUEUED, {})) as (url, direct), scripted((200, QUEUED, {}), (403, b"", {})) as (proxy, proxied):
+        monkeypatch.setenv("http_proxy", proxy.replace("http://", "ann:p%40ss@"))
+        monkeypatch.setenv("https_proxy", proxy)
+        monkeypatch.setenv("no_proxy", "")
+        Client(url).job("a", solution=False)
+        with pytest.raises(Unreachable, match="403"):
+            Client(url.replace("http", "https"), retry_seconds=0).job("a")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        Client(url).job("a")
+    assert [each.path for each in proxied] == [f"{url}/v1/jobs/a?solution=false", url.removeprefix("http://")]
+    assert (proxied[0].headers["Proxy-Authorization"], len(direct)) == ("Basic YW5uOnBAc3M=", 1)
+
+
+def test_it_trusts_the_certificates_that_the_system_does(tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True, timeout=60)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    with scripted((200, QUEUED, {}), tls=tls) as (url, _):
+        with pytest.raises(Unreachable, match="CERTIFICATE_VERIFY_FAILED"):
+            Client(url, retry_seconds=0).job("a")
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        assert Client(url).job("a").json == QUEUED

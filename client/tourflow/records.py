@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypedDict, TypeVar
 
-from service.client.errors import ClientError
+from tourflow.errors import ClientError
 
 FINAL_STATES = frozenset({"completed", "failed", "cancelled"})
 

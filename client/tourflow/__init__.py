@@ -1,15 +1,17 @@
 """A client for a Tourflow service. It imports neither numpy nor any solver.
 
-from service.client import Client
+from tourflow import Client
 
 job = Client().solve("tsp", {"coordinates": points}, time_limit=1)
 print(job.result.objective, job.result.solution["tour"])
 """
 
-from service.client.bodies import File
-from service.client.client import Client, Kind
-from service.client.errors import ApiError, ClientError, JobFailed, Unreachable
-from service.client.records import Event, Job, JobOptions, Progress, Result
+from tourflow.bodies import File
+from tourflow.client import Client, Kind
+from tourflow.errors import ApiError, ClientError, JobFailed, Unreachable
+from tourflow.records import Event, Job, JobOptions, Progress, Result
+
+__version__ = "0.1.0"  # of the service too
 
 __all__ = [
     "ApiError",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from service.client.records import Job
+    from tourflow.records import Job
 
 
 class ClientError(Exception):
