@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from service.cli import main
-from service.settings import Settings
+from service.runtime.settings import Settings
 
 OPTIONS = "method time_limit iteration_limit stall_limit target_gap seed threads runs label"
 RESULT = "status stop_reason method seed objective bound gap solution explanation warnings timing convergence"

@@ -13,7 +13,7 @@ from werkzeug.exceptions import Forbidden, Unauthorized
 
 from service.api.context import context
 from service.jobs.store import NO_OWNER
-from service.settings import Settings, is_loopback
+from service.runtime.settings import Settings, is_loopback
 
 _OPEN_BLUEPRINTS = ("web", "description")
 _OPEN_ENDPOINTS = ("status.health", "status.readiness")

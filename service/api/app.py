@@ -12,8 +12,8 @@ from service.api import access, description, errors, job_routes, status_routes, 
 from service.api.context import Context
 from service.jobs.connection import connect
 from service.jobs.store import JobStore
-from service.logs import log
-from service.settings import Settings
+from service.runtime.logs import log
+from service.runtime.settings import Settings
 
 
 def create_app(settings: Settings) -> Flask:

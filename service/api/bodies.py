@@ -11,9 +11,8 @@ from flask import request
 from werkzeug.exceptions import RequestEntityTooLarge, ServiceUnavailable
 from werkzeug.sansio.multipart import Data, Epilogue, Field, File, MultipartDecoder, NeedData
 
-from service.intake import QUERY_NAMES, SIDE_FIELDS
-from solvers.core.errors import InvalidInput, TooLarge, Unreadable
-from solvers.core.limits import Limits
+from service.intake.submission import QUERY_NAMES, SIDE_FIELDS
+from solvers import InvalidInput, Limits, TooLarge, Unreadable
 from solvers.formats.upload import GZIP_MAGIC, ZIP_MAGIC, Upload
 
 CHUNK_BYTES = 2**20

@@ -12,9 +12,8 @@ from werkzeug.exceptions import NotFound
 
 from service.jobs.records import JobRecord, dumps
 from service.jobs.store import JobStore
-from service.settings import Settings
-from solvers.core.errors import InvalidInput
-from solvers.core.problem import Problem
+from service.runtime.settings import Settings
+from solvers import InvalidInput, Problem
 
 NO_SUCH_JOB = "There is no such job. It may have been deleted, or have expired."
 

@@ -10,7 +10,9 @@ from flask_smorest import Api
 
 from service import __version__
 from service.api.context import json_response
-from service.api.schemas.requests import CHECKS, SUBMISSIONS
+from service.intake.fields import component
+from service.intake.schemas import ENVELOPES, FROM_JOB, OPTIONS
+from solvers import KINDS, Kind, schema
 
 _SWAGGER_UI = str(files("flask_swagger_ui") / "dist")
 _POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
@@ -28,18 +30,14 @@ _PAGE = """<!doctype html>
 """
 _START = 'SwaggerUIBundle({url: "openapi.json", dom_id: "#browser", validatorUrl: null, tryItOutEnabled: true});'
 _INTRODUCTION = (
-    "Post a travelling-salesman, transportation or integer problem, and get a checked answer with a proven gap. "
+    "Post an optimisation problem, and get a checked answer with a proven gap. "
     "Set `wait` to have the answer in the same call. Clients must tolerate new response fields."
 )
 
 
 def _declared_schema(converter: Any, field: Any, ret: dict[str, Any]) -> dict[str, Any]:
-    schema = dict(field.metadata.get("json_schema", {}))
-    if schema and field.allow_none and "type" in schema:
-        schema["type"] = [*([schema["type"]] if isinstance(schema["type"], str) else schema["type"]), "null"]
-        if "enum" in schema:
-            schema["enum"] = [*schema["enum"], None]
-    return schema
+    declared = field.metadata.get("json_schema", {})
+    return dict(schema.nullable(declared) if field.allow_none and "type" in declared else declared)
 
 
 def create_api(app: Flask) -> Api:
@@ -51,11 +49,41 @@ def create_api(app: Flask) -> Api:
     api.ma_plugin.converter.add_attribute_function(_declared_schema)
     key = {"type": "http", "scheme": "bearer", "description": "Needed when the service has `TOURFLOW_API_KEYS`."}
     api.spec.components.security_scheme("key", key)
-    for schemas in (*SUBMISSIONS.values(), *CHECKS.values()):
-        for schema in schemas:
-            api.spec.components.schema(schema.__name__, schema=schema)
+    for kind in KINDS.values():
+        _add_schemas(api, kind)
     app.register_blueprint(_routes(api))
     return api
+
+
+def _add_schemas(api: Api, kind: Kind) -> None:
+    components = api.spec.components
+
+    def named(part: Any) -> Any:
+        """Add each schema with a title to the components, and refer to it there."""
+        if isinstance(part, list):
+            return list(map(named, part))
+        if not isinstance(part, dict):
+            return part
+        inner = {key: named(value) for key, value in part.items()}
+        if not isinstance(title := inner.get("title"), str):
+            return inner
+        if title not in components.schemas:
+            components.schema(title, inner)
+        return component(title)
+
+    named([kind.instance_schema, kind.solution_schema])
+    components.schema(OPTIONS[kind.name].__name__, schema=OPTIONS[kind.name])
+    for checking in (False, True):
+        envelope, from_job = ENVELOPES[kind.name, checking], FROM_JOB[kind.name, checking]
+        beside = api.ma_plugin.converter.schema2jsonschema(envelope())["properties"]
+        named(
+            {
+                **kind.instance_schema,
+                "title": envelope.__name__,
+                "properties": kind.instance_schema["properties"] | beside,
+            }
+        )
+        components.schema(from_job.__name__, schema=from_job)
 
 
 def _routes(api: Api) -> Blueprint:

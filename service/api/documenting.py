@@ -8,8 +8,8 @@ from typing import Any
 from flask_smorest import Blueprint
 
 from service.api.errors import MEDIA_TYPE
-from service.api.schemas.responses import ProblemSchema
-from solvers.core.options import Parameter
+from service.api.responses import ProblemSchema
+from solvers import Parameter
 
 _ERRORS = {
     400: "The body cannot be read.",

@@ -13,8 +13,8 @@ from werkzeug.exceptions import HTTPException
 from service.api.context import json_response
 from service.jobs.records import UnknownFormat
 from service.jobs.store import Refused
-from service.logs import log
-from solvers.core.errors import Fault, InvalidInput, TooLarge, Unreadable
+from service.runtime.logs import log
+from solvers import Fault, InvalidInput, TooLarge, Unreadable
 
 MEDIA_TYPE = "application/problem+json"
 _REFUSALS = {

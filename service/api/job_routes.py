@@ -6,18 +6,19 @@ from flask import Response, g, request
 from flask_smorest import Blueprint
 from werkzeug.exceptions import Conflict
 
-from service import downloads
 from service.api.context import context, json_response, own_instance, own_job, query
 from service.api.documenting import KEYED_ERRORS, answer, document, in_header
-from service.api.schemas.requests import INSTANCES
-from service.api.schemas.responses import JobListSchema, JobSchema
+from service.api.responses import JobListSchema, JobSchema
 from service.api.waiting import WAIT, event_stream, wait_for_end
+from service.intake.fields import component
+from service.intake.query import read_query, typed
 from service.jobs.records import STATES
-from service.query import read_query, typed
-from solvers.core.options import Parameter
+from solvers import KINDS, Parameter, download_formats, render_solution
 
 CANCEL_WAIT_SECONDS = 2.0
-_FORMATS = tuple(dict.fromkeys(name for names in downloads.FORMATS.values() for name in names))
+_DOWNLOADS = download_formats()
+_FORMATS_BY_TYPE = " ".join(f"For {name}: {', '.join(kind.downloads)}." for name, kind in KINDS.items())
+_INSTANCES = [component(kind.instance_schema["title"]) for kind in KINDS.values()]
 _JOB_ERRORS = (*KEYED_ERRORS, 404)
 _LISTING = (
     Parameter("limit", "integer", 50, "Jobs on a page.", 1, 1000),
@@ -26,9 +27,7 @@ _LISTING = (
     Parameter("label", "string", None, "Only jobs with exactly this label."),
 )
 _READING = (WAIT, Parameter("solution", "boolean", True, "Whether to include solutions, which can be large."))
-_FORMAT = Parameter(
-    "format", "string", "csv", "`tour` and `geojson` are for tours, `sol` for integer programs.", choices=_FORMATS
-)
+_FORMAT = Parameter("format", "string", "csv", _FORMATS_BY_TYPE, choices=tuple(_DOWNLOADS))
 _LAST_EVENT = Parameter("Last-Event-ID", "integer", 0, "Resume after this event.", 0)
 _ID = [
     {
@@ -110,7 +109,7 @@ def follow_job(job_id: str) -> Response:
 
 
 @blueprint.route("/<job_id>/instance", parameters=_ID)
-@document(blueprint, "get_instance", {200: answer("The instance.", {"anyOf": list(INSTANCES.values())})}, _JOB_ERRORS)
+@document(blueprint, "get_instance", {200: answer("The instance.", {"anyOf": _INSTANCES})}, _JOB_ERRORS)
 def get_instance(job_id: str) -> Response:
     """Get a job's instance, as JSON that can be posted again"""
     read_query(query(), ())
@@ -125,9 +124,10 @@ def get_instance(job_id: str) -> Response:
         200: {
             "description": "The best solution so far.",
             "content": {
-                "text/csv": {"schema": {"type": "string"}},
-                "text/plain": {"schema": {"type": "string"}},
-                "application/geo+json": {"schema": {"type": "object"}},
+                each.media_type.partition(";")[0]: {
+                    "schema": {"type": "object" if "json" in each.media_type else "string"}
+                }
+                for each in _DOWNLOADS.values()
             },
         }
     },
@@ -140,10 +140,9 @@ def download_solution(job_id: str) -> Response:
     result = record.result()
     if result is None or result["solution"] is None:
         raise Conflict(f"The job has no solution: it is {result['status'] if result else record.state}.")
-    download = downloads.render(own_instance(job_id), result, asked["format"])
-    name = f"{record.kind}-{record.id[:8]}.{download.suffix.lstrip('.')}"
+    name = f"{record.kind}-{record.id[:8]}.{asked['format']}"
     return Response(
-        download.data,
-        content_type=download.media_type,
+        render_solution(own_instance(job_id), result, asked["format"]),
+        content_type=_DOWNLOADS[asked["format"]].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

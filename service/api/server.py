@@ -11,12 +11,12 @@ from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.workers.gthread import ThreadWorker
 
-from service import processes
 from service.api.app import create_app
 from service.jobs.connection import require_durable_redis
-from service.listening import LISTENER_VARIABLE, listen, url_of
-from service.logs import log
-from service.settings import Settings
+from service.runtime import processes
+from service.runtime.listening import LISTENER_VARIABLE, listen, url_of
+from service.runtime.logs import log
+from service.runtime.settings import Settings
 
 SPARE_THREADS = 64  # beyond those that waiting clients may hold
 DRAIN_SECONDS = 8

@@ -12,8 +12,8 @@ from service import __version__
 from service.api import metrics
 from service.api.context import context, json_response
 from service.api.documenting import answer, document
-from service.api.schemas.responses import HealthSchema, MethodListSchema
-from solvers.driver.registry import METHODS, PROBLEMS
+from service.api.responses import HealthSchema, MethodListSchema
+from solvers import KINDS, METHODS
 from solvers.formats import HINTS
 
 blueprint = Blueprint("status", __name__, description="Methods, health and metrics.")
@@ -22,11 +22,12 @@ blueprint = Blueprint("status", __name__, description="Methods, health and metri
 @blueprint.route("/v1/methods")
 @document(blueprint, "list_methods", {200: answer("The methods.", MethodListSchema)}, (401, 403))
 def methods() -> Response:
-    """List the methods with their parameters, the parameters of files, and the limits"""
+    """List the problem types, the methods with their parameters, the parameters of files, and the limits"""
     return json_response(
         {
+            "problems": [each.to_json() for each in KINDS.values()],
             "methods": [each.to_json() for each in METHODS.values()],
-            "file_parameters": [each.to_json(PROBLEMS) for each in HINTS],
+            "file_parameters": [each.to_json(KINDS) for each in HINTS],
             "limits": asdict(context().settings.limits),
         }
     )

@@ -14,25 +14,17 @@ from werkzeug.exceptions import NotFound
 from service.api import bodies
 from service.api.context import context, json_response, own_instance, own_job, query
 from service.api.documenting import KEYED_ERRORS, answer, document, in_header, in_query
-from service.api.examples import EXAMPLE_INSTANCES, EXAMPLE_SOLUTIONS
-from service.api.schemas.requests import CHECKS, SUBMISSIONS
-from service.api.schemas.responses import CheckReportSchema, JobSchema
+from service.api.responses import CheckReportSchema, JobSchema
 from service.api.waiting import WAIT, wait_for_end
-from service.intake import Submission, read_submission
-from service.query import typed
-from solvers.core.errors import InvalidInput
-from solvers.core.options import SCALAR_OPTIONS
-from solvers.core.values import plain
-from solvers.driver.registry import PROBLEMS
+from service.intake.fields import component
+from service.intake.query import typed
+from service.intake.schemas import ENVELOPES, FROM_JOB
+from service.intake.submission import Submission, read_submission
+from solvers import KINDS, SCALAR_OPTIONS, InvalidInput
 from solvers.formats import HINTS, Upload
 
 MAX_IDEMPOTENCY_KEY_LENGTH = 255
 _FILE = {"type": "string", "format": "binary"}
-_TITLES = {
-    "tsp": "a travelling-salesman problem",
-    "transportation": "a transportation problem",
-    "integer": "an integer program",
-}
 
 blueprint = Blueprint("submit", __name__, url_prefix="/v1", description="Post an instance, as JSON or as a file.")
 
@@ -85,14 +77,15 @@ def _check(kind: str | None) -> Response:
     }
     if submission.solution is not None:
         verdict = problem.check(problem.read_solution(submission.solution, "/solution"))
-        objective = None if verdict.objective is None else plain(verdict.objective)
-        report |= {"feasible": verdict.feasible, "objective": objective, "violations": verdict.violations}
+        report |= verdict.to_json()
     return json_response(report)
 
 
-def _body(schemas: list[Any], example: dict[str, Any], *more_files: str) -> dict[str, Any]:
-    names = [{"$ref": f"#/components/schemas/{schema.__name__}"} for schema in schemas]
-    form = dict.fromkeys(("file", "initial_solution", *more_files), _FILE)
+def _body(kinds: list[str], *, checking: bool) -> dict[str, Any]:
+    names = [component(schemas[kind, checking].__name__) for kind in kinds for schemas in (ENVELOPES, FROM_JOB)]
+    first = KINDS[kinds[0]]
+    example = first.example | ({"solution": first.example_solution} if checking else {"options": {"time_limit": 1}})
+    form = dict.fromkeys(("file", "initial_solution", *(["solution"] if checking else [])), _FILE)
     form["options"] = {"type": "string", "description": "The options, as JSON."}
     return {
         "required": True,
@@ -133,17 +126,14 @@ def _add_submit_route(kind: str) -> None:
         (*KEYED_ERRORS, 400, 404, 409, 413, 429),
         [WAIT],
         [*_query_parameters(kind), in_header("Idempotency-Key", "A repeat with this key returns the same job.", key)],
-        summary=f"Solve {_TITLES[kind]}",
-        requestBody=_body([*SUBMISSIONS[kind]], {**EXAMPLE_INSTANCES[kind], "options": {"time_limit": 1}}),
+        summary=f"Solve {KINDS[kind].noun}",
+        requestBody=_body([kind], checking=False),
     )
     def submit() -> Response:
         return _submit(kind)
 
 
 def _add_check_route(kind: str | None) -> None:
-    shown = kind or "tsp"
-    schemas = [schema for each in PROBLEMS if kind in (None, each) for schema in CHECKS[each]]
-
     @blueprint.route(f"/{kind}/check" if kind else "/check", methods=["POST"], endpoint=f"check_{kind or 'any'}")
     @document(
         blueprint,
@@ -151,14 +141,14 @@ def _add_check_route(kind: str | None) -> None:
         {200: answer("The instance is valid. With a solution, the verdict on it.", CheckReportSchema)},
         (*KEYED_ERRORS, 400, 404, 413),
         parameters=_query_parameters(kind),
-        summary=f"Validate {_TITLES[kind] if kind else 'an instance of any type'}, and score a solution",
-        requestBody=_body(schemas, {**EXAMPLE_INSTANCES[shown], "solution": EXAMPLE_SOLUTIONS[shown]}, "solution"),
+        summary=f"Validate {KINDS[kind].noun if kind else 'an instance of any type'}, and score a solution",
+        requestBody=_body([kind] if kind else list(KINDS), checking=True),
     )
     def check() -> Response:
         return _check(kind)
 
 
-for _kind in PROBLEMS:
+for _kind in KINDS:
     _add_submit_route(_kind)
     _add_check_route(_kind)
 _add_check_route(None)

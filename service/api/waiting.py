@@ -12,7 +12,7 @@ from werkzeug.exceptions import ServiceUnavailable
 
 from service.api.context import Context, context
 from service.jobs.records import FINAL_STATES
-from solvers.core.options import Parameter
+from solvers import Parameter
 
 WAIT = Parameter("wait", "number", None, "Hold the answer up to this many seconds, until the job ends.", 0, 60)
 LOOK_SECONDS = 1.0  # between looks at whether the job is gone or the service is stopping

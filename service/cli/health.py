@@ -7,7 +7,7 @@ import socket
 
 import click
 
-from service.settings import Settings, StartupError
+from service.runtime.settings import Settings, StartupError
 
 
 def _api_answers(settings: Settings) -> bool:

@@ -11,10 +11,8 @@ from typing import Any
 import click
 import orjson
 
-from service import downloads
 from service.cli.plot import plot_svg
-from solvers.core.errors import InvalidInput
-from solvers.core.problem import Problem
+from solvers import InvalidInput, Problem, find_download, render_solution
 
 STANDARD_OUTPUT = Path("-")
 
@@ -55,7 +53,7 @@ def require_fitting(targets: Sequence[Target], problem: Problem[Any], inputs: Se
             raise InvalidInput(f"The folder {target.path.parent} is missing or read-only.", parameter=target.flag)
         if target.format not in ("json", "svg"):
             try:
-                downloads.require_format(problem, target.format)
+                find_download(problem, target.format)
             except InvalidInput as error:
                 raise InvalidInput(error.faults[0].detail, parameter=target.flag) from None
 
@@ -71,7 +69,7 @@ def write(targets: Sequence[Target], problem: Problem[Any], result: dict[str, An
             say(f"There is no solution, so {target.path} was not written.")
             continue
         else:
-            data = downloads.render(problem, result, target.format).data
+            data = render_solution(problem, result, target.format)
         if target.is_standard_output:
             click.echo(data, nl=False)
         else:

@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
-from service import logs
-from service.settings import Settings, StartupError
+from service.runtime import logs
+from service.runtime.settings import Settings, StartupError
 
 _EPILOG = "Each flag is also a variable: --data-dir is TOURFLOW_DATA_DIR. API keys and limits are variables only."
 

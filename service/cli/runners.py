@@ -11,9 +11,8 @@ from typing import Any
 
 import solvers
 from service.cli.progress import ProgressLine
-from service.intake import Submission
-from solvers.core.result import Result, Status, StopReason
-from solvers.driver.registry import warm
+from service.intake.submission import Submission
+from solvers import Result, Status, StopReason, warm
 from solvers.formats import Upload
 from tourflow import Client, File, JobFailed, Progress
 

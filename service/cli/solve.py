@@ -14,15 +14,12 @@ from typing import Any, BinaryIO
 
 import click
 
-from service import downloads
 from service.cli import outputs, runners
 from service.cli.progress import ProgressLine
 from service.cli.summary import printable, summary
-from service.intake import PARAMETER_PREFIX, read_submission
-from service.settings import Settings, StartupError
-from solvers.core.errors import CheckFailed, Fault, InvalidInput
-from solvers.core.options import SCALAR_OPTIONS, Parameter
-from solvers.driver.registry import METHODS, PROBLEMS
+from service.intake.submission import PARAMETER_PREFIX, read_submission
+from service.runtime.settings import Settings, StartupError
+from solvers import KINDS, METHODS, SCALAR_OPTIONS, CheckFailed, Fault, InvalidInput, Parameter, download_formats
 from solvers.formats import HINTS, Upload
 from tourflow import ApiError, Client, ClientError
 
@@ -46,7 +43,7 @@ _EXIT_BY_STATUS = {
 }
 _BAD_INPUT_STATUSES = (400, 413, 422)
 _DECLARED = {each.name: each for each in (*SCALAR_OPTIONS, *HINTS)}
-_OUTPUT_FORMATS = (*downloads.MEDIA_TYPES, "json")
+_OUTPUT_FORMATS = (*download_formats(), "json")
 _EPILOG = (
     "Exit codes: 0 solved, 1 the solver or the service failed, 2 bad input, 3 infeasible, 4 unbounded, "
     "5 no solution found, 130 interrupted with no result."
@@ -100,7 +97,7 @@ _TARGET = click.Path(dir_okay=False, writable=True, allow_dash=True, path_type=P
 @click.option(
     "--initial-solution", "initial", type=click.File("rb"), metavar="FILE", help="Start from the solution in this file."
 )
-@click.option("--type", "kind", type=click.Choice(list(PROBLEMS)), help="The problem type, if the content cannot tell.")
+@click.option("--type", "kind", type=click.Choice(list(KINDS)), help="The problem type, if the content cannot tell.")
 def solve(**given: Any) -> None:
     """Solve the instance in FILE, in this process or on a service.
 

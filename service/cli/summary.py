@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Sequence
-from itertools import islice
 from typing import Any
 
 import click
 
-from solvers.core.metrics import GREAT_CIRCLE
-from solvers.core.problem import Problem
-from solvers.core.result import OPTIMAL_GAP
+from solvers import KINDS, OPTIMAL_GAP, Itinerary, Listing, Problem
 
 MAX_STOPS = 60
 MAX_ROWS = 20
@@ -64,7 +60,7 @@ def verdict(result: dict[str, Any]) -> str:
 
 
 def summary(problem: Problem[Any], result: dict[str, Any]) -> str:
-    unit = " km" if problem.kind == "tsp" and getattr(problem, "metric", None) == GREAT_CIRCLE else ""
+    unit = f" {problem.unit}" if problem.unit else ""
     sizes = ", ".join(f"{name.replace('_', '-')} {count:,}" for name, count in problem.sizes().items())
     seconds = result["timing"].get("setup", 0) + result["timing"].get("solve", 0)
     facts = {
@@ -77,7 +73,8 @@ def summary(problem: Problem[Any], result: dict[str, Any]) -> str:
     lines = [click.style(verdict(result), fg=_VERDICTS[result["status"]][1], bold=True)]
     lines += [f"  {name:<10} {printable(value)}" for name, value in facts.items() if value]
     if result["solution"] is not None:
-        lines += ["", *_ANSWERS[problem.kind](result["solution"])]
+        answer = KINDS[problem.kind].summarise(problem, result["solution"])
+        lines += ["", *(_itinerary(answer) if isinstance(answer, Itinerary) else _listing(answer))]
     for remark in filter(None, [result["explanation"], *(f"Warning: {each}" for each in result["warnings"])]):
         lines += ["", textwrap.fill(printable(remark), WIDTH)]
     return "\n".join(lines)
@@ -87,16 +84,9 @@ def _rest(count: int, shown: int, noun: str) -> list[str]:
     return [f"  ... and {count - shown:,} more {noun}; --output writes them all"] if count > shown else []
 
 
-def _table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    """Names to the left, and the last column's numbers to the right."""
-    widths = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
-    lines = ["  ".join(["", *map(str.ljust, row[:-1], widths), row[-1].rjust(widths[-1])]) for row in (head, *rows)]
-    return [click.style(lines[0], dim=True), *lines[1:]]
-
-
-def _tour(solution: dict[str, Any]) -> list[str]:
-    stops = solution.get("names") or solution["tour"]
-    route = stops + stops[:1] if len(solution["legs"]) == len(stops) <= MAX_STOPS else stops[:MAX_STOPS]
+def _itinerary(itinerary: Itinerary) -> list[str]:
+    stops = itinerary.stops
+    route = [*stops, stops[0]] if itinerary.closed and len(stops) <= MAX_STOPS else stops[:MAX_STOPS]
     lines = [" "]
     for k, stop in enumerate(route):
         step = (" > " if k else " ") + short_name(str(stop))
@@ -106,23 +96,14 @@ def _tour(solution: dict[str, Any]) -> list[str]:
     return lines + _rest(len(stops), MAX_STOPS, "stops")
 
 
-def _flows(solution: dict[str, Any]) -> list[str]:
-    flows = solution["flows"]
-    rows = [
-        [*(short_name(str(flow.get(f"{end}_name", flow[end]))) for end in ("from", "to")), number(flow["amount"])]
-        for flow in flows[:MAX_ROWS]
-    ]
-    left = {"unused supply": sum(solution["unused_supply"]), "unmet demand": sum(solution["unmet_demand"])}
-    totals = [f"  {name}: {number(amount)}" for name, amount in left.items() if amount]
-    return _table(["from", "to", "amount"], rows) + _rest(len(flows), MAX_ROWS, "flows") + totals
-
-
-def _values(solution: dict[str, Any]) -> list[str]:
-    used = {name: value for name, value in solution["values"].items() if value}
-    rows = [[short_name(name), number(value)] for name, value in islice(used.items(), MAX_ROWS)]
-    zeros = len(solution["values"]) - len(used)
-    rest = _rest(len(used), MAX_ROWS, "non-zero values") + ([f"  variables at 0: {zeros:,}"] if zeros else [])
-    return _table(["variable", "value"], rows) + rest
-
-
-_ANSWERS = {"tsp": _tour, "transportation": _flows, "integer": _values}
+def _listing(listing: Listing) -> list[str]:
+    """Text to the left of its column, and numbers to the right."""
+    columns = []
+    for heading, cells in listing.columns.items():
+        first = cells[:MAX_ROWS]
+        texts = [heading, *(short_name(cell) if isinstance(cell, str) else number(cell) for cell in first)]
+        justify = str.ljust if any(isinstance(cell, str) for cell in first) else str.rjust
+        columns.append([justify(text, max(map(len, texts))) for text in texts])
+    head, *rows = ("  ".join(["", *row]).rstrip() for row in zip(*columns, strict=True))
+    totals = [f"  {name}: {number(amount)}" for name, amount in listing.totals.items() if amount]
+    return [click.style(head, dim=True), *rows, *_rest(len(cells), MAX_ROWS, listing.noun), *totals]

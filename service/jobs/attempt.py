@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -14,15 +13,20 @@ from typing import Any, TypeVar
 
 from redis import RedisError
 
-from service.jobs.records import JobRecord, UnknownFormat, dumps, pack_result
+from service.jobs.records import UnknownFormat, dumps, pack_result
 from service.jobs.store import Attempt, JobStore
-from service.logs import log
-from service.settings import Settings
-from solvers import METHODS, CheckFailed, InvalidInput, Options, Result, Status, StopReason, solve
-from solvers.core.problem import Problem
-from solvers.core.result import Convergence
-from solvers.core.trace import thinned
-from solvers.driver.multistart import MultiStart, Progress
+from service.runtime.logs import log
+from service.runtime.settings import Settings
+from solvers import (
+    CheckFailed,
+    InvalidInput,
+    MultiStart,
+    Progress,
+    Result,
+    Resumption,
+    StopReason,
+    solve,
+)
 
 FIRST_REPORT_SECONDS = 0.08  # a job that ends sooner writes only its result
 REPORT_SECONDS = 0.2
@@ -71,9 +75,7 @@ class AttemptRunner:
         self._began = time.monotonic()
         self._cancel = threading.Event()
         self._spent_before = 0.0
-        self._sign = 1
-        self._earlier: Result | None = None  # the best that earlier attempts stored
-        self._resumed = False
+        self._resumption: Resumption  # set once the job is loaded
         self._announced: tuple[float | None, float | None] = (None, None)
         self._stored: tuple[float | None, float | None] = (None, None)
         self._reported_at = self._began - REPORT_SECONDS + FIRST_REPORT_SECONDS
@@ -89,7 +91,9 @@ class AttemptRunner:
             if result is None:
                 return False
             state = self._state_after(result)
-            result = self._with_earlier(replace(result, stop_reason=None) if state == "queued" else result)
+            result = self._resumption.joined(
+                replace(result, stop_reason=None) if state == "queued" else result, self._spent()
+            )
             figures = result.objective, result.bound
             progress = Progress(self._spent(), result.convergence.iterations, *figures, result.gap)
             fields = {**result_fields(result), "progress": dumps(asdict(progress))}
@@ -112,7 +116,9 @@ class AttemptRunner:
         if record is None or problem is None:
             return None
         facts |= {"type": problem.kind, "attempt": record.attempts, **problem.sizes()}
-        options = self._options_for(record, problem)
+        self._spent_before, stored = record.spent, record.result()
+        self._resumption = Resumption(problem, record.options(), Result.from_json(stored) if stored else None)
+        options = self._resumption.options
         self.single_threaded = options.threads == 1
         return solve(
             problem,
@@ -121,24 +127,8 @@ class AttemptRunner:
             watch=self._watch,
             spent=self._spent(),
             ceiling=self._settings.limits.time_limit,
-            known_bound=self._earlier.bound if self._earlier and self._resumed else None,
+            known_bound=self._resumption.known_bound,
         )
-
-    def _options_for(self, record: JobRecord, problem: Problem[Any]) -> Options:
-        """Go on from the stored answer, except where the seed alone must decide the result."""
-        options = record.options()
-        self._spent_before, self._sign = record.spent, problem.sign
-        stored = record.result()
-        if stored is None:
-            return options
-        self._earlier = Result(**{**stored, "convergence": Convergence(**stored["convergence"])})
-        self._earlier.status = Status(self._earlier.status)
-        method = METHODS[options.method]
-        afresh = method.published or options.iteration_limit is not None or options.runs > 1
-        self._resumed = not afresh and "initial_solution" in method.honours
-        if self._resumed and self._earlier.solution is not None:
-            return replace(options, initial_solution=self._earlier.solution)
-        return options
 
     def _spent(self) -> float:
         return round(self._spent_before + time.monotonic() - self._began, 6)
@@ -147,27 +137,6 @@ class AttemptRunner:
         if result.stop_reason is not StopReason.CANCELLED:
             return "completed"
         return "queued" if self._order() is Order.DRAIN else "cancelled"
-
-    def _with_earlier(self, result: Result) -> Result:
-        """Join this attempt's record to the earlier ones', and never fall back behind their answer."""
-        earlier = self._earlier
-        if earlier is None:
-            return result
-        if self._resumed:
-            before, now = earlier.convergence, result.convergence
-            later = [{**point, "iteration": point["iteration"] + before.iterations} for point in now.trace]
-            joined = replace(now, iterations=before.iterations + now.iterations, trace=thinned(before.trace + later))
-            setup = earlier.timing["setup"]
-            return replace(
-                result, convergence=joined, timing={"setup": setup, "solve": round(self._spent() - setup, 6)}
-            )
-        cut_short = result.stop_reason in (None, StopReason.TIME_LIMIT, StopReason.CANCELLED)
-        if cut_short and self._rank(earlier) < self._rank(result):
-            return replace(earlier, stop_reason=result.stop_reason, timing=result.timing)
-        return result
-
-    def _rank(self, result: Result) -> float:
-        return math.inf if result.objective is None else self._sign * result.objective
 
     def _watch(self, search: MultiStart) -> None:
         if self._order() is not Order.GO:
@@ -185,7 +154,7 @@ class AttemptRunner:
             return
         fields: dict[str, Any] = {"progress": dumps(asdict(progress)), "spent": self._spent()}
         if snapshot:
-            fields |= result_fields(self._with_earlier(replace(search.result(), stop_reason=None)))
+            fields |= result_fields(self._resumption.joined(replace(search.result(), stop_reason=None), self._spent()))
         with suppress(RedisError):  # the search goes on, and the next report makes up for this one
             self._store.report(self._attempt, "running", fields, improved=improved)
             self._announced, self._stored = figures, figures if snapshot else self._stored

@@ -11,7 +11,7 @@ from redis.exceptions import AuthenticationError
 from redis.exceptions import ConnectionError as ConnectionLost
 from redis.retry import Retry
 
-from service.settings import Settings, StartupError
+from service.runtime.settings import Settings, StartupError
 
 SOCKET_SECONDS = 8.0  # above any blocking read, and enough for the largest instance
 STARTUP_SECONDS = 30.0  # how long a role waits for Redis to come up

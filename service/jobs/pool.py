@@ -10,12 +10,12 @@ import time
 from contextlib import suppress
 from functools import partial
 
-from service import processes
 from service.jobs.connection import require_durable_redis
 from service.jobs.warm_up import warm_all
 from service.jobs.worker import DRAIN_SECONDS, TourflowWorker
-from service.logs import log
-from service.settings import Settings, StartupError
+from service.runtime import processes
+from service.runtime.logs import log
+from service.runtime.settings import Settings, StartupError
 
 RESPAWN_SECONDS = 0.5  # the least time between two starts in one place
 

@@ -14,15 +14,11 @@ from typing import Any
 import numpy as np
 import orjson
 
-from solvers.core.options import Options
-from solvers.core.problem import Problem
-from solvers.core.result import Result
-from solvers.driver.registry import PROBLEMS
+from solvers import KINDS, Options, Problem, Result
 
 FORMAT = 1
 STATES = ("queued", "running", "completed", "failed", "cancelled")
 FINAL_STATES = STATES[2:]
-_DTYPES = ("<f8", "<i8", "|i1")
 
 # A job's hash holds these fields and what `transitions.lua` keeps for itself.
 LISTED_FIELDS = (
@@ -64,13 +60,15 @@ def pack_instance(problem: Problem[Any]) -> dict[str, bytes | memoryview]:
 def unpack_instance(stored: Mapping[bytes, bytes]) -> Problem[Any]:
     head = orjson.loads(stored[b"head"])
     _require_known(head["format"])
+    if head["type"] not in KINDS:
+        raise UnknownFormat(f"This release has no problem type {head['type']}. Upgrade it.")
     values = head["values"]
     for name, (dtype, shape) in head["arrays"].items():
-        if dtype not in _DTYPES:
+        if np.dtype(dtype).kind not in "biuf":
             raise UnknownFormat(f"The stored array {name} has an unknown type.")
         # Copied, because kernels are compiled for aligned and writable arrays.
         values[name] = np.frombuffer(stored[name.encode()], dtype).reshape(shape).copy()
-    return PROBLEMS[head["type"]](**values)
+    return KINDS[head["type"]].problem(**values)
 
 
 def pack_options(options: Options) -> dict[str, bytes]:

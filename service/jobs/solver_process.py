@@ -17,11 +17,11 @@ from multiprocessing import Pipe
 
 import psutil
 
-from service import processes
 from service.jobs.attempt import AttemptRunner, Order
 from service.jobs.connection import connect
 from service.jobs.store import Attempt, JobStore
-from service.settings import Settings
+from service.runtime import processes
+from service.runtime.settings import Settings
 
 SMALL_JOB_SECONDS = 1.0
 MAX_JOBS = 1_000

@@ -27,9 +27,8 @@ from service.jobs.records import (
     pack_options,
     unpack_instance,
 )
-from service.settings import Settings
-from solvers.core.options import Options
-from solvers.core.problem import Problem
+from service.runtime.settings import Settings
+from solvers import Options, Problem
 
 GENERAL_QUEUE = "tourflow"
 SHORT_QUEUE = "tourflow-short"

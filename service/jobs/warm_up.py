@@ -12,11 +12,10 @@ from functools import partial
 from pathlib import Path
 
 import solvers
-from service import processes
-from service.logs import log
-from service.settings import StartupError
-from solvers.driver.registry import METHODS, warm
-from solvers.kernels import cache
+from service.runtime import processes
+from service.runtime.logs import log
+from service.runtime.settings import StartupError
+from solvers import METHODS, cache_root, remove_unused_kernels, warm
 
 Pair = tuple[str, str]  # a method and a problem type
 
@@ -37,7 +36,7 @@ def warm_all() -> None:
         if not marker.exists():
             log("compiling", detail="Compiling the solver kernels. This takes a minute or two, once.")
             _compile_side_by_side(pairs)
-            cache.remove_unused()
+            remove_unused_kernels()
         marker.touch()
     _warm(pairs)
     log("kernels_loaded", seconds=round(time.monotonic() - began, 2))
@@ -53,7 +52,7 @@ def _marker() -> Path:
     digest = hashlib.sha256(f"{root} {sys.version}".encode())
     for path in sorted(root.rglob("*.py")):
         digest.update(path.read_bytes())
-    return cache.cache_root() / "compiled" / digest.hexdigest()[:16]
+    return cache_root() / "compiled" / digest.hexdigest()[:16]
 
 
 def _warm(pairs: list[Pair]) -> None:

@@ -23,9 +23,9 @@ from service.jobs.connection import connect
 from service.jobs.records import JobRecord, UnknownFormat
 from service.jobs.solver_process import SolverProcess
 from service.jobs.store import GENERAL_QUEUE, SHORT_QUEUE, Attempt, JobStore
-from service.logs import log
-from service.processes import StopRequest, describe_exit
-from service.settings import Settings
+from service.runtime.logs import log
+from service.runtime.processes import StopRequest, describe_exit
+from service.runtime.settings import Settings
 from solvers import Result, Status, StopReason
 
 POLL_SECONDS = 0.08  # between looks at a running job's cancel flag and memory

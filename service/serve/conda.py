@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 from pathlib import Path
 
-from solvers.kernels.cache import cache_root
+from solvers import cache_root
 
 CHANNEL = "conda-forge"
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from service.settings import StartupError
+from service.runtime.settings import StartupError
 
 MAX_SOCKET_PATH_LENGTH = 100  # bytes; the kernel allows little more
 ORPHAN_SECONDS = 20.0

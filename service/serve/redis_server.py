@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from service.jobs.connection import OLDEST_VERSION
+from service.runtime.settings import StartupError
 from service.serve.conda import CHANNEL, install_package
-from service.settings import StartupError
-from solvers.kernels.cache import cache_root
+from solvers import cache_root
 
 PACKAGE = "valkey-server"
 

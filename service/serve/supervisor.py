@@ -17,16 +17,16 @@ from urllib.parse import quote
 
 from redis import RedisError
 
-from service import processes
 from service.jobs.connection import connect, require_durable_redis
 from service.jobs.store import JobStore
 from service.jobs.warm_up import is_compiled
 from service.jobs.worker import pool_name
-from service.listening import LISTENER_VARIABLE, listen, url_of
-from service.logs import log
+from service.runtime import processes
+from service.runtime.listening import LISTENER_VARIABLE, listen, url_of
+from service.runtime.logs import log
+from service.runtime.settings import Settings, StartupError
 from service.serve import data_folder
 from service.serve.redis_server import find_server, server_command
-from service.settings import Settings, StartupError
 
 RESTART_SECONDS = 0.5  # the least time between two starts of one child
 STOP_SECONDS = 15.0  # a child that has not stopped by then is killed
@@ -98,7 +98,7 @@ def serve(settings: Settings) -> None:
 def _roles(settings: Settings, listener: socket.socket) -> list[Child]:
     environment = {**os.environ, "TOURFLOW_REDIS_URL": settings.redis_url}
     # -P keeps a folder called `service` in the current directory from taking our place.
-    root = str(Path(processes.__file__).parents[1])
+    root = str(Path(processes.__file__).parents[2])
     launch = [
         sys.executable,
         "-P",

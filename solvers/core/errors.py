@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
 
+MAX_FAULTS = 20  # unknown fields that one error names
 MAX_CANDIDATES = 5_000  # a near miss is sought among this many names, so refusals stay quick
 
 

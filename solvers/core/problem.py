@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
 from solvers.core.limits import Limits
+from solvers.core.values import plain
 
 Answer = TypeVar("Answer")
 
@@ -27,6 +28,10 @@ class Verdict:
     def feasible(self) -> bool:
         return not self.violations
 
+    def to_json(self) -> dict[str, Any]:
+        objective = None if self.objective is None else plain(self.objective)
+        return {"feasible": self.feasible, "objective": objective, "violations": self.violations}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Problem(ABC, Generic[Answer]):
@@ -42,10 +47,22 @@ class Problem(ABC, Generic[Answer]):
     sense: str = "min"
     warnings: list[str] = field(default_factory=list)  # from reading it; repeated in each result
 
+    create: ClassVar[Callable[..., Problem[Any]]]  # a class method: validates the fields of a request, as keywords
+
     @property
     def sign(self) -> int:
         """1 when minimising, -1 when maximising."""
         return -1 if self.sense == "max" else 1
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the objective, where the instance implies one."""
+        return None
+
+    @property
+    def wrap_up_seconds(self) -> float:
+        """About how long checking and writing out an answer takes."""
+        return 0.0
 
     @abstractmethod
     def sizes(self) -> dict[str, int]:

@@ -61,6 +61,16 @@ class Result:
     timing: dict[str, float] = field(default_factory=dict)
     convergence: Convergence = field(default_factory=Convergence)
 
+    @classmethod
+    def from_json(cls, json: dict[str, Any]) -> Result:
+        reason = json["stop_reason"] and StopReason(json["stop_reason"])
+        typed: dict[str, Any] = {
+            "status": Status(json["status"]),
+            "stop_reason": reason,
+            "convergence": Convergence(**json["convergence"]),
+        }
+        return cls(**json | typed)
+
     def to_json(self) -> dict[str, Any]:
         convergence = {key: value for key, value in vars(self.convergence).items() if value is not None}
         return {**vars(self), "convergence": convergence}

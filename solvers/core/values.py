@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.errors import InvalidInput, near_miss, pointer_to, shown
+from solvers.core.errors import MAX_FAULTS, Fault, InvalidInput, near_miss, pointer_to, shown
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -132,13 +132,14 @@ def record(
     """An object with all of the `required` fields and no unknown one."""
     if not isinstance(value, Mapping):
         raise InvalidInput(f"Expected an object, found {shown(value)}.", pointer)
-    for key in value:
-        if key not in required and key not in optional:
-            detail = f"Unknown field {shown(key)}.{near_miss(key, [*required, *optional])}"
-            raise InvalidInput(detail, pointer_to(pointer, key))
-    for key in required:
-        if key not in value:
-            raise InvalidInput(f"The field {key!r} is required.", pointer_to(pointer, key))
+    unknown = [key for key in value if key not in required and key not in optional]
+    absent = [key for key in required if key not in value]
+    if unknown or absent:
+        details = {
+            key: f"Unknown field {shown(key)}.{near_miss(key, [*required, *optional])}" for key in unknown[:MAX_FAULTS]
+        }
+        details |= {key: f"The field {key!r} is required." for key in absent}
+        raise InvalidInput.of([Fault(detail, pointer_to(pointer, key)) for key, detail in details.items()])
     return value
 
 

@@ -1,4 +1,4 @@
-"""From what a method reported to a checked `Result`."""
+"""The verification of what a run reported, which turns it into a `Result`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The runs of one job, and its best result at any moment."""
+"""Multi-start: one run of the method for each seed of a job, and the best result at any moment."""
 
 from __future__ import annotations
 
@@ -14,11 +14,10 @@ from solvers.core.problem import Problem
 from solvers.core.result import Result, Status, StopReason, relative_gap
 from solvers.core.run import Outcome, Run
 from solvers.core.verification import VerifiedRun, to_result, verify_run
-from solvers.driver.registry import METHODS, initial_answer
+from solvers.driver.options import initial_answer
+from solvers.driver.registry import METHODS
 
-# Checking and writing out an answer takes about this long for each thing that `Problem.sizes` counts.
-WRAP_UP_SECONDS = {"cities": 1e-6, "sources": 2e-6, "sinks": 2e-6, "variables": 1e-6, "non_zeros": 1e-7}
-WRAP_UP_SHARE = 0.2  # the most of a time limit that is kept back for it
+WRAP_UP_SHARE = 0.2  # the most of a time limit that is kept back for checking and writing out the answer
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class MultiStart:
         self._bound = known_bound
         default = self._method.default_seconds if Budget(options).open_ended else None
         self.started = started
-        self.wrap_up_seconds = sum(WRAP_UP_SECONDS.get(name, 0) * count for name, count in problem.sizes().items())
+        self.wrap_up_seconds = problem.wrap_up_seconds
         limit = min(options.time_limit or default or math.inf, ceiling)
         self.seconds = limit - min(self.wrap_up_seconds, WRAP_UP_SHARE * limit)  # for the method
         self.abandoned = False  # nobody waits for `run_all` any more

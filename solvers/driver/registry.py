@@ -1,41 +1,40 @@
-"""Every problem type and method, and the check of a caller's options against them."""
+"""Every problem type and every method."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
-from solvers.core.errors import InvalidInput, near_miss, shown
-from solvers.core.limits import Limits
-from solvers.core.method import DECLARED_OPTIONS, DEFAULT_SECONDS, Method
-from solvers.core.options import SCALAR_OPTIONS, Options
-from solvers.core.problem import Answer, Problem
-from solvers.core.values import record
-from solvers.integer.methods import METHODS as INTEGER_METHODS
-from solvers.integer.model.problem import IntegerProblem
+from solvers.core.kind import Kind
+from solvers.core.method import DEFAULT_SECONDS, Method
+from solvers.integer.kind import INTEGER
 from solvers.published.methods import METHODS as PUBLISHED_METHODS
-from solvers.transportation.methods import METHODS as TRANSPORTATION_METHODS
-from solvers.transportation.model.problem import TransportationProblem
-from solvers.tsp.methods import METHODS as TSP_METHODS
-from solvers.tsp.model.problem import TspProblem
+from solvers.transportation.kind import TRANSPORTATION
+from solvers.tsp.kind import TSP
 
-PROBLEMS: dict[str, Any] = {each.kind: each for each in (TspProblem, TransportationProblem, IntegerProblem)}
-
-AUTO = Method(
-    name="auto",
-    summary="Picks the best engine for the instance, and proves a bound where time allows.",
-    engines={kind: f"solvers.{kind}.auto" for kind in PROBLEMS},
-    iteration="As in the method that it picks.",
-    size_limit="The service's limits.",
-    default_seconds=DEFAULT_SECONDS,
-)
-
+KINDS: dict[str, Kind] = {}
 METHODS: dict[str, Method] = {
-    method.name: method
-    for method in (AUTO, *TSP_METHODS, *TRANSPORTATION_METHODS, *INTEGER_METHODS, *PUBLISHED_METHODS)
+    "auto": Method(
+        name="auto",
+        summary="Picks the best engine for the instance, and proves a bound where time allows.",
+        engines={},
+        iteration="As in the method that it picks.",
+        size_limit="The service's limits.",
+        default_seconds=DEFAULT_SECONDS,
+    )
 }
+
+
+def register(*kinds: Kind) -> None:
+    """Add problem types with their methods. The service offers those that are here when it is imported."""
+    for kind in kinds:
+        KINDS[kind.name] = kind
+        METHODS["auto"] = replace(METHODS["auto"], engines={**METHODS["auto"].engines, kind.name: kind.auto})
+        METHODS.update({method.name: method for method in kind.methods})
+
+
+register(TSP, TRANSPORTATION, INTEGER)
+METHODS.update({method.name: method for method in PUBLISHED_METHODS})
 
 
 def methods_for(kind: str) -> list[str]:
@@ -46,60 +45,3 @@ def methods_for(kind: str) -> list[str]:
 def warm(method: str, kind: str) -> None:
     """Compile a method's kernels, or load them from the cache."""
     METHODS[method].engine(kind).warm()
-
-
-def resolve(problem: Problem[Any], options: Options, limits: Limits | None = None) -> Options:
-    """Return the options with all defaults filled in, or raise `InvalidInput` if they cannot be met."""
-    scalars = {
-        each.name: each.validated(getattr(options, each.name), f"/options/{each.name}") for each in SCALAR_OPTIONS
-    }
-    options = replace(options, **scalars)
-    method = _method_named(options.method, problem.kind)
-    options = replace(options, parameters=_parameters(method, problem.kind, options.parameters))
-    for name in sorted(DECLARED_OPTIONS - method.honours):
-        if getattr(options, name) != getattr(Options(), name):
-            raise InvalidInput(f"{method.name} cannot honour {name}; auto can.", f"/options/{name}")
-    if limits is not None:
-        require_options_within(scalars, limits)
-    if reason := method.refusal(problem, options):
-        detail = f"{method.name} cannot take this instance. {reason} The method auto can take it."
-        raise InvalidInput(detail, "/options/method")
-    return options
-
-
-def initial_answer(problem: Problem[Answer], options: Options) -> tuple[Answer, float] | None:
-    """The caller's initial solution and its objective. An infeasible one is refused."""
-    if options.initial_solution is None:
-        return None
-    pointer = "/options/initial_solution"
-    answer = problem.read_solution(options.initial_solution, pointer)
-    verdict = problem.check(answer)
-    if not verdict.feasible or verdict.objective is None:
-        raise InvalidInput("The initial solution is not feasible. " + " ".join(verdict.violations[:3]), pointer)
-    return answer, verdict.objective
-
-
-def _method_named(name: str, kind: str) -> Method:
-    known = methods_for(kind)
-    if name not in known:
-        fault = f"{name} does not solve {kind} problems." if name in METHODS else f"Unknown method {shown(name)}."
-        raise InvalidInput(f"{fault}{near_miss(name, known)} For {kind}: {', '.join(known)}.", "/options/method")
-    return METHODS[name]
-
-
-def _parameters(method: Method, kind: str, given: Any) -> dict[str, Any]:
-    declared = {each.name: each for each in method.parameters if each.applies_to(kind)}
-    record(given, "/options/parameters", optional=declared)
-    return {
-        name: each.validated(given.get(name, each.default), f"/options/parameters/{name}")
-        for name, each in declared.items()
-    }
-
-
-def require_options_within(options: Mapping[str, Any], limits: Limits) -> None:
-    """Refuse an option that passes its limit. One of the wrong type is left to its own check."""
-    label = options.get("label")
-    asked = [(name, name, options.get(name)) for name in ("time_limit", "threads", "runs")]
-    for option, limit, found in (*asked, ("label", "name_length", len(label) if isinstance(label, str) else 0)):
-        if isinstance(found, int | float) and found > getattr(limits, limit):
-            raise InvalidInput(limits.describe_excess(limit, found), f"/options/{option}")

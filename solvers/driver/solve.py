@@ -13,7 +13,8 @@ from solvers.core.options import Options
 from solvers.core.problem import Problem
 from solvers.core.result import Result, StopReason
 from solvers.driver.multistart import MultiStart
-from solvers.driver.registry import resolve, warm
+from solvers.driver.options import resolve_options
+from solvers.driver.registry import warm
 
 WATCH_SECONDS = 0.04  # between looks at the clock and calls of `watch`
 # A method that has not returned this long after its deadline or a cancel is left behind. The
@@ -38,7 +39,7 @@ def solve(
     Parameters
     ----------
     problem
-        A `TspProblem`, `TransportationProblem` or `IntegerProblem`.
+        An instance of any problem type, such as a `TspProblem`.
     options, **overrides
         The options, as one object, as keywords, or both: ``solve(problem, time_limit=2)``.
     cancel
@@ -60,7 +61,7 @@ def solve(
     CheckFailed
         If the method's answer fails the independent check.
     """
-    options = resolve(problem, replace(options or Options(), **overrides))
+    options = resolve_options(problem, replace(options or Options(), **overrides))
     warm(options.method, problem.kind)
     stop = threading.Event()
     search = MultiStart(

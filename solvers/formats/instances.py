@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -10,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from solvers.core import values
-from solvers.core.errors import InvalidInput, Unreadable, shown
+from solvers.core.errors import InvalidInput, Unreadable
 from solvers.core.limits import Limits
 from solvers.core.problem import Problem
-from solvers.driver.registry import PROBLEMS
+from solvers.driver.documents import create_problem
+from solvers.driver.registry import KINDS
 from solvers.formats.geojson import is_geojson, read_geojson
 from solvers.formats.hints import FORMATS, Reading, faults_in, require_kind
 from solvers.formats.json_text import json_document
@@ -34,11 +34,6 @@ _TEXT_READERS: dict[str, Callable[[str, Reading], Problem[Any]]] = {
     "tsplib": read_tsplib, "mps": read_mps, "lp": read_lp, "qubo": read_qbsolv,
     "gset": read_edge_list, "orlib": read_edge_list,
 }  # fmt: skip
-_TELLING_FIELDS = {
-    "tsp": ("coordinates", "lat_lon", "matrix"),
-    "transportation": ("demand", "supply"),
-    "integer": ("variables",),
-}
 
 
 def read_file(path: str | PathLike[str], kind: str | None = None, **hints: Any) -> Problem[Any]:
@@ -61,7 +56,7 @@ def read_instance(
     A caller that has already parsed the one file as JSON passes that `document`.
     """
     if kind is not None:
-        values.choice(kind, "", PROBLEMS)
+        values.choice(kind, "", KINDS)
     if not 1 <= len(uploads) <= MAX_FILES:
         raise InvalidInput(f"Send one file, or up to {MAX_FILES} tables; found {len(uploads)}.")
     reading = Reading(hints, limits)
@@ -126,27 +121,10 @@ def _read_document(document: Any, kind: str | None, reading: Reading) -> tuple[s
     if is_geojson(document):
         require_kind("geojson", kind)
         return "GeoJSON", read_geojson(document, reading)
-    create = PROBLEMS[kind_of_json(document, kind)].create
-    fields = inspect.signature(create).parameters
-    required = [name for name, field in fields.items() if field.default is field.empty]
-    values.record(document, "", required, [*fields, "options"])
-    if document.pop("options", None):
+    problem = create_problem(document, kind, ["options"])
+    if document.get("options"):
         reading.warn("The file's options are no part of the instance, and were not applied.")
-    return "JSON", create(**document)
-
-
-def kind_of_json(document: Any, kind: str | None) -> str:
-    """The problem type of a JSON instance, by its fields. It must be `kind`, if that is given."""
-    if not isinstance(document, dict):
-        raise InvalidInput(f"Expected an object with an instance's fields, found {shown(document)}.", "")
-    told = {each: name for each, names in _TELLING_FIELDS.items() for name in names if name in document}
-    if kind is None and not told:
-        detail = "This JSON is no instance: it has none of coordinates, lat_lon, matrix, supply and variables."
-        raise InvalidInput(detail, "")
-    if kind is not None and told and kind not in told:
-        other, name = next(iter(told.items()))
-        raise InvalidInput(f"{name} belongs to the problem type {other}: post it to /v1/{other}.", f"/{name}")
-    return kind or next(iter(told))
+    return "JSON", problem
 
 
 def _finished(called: str, problem: Problem[Any], reading: Reading) -> Problem[Any]:

@@ -42,7 +42,7 @@ def folder_for(module: str) -> Path:
     return folder
 
 
-def remove_unused() -> None:
+def remove_unused_kernels() -> None:
     for folder in (cache_root() / "kernels").glob("*"):
         if time.time() - folder.stat().st_mtime > UNUSED_DAYS * 86_400:
             shutil.rmtree(folder, ignore_errors=True)

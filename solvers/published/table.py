@@ -9,7 +9,7 @@ import numpy as np
 from solvers.core.metrics import distances
 from solvers.core.run import Run
 from solvers.core.values import Floats, Indices
-from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.instance import Plan
 from solvers.transportation.model.problem import TransportationProblem
 
 

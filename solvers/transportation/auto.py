@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from solvers.core.run import Outcome, Run
 from solvers.transportation.methods import NETWORK_SIMPLEX
-from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.instance import Plan
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.transportation.simplex import network_simplex
 

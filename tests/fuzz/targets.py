@@ -7,9 +7,9 @@ import zipfile
 
 import orjson
 
+from solvers import KINDS
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
-from solvers.driver.registry import PROBLEMS
 from solvers.formats import Upload, read_instance, read_solution_file
 from tests.solvers.formats import samples
 from tests.solvers.formats.reading import content, read, workbook
@@ -39,7 +39,7 @@ def _read(uploads, kind, hints):
         assert orjson.dumps([fault.to_json() for fault in error.faults]) and len(str(error)) < 2_000
     else:
         fields = content(problem)
-        assert content(PROBLEMS[problem.kind].create(**fields)) == fields
+        assert content(KINDS[problem.kind].problem.create(**fields)) == fields
 
 
 def sheet(data):

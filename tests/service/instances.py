@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from solvers import KINDS
+
+EXAMPLE_INSTANCES = {name: kind.example for name, kind in KINDS.items()}
+EXAMPLE_SOLUTIONS = {name: kind.example_solution for name, kind in KINDS.items()}
 SQUARE = {"coordinates": [[0, 0], [4, 3], [0, 3], [4, 0]]}
 SQUARE_LENGTH = 14
 FOUR_BY_FIVE = {

@@ -194,9 +194,9 @@ VICTIMS = {
 class Api(Process, Caller):
     """`tourflow api` alone."""
 
-    def __init__(self, folder, **settings):
+    def __init__(self, folder, command=TOURFLOW, **settings):
         super().__init__(
-            [*TOURFLOW, "api"], Path(folder) / "api.log", environment(**{"port": 0, "api_processes": 1, **settings})
+            [*command, "api"], Path(folder) / "api.log", environment(**{"port": 0, "api_processes": 1, **settings})
         )
         self.url = self.wait_for_output(r'"url": "(\S+)"')[1]
 
@@ -204,8 +204,8 @@ class Api(Process, Caller):
 class Workers(Process):
     """`tourflow worker` alone."""
 
-    def __init__(self, folder, **settings):
-        super().__init__([*TOURFLOW, "worker"], Path(folder) / "worker.log", environment(**{"workers": 1, **settings}))
+    def __init__(self, folder, command=TOURFLOW, **settings):
+        super().__init__([*command, "worker"], Path(folder) / "worker.log", environment(**{"workers": 1, **settings}))
         self.wait_for_output("kernels_loaded")
 
 

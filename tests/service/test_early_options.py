@@ -2,7 +2,7 @@
 
 import pytest
 
-from service.intake import read_submission
+from service.intake.submission import read_submission
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
 from solvers.formats import Upload

@@ -2,7 +2,7 @@ from dataclasses import fields
 
 import pytest
 
-from service.settings import Settings, StartupError
+from service.runtime.settings import Settings, StartupError
 from tests.service.running import ROOT
 
 

@@ -10,7 +10,7 @@ import flask
 import pytest
 
 from service.api.bodies import LARGE_BODY_BYTES, uploads_in_turn
-from service.intake import read_submission
+from service.intake.submission import read_submission
 from solvers.core.limits import Limits
 from solvers.formats import Upload
 from tests.service.running import Api, RedisServer

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.problem import MAX_VIOLATIONS, Verdict
 from solvers.core.values import Floats, plain
-
-if TYPE_CHECKING:
-    from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.model.instance import IntegerInstance
 
 FEASIBILITY_TOLERANCE = 1e-6  # times max(1, |limit|), for rows and bounds
 
@@ -27,7 +24,7 @@ def _outside(name: str, value: float, lower: float, upper: float) -> str:
     return f"{name} is {plain(value)}, {side}."
 
 
-def check_values(problem: IntegerProblem, x: Floats) -> Verdict:
+def check_values(problem: IntegerInstance, x: Floats) -> Verdict:
     if x.shape != (problem.n,) or not np.isfinite(x).all():
         return Verdict(None, ["Each variable needs one finite value."])
     fractional = np.flatnonzero(problem.whole & (x != np.rint(x)))[:MAX_VIOLATIONS]

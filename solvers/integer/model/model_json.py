@@ -12,17 +12,15 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, repeat
 from operator import contains
 from types import NoneType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from solvers.core import values
 from solvers.core.errors import InvalidInput, near_miss, pointer_to, shown
 from solvers.core.values import MAX_MAGNITUDE, Floats, Indices
+from solvers.integer.model.instance import IntegerInstance
 from solvers.integer.model.variable_type import TYPE_BY_NAME, VariableType
-
-if TYPE_CHECKING:
-    from solvers.integer.model.problem import IntegerProblem
 
 Place = Callable[[int], str]  # the JSON pointer of the k-th item; called only on the way to an error
 
@@ -162,7 +160,7 @@ def _bounds(lower: float, upper: float) -> dict[str, float | None]:
     return {key: values.plain(end) if math.isfinite(end) else None for key, end in (("lower", lower), ("upper", upper))}
 
 
-def write_model(problem: IntegerProblem) -> dict[str, Any]:
+def write_model(problem: IntegerInstance) -> dict[str, Any]:
     names = problem.names
     variables = [
         {"name": name, "type": VariableType(kind).name.lower(), **_bounds(lower, upper)}

@@ -22,7 +22,7 @@ from solvers.published.neuron_pairs.network import (
 )
 from solvers.published.slices import slice_length
 from solvers.published.table import Table
-from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.instance import Plan
 from solvers.transportation.model.problem import TransportationProblem
 
 COST_SPAN = 20.0  # of the instances for which the paper chose its coefficients

@@ -15,7 +15,7 @@ from solvers.published.quantized.neurons import SILENCE, Noise, new_neurons
 from solvers.published.quantized.restarts import Relaxation, run_restarts
 from solvers.published.quantized.table_network import energy, new_totals, relax, restart
 from solvers.published.table import Table
-from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.instance import Plan
 from solvers.transportation.model.problem import TransportationProblem
 
 NOISY_SWEEPS = 1_000

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solvers.core.metrics import distances
 from solvers.core.problem import MAX_VIOLATIONS, Verdict
 from solvers.core.values import MAX_EXACT, Floats, Indices, plain
-from solvers.transportation.model.plan import FLOW_TOLERANCE, Plan
-
-if TYPE_CHECKING:
-    from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.model.instance import Plan, TransportationInstance
+from solvers.transportation.model.plan import FLOW_TOLERANCE
 
 
-def route_terms(problem: TransportationProblem, source: Indices, sink: Indices) -> tuple[Floats, Floats]:
+def route_terms(problem: TransportationInstance, source: Indices, sink: Indices) -> tuple[Floats, Floats]:
     """The cost and the capacity of each given route; a route that does not exist costs +inf."""
     unlimited = np.full(len(source), np.inf)
     if problem.route_cost is not None:
@@ -35,7 +32,7 @@ def route_terms(problem: TransportationProblem, source: Indices, sink: Indices) 
     return distances(problem.source_points[source], problem.sink_points[sink], problem.metric), capacity
 
 
-def check_plan(problem: TransportationProblem, plan: Plan) -> Verdict:
+def check_plan(problem: TransportationInstance, plan: Plan) -> Verdict:
     m, n = problem.shape
     used = plan.amount != 0
     source, sink, amount = plan.source[used], plan.sink[used], plan.amount[used]

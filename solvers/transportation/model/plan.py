@@ -1,34 +1,20 @@
-"""A shipping plan, and its form in requests and results."""
+"""A shipping plan's form in requests and results."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from solvers.core import values
 from solvers.core.values import Floats, Indices, Places, plain_list
-
-if TYPE_CHECKING:
-    from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.model.instance import Plan, TransportationInstance
 
 FLOW_TOLERANCE = 1e-9  # of the most that can be shipped: the smaller of total supply and total demand
 _DERIVED_FIELDS = ("source_prices", "sink_prices", "unused_supply", "unmet_demand")
 
 
-@dataclass(frozen=True)
-class Plan:
-    """The flows, one entry a route, and the prices if the method has them."""
-
-    source: Indices
-    sink: Indices
-    amount: Floats
-    source_prices: Floats | None = None
-    sink_prices: Floats | None = None
-
-
-def read_plan(problem: TransportationProblem, solution: Any, pointer: str) -> Plan:
+def read_plan(problem: TransportationInstance, solution: Any, pointer: str) -> Plan:
     """Read the flows; those on one route add up. Prices and totals, if present, are passed over."""
     solution = values.record(solution, pointer, ["flows"], _DERIVED_FIELDS)
     pointer += "/flows"
@@ -45,7 +31,7 @@ def read_plan(problem: TransportationProblem, solution: Any, pointer: str) -> Pl
     return Plan(routes // n, routes % n, totals)
 
 
-def write_plan(problem: TransportationProblem, plan: Plan) -> dict[str, Any]:
+def write_plan(problem: TransportationInstance, plan: Plan) -> dict[str, Any]:
     used = np.flatnonzero(plan.amount)
     used = used[np.argsort(plan.source[used] * len(problem.demand) + plan.sink[used])]
     columns = plan.source[used].tolist(), plan.sink[used].tolist(), plain_list(plan.amount[used])

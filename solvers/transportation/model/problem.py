@@ -1,10 +1,10 @@
-"""A transportation instance."""
+"""The transportation problem: an instance from a request, and back."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from solvers.core import values
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
 from solvers.core.metrics import METRICS, require_dimensions
-from solvers.core.problem import SENSES, Problem, Verdict, require_name_lengths
-from solvers.core.values import Floats, Indices, Places
+from solvers.core.problem import SENSES, Verdict, require_name_lengths
+from solvers.core.values import Floats, Places
 from solvers.transportation.model.check import check_plan
-from solvers.transportation.model.plan import Plan, read_plan, write_plan
+from solvers.transportation.model.instance import Plan, TransportationInstance
+from solvers.transportation.model.plan import read_plan, write_plan
 
 POINT_METRICS = (*METRICS, "sqeuclidean")
 MAX_SQUARED = 1e72  # a coordinate whose squared distances stay within the limit on costs
@@ -32,29 +33,8 @@ class RouteArrays(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TransportationProblem(Problem[Plan]):
-    """Ship from m sources to n sinks. Costs come in one of three forms; the others' fields are None.
-
-    A cost of +inf forbids its route, whatever the sense. A capacity of +inf is unlimited.
-    """
-
-    kind: ClassVar[str] = "transportation"
-    checks_proof: ClassVar[bool] = True
-
-    supply: Floats  # (m,)
-    demand: Floats  # (n,)
-    costs: Floats | None = None  # (m, n)
-    route_source: Indices | None = None  # (k,), sorted by source and then sink; no pair is repeated
-    route_sink: Indices | None = None
-    route_cost: Floats | None = None
-    route_capacity: Floats | None = None
-    source_points: Floats | None = None  # (m, d)
-    sink_points: Floats | None = None  # (n, d)
-    metric: str | None = None
-    capacities: Floats | None = None  # (m, n), beside costs or points
-    source_names: list[str] | None = None
-    sink_names: list[str] | None = None
-    allow_shortage: bool = False
+class TransportationProblem(TransportationInstance):
+    """Ship from sources to sinks at least cost. An answer is a `Plan`."""
 
     @classmethod
     def create(
@@ -106,14 +86,8 @@ class TransportationProblem(Problem[Plan]):
         )
 
     @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.supply), len(self.demand)
-
-    def describe_source(self, i: int) -> str:
-        return f"source {i}" if self.source_names is None else self.source_names[i]
-
-    def describe_sink(self, j: int) -> str:
-        return f"sink {j}" if self.sink_names is None else self.sink_names[j]
+    def wrap_up_seconds(self) -> float:
+        return 2e-6 * sum(self.shape)
 
     def sizes(self) -> dict[str, int]:
         m, n = self.shape

@@ -15,8 +15,8 @@ from solvers.core.errors import CheckFailed
 from solvers.core.result import OPTIMAL_GAP
 from solvers.core.values import Floats, Indices
 from solvers.transportation.model.check import route_terms
-from solvers.transportation.model.plan import FLOW_TOLERANCE, Plan
-from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.model.instance import Plan, TransportationInstance
+from solvers.transportation.model.plan import FLOW_TOLERANCE
 from solvers.transportation.model.proof_scans import cost_blocks, first_favoured
 
 # A price may be off by the sum of these:
@@ -28,7 +28,7 @@ MAX_ERROR, FINE_PRICES = 0.3, 2.0**51
 EXACT_TOTAL = 2.0**50  # whole flows below this total have no tolerance
 
 
-def verify(problem: TransportationProblem, plan: Plan | None, certificate: Any) -> None:
+def verify(problem: TransportationInstance, plan: Plan | None, certificate: Any) -> None:
     """Raise `CheckFailed` unless the feasible `plan` is optimal or, without one, the instance is infeasible."""
     starved = np.zeros(len(problem.demand), np.bool_)
     if certificate is not None:
@@ -58,7 +58,7 @@ def _excess(more: Floats, less: Floats) -> float:
     return math.fsum(np.append(more, -less).tolist())
 
 
-def _most_reaching(problem: TransportationProblem, sinks: np.ndarray) -> Floats:
+def _most_reaching(problem: TransportationInstance, sinks: np.ndarray) -> Floats:
     """What each source could send to the marked sinks if it served no others."""
     if problem.route_cost is not None:
         assert problem.route_source is not None and problem.route_capacity is not None
@@ -71,7 +71,7 @@ def _most_reaching(problem: TransportationProblem, sinks: np.ndarray) -> Floats:
     return np.minimum(problem.supply, problem.capacities.sum(axis=1, where=open_routes))
 
 
-def _verify_prices(problem: TransportationProblem, plan: Plan, unused: np.ndarray, unmet: np.ndarray) -> None:
+def _verify_prices(problem: TransportationInstance, plan: Plan, unused: np.ndarray, unmet: np.ndarray) -> None:
     """Complementary slackness: among plans that ship this much, none is cheaper at these prices."""
     if plan.source_prices is None or plan.sink_prices is None:
         raise CheckFailed("A plan was called optimal without prices.")
@@ -99,7 +99,7 @@ def _verify_prices(problem: TransportationProblem, plan: Plan, unused: np.ndarra
         raise _favoured(problem, "more", i, j)
 
 
-def _route_that_would_gain(problem: TransportationProblem, u: Floats, v: Floats, full: Indices) -> tuple[int, int]:
+def _route_that_would_gain(problem: TransportationInstance, u: Floats, v: Floats, full: Indices) -> tuple[int, int]:
     source, sink, cost, capacity = problem.route_source, problem.route_sink, problem.route_cost, problem.route_capacity
     if cost is not None:
         assert source is not None and sink is not None and capacity is not None
@@ -114,6 +114,6 @@ def _route_that_would_gain(problem: TransportationProblem, u: Floats, v: Floats,
     return -1, -1
 
 
-def _favoured(problem: TransportationProblem, change: str, i: int, j: int) -> CheckFailed:
+def _favoured(problem: TransportationInstance, change: str, i: int, j: int) -> CheckFailed:
     route = f"from {problem.describe_source(i)} to {problem.describe_sink(j)}"
     return CheckFailed(f"The plan was called optimal, but its prices favour shipping {change} {route}.")

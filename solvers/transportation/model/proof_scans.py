@@ -9,13 +9,13 @@ import numpy as np
 from solvers.core.metrics import ROUNDED, distances
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import compiled
-from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.model.instance import TransportationInstance
 
 BLOCK_CELLS = 65_536
 _NORMS = {"man": 1, "che": 0, "max": 0}  # by a metric's first letters; 0 is the largest step, and the rest have 2
 
 
-def cost_blocks(problem: TransportationProblem) -> Iterator[tuple[int, Floats]]:
+def cost_blocks(problem: TransportationInstance) -> Iterator[tuple[int, Floats]]:
     """The costs of a matrix or of points, as the first row's index and a block of rows."""
     if problem.costs is not None:
         yield 0, problem.costs

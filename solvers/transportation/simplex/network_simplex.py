@@ -11,7 +11,8 @@ from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import MAX_EXACT, Floats, Indices, plain
 from solvers.core.verification import verify_run
-from solvers.transportation.model.plan import FLOW_TOLERANCE, Plan
+from solvers.transportation.model.instance import Plan
+from solvers.transportation.model.plan import FLOW_TOLERANCE
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.transportation.simplex.amounts import Amounts
 from solvers.transportation.simplex.coarsening import Level

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solvers.core.metrics import distances
 from solvers.core.problem import MAX_VIOLATIONS, Verdict
 from solvers.core.values import Floats, Indices
-
-if TYPE_CHECKING:
-    from solvers.tsp.model.problem import TspProblem
+from solvers.tsp.model.instance import TspInstance
 
 
-def _steps(problem: TspProblem, tour: Indices) -> tuple[Indices, Indices]:
+def _steps(problem: TspInstance, tour: Indices) -> tuple[Indices, Indices]:
     if problem.closed and len(tour) > 1:
         return tour, np.roll(tour, -1)
     return tour[:-1], tour[1:]
 
 
-def leg_costs(problem: TspProblem, tour: Indices) -> Floats:
+def leg_costs(problem: TspInstance, tour: Indices) -> Floats:
     """The cost of each step, the return included if the tour is closed."""
     tails, heads = _steps(problem, tour)
     if problem.matrix is not None:
@@ -30,7 +27,7 @@ def leg_costs(problem: TspProblem, tour: Indices) -> Floats:
     return distances(problem.points[tails], problem.points[heads], problem.metric)
 
 
-def check_tour(problem: TspProblem, tour: Indices) -> Verdict:
+def check_tour(problem: TspInstance, tour: Indices) -> Verdict:
     if len(tour) == 0 or tour.min() < 0 or tour.max() >= problem.n:
         return Verdict(None, [f"A tour lists the cities 0 to {problem.n - 1}."])
     name = problem.describe

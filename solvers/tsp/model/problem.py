@@ -1,10 +1,9 @@
-"""A travelling-salesman instance."""
+"""The travelling-salesman problem: an instance from a request, and a tour from and to JSON."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -12,25 +11,15 @@ from solvers.core import values
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
 from solvers.core.metrics import GREAT_CIRCLE, METRICS, require_dimensions
-from solvers.core.problem import Problem, Verdict, require_name_lengths
+from solvers.core.problem import Verdict, require_name_lengths
 from solvers.core.values import Floats, Indices, Places
 from solvers.tsp.model.check import check_tour, leg_costs
+from solvers.tsp.model.instance import TspInstance
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TspProblem(Problem[Indices]):
+class TspProblem(TspInstance):
     """Visit every city once at least cost. An answer is the cities in order, `start` first."""
-
-    kind: ClassVar[str] = "tsp"
-
-    points: Floats | None  # (n, 2) or (n, 3); latitude and longitude in degrees under GREAT_CIRCLE
-    metric: str | None
-    matrix: Floats | None  # (n, n), row to column; +inf forbids an arc; the diagonal is 0
-    names: list[str] | None
-    start: int | None
-    end: int | None  # set only on an open path
-    closed: bool
-    fixed_edges: Indices  # (k, 2), no pair repeated; adjacent in either direction
 
     @classmethod
     def create(
@@ -76,16 +65,12 @@ class TspProblem(Problem[Indices]):
         )
 
     @property
-    def n(self) -> int:
-        return len(self._cities)
+    def unit(self) -> str | None:
+        return "km" if self.metric == GREAT_CIRCLE else None
 
-    @cached_property
-    def symmetric(self) -> bool:
-        return self.matrix is None or bool(np.array_equal(self.matrix, self.matrix.T))
-
-    def describe(self, city: int) -> str:
-        """A city as a message should name it."""
-        return f"city {city}" if self.names is None else f"{self.names[city]} (city {city})"
+    @property
+    def wrap_up_seconds(self) -> float:
+        return 1e-6 * self.n
 
     def sizes(self) -> dict[str, int]:
         return {"cities": self.n}
@@ -126,10 +111,6 @@ class TspProblem(Problem[Indices]):
 
     def check(self, answer: Indices) -> Verdict:
         return check_tour(self, answer)
-
-    @property
-    def _cities(self) -> Floats:
-        return self.matrix if self.points is None else self.points  # type: ignore[return-value]
 
     @property
     def _field(self) -> str:

@@ -4,8 +4,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.api.examples import EXAMPLE_INSTANCES, EXAMPLE_SOLUTIONS
-from tests.service.instances import FOUR_BY_FIVE, FOUR_BY_FIVE_COST, SQUARE, SQUARE_LENGTH, cities
+from tests.service.instances import (
+    EXAMPLE_INSTANCES,
+    EXAMPLE_SOLUTIONS,
+    FOUR_BY_FIVE,
+    FOUR_BY_FIVE_COST,
+    SQUARE,
+    SQUARE_LENGTH,
+    cities,
+)
 
 OPTIMA = {"tsp": 10 + 2 * 8**0.5, "transportation": 160, "integer": 48}
 

@@ -11,10 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from service.api.examples import EXAMPLE_INSTANCES
 from service.jobs.connection import connect
 from service.jobs.records import FORMAT
-from tests.service.instances import FOUR_BY_FIVE, FOUR_BY_FIVE_COST, cities, has_answer
+from tests.service.instances import EXAMPLE_INSTANCES, FOUR_BY_FIVE, FOUR_BY_FIVE_COST, cities, has_answer
 from tests.service.running import Api, RedisServer, Service, Workers
 
 STORED = Path(__file__).with_name("stored")

@@ -2,8 +2,8 @@ import subprocess
 
 import pytest
 
+from service.runtime.settings import StartupError
 from service.serve import redis_server
-from service.settings import StartupError
 
 
 @pytest.fixture(autouse=True)

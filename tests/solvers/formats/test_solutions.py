@@ -3,8 +3,7 @@ import json
 import highspy
 import pytest
 
-from service.downloads import render
-from solvers import IntegerProblem, TransportationProblem, TspProblem
+from solvers import IntegerProblem, TransportationProblem, TspProblem, render_solution
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
 from solvers.formats import Upload, read_solution_file
@@ -38,7 +37,9 @@ def solution(data, problem):
 )
 def test_a_download_reads_back(problem, format):
     written = problem.write_solution(problem.read_solution(SOLUTIONS[problem], ""))
-    assert solution(render(problem, {"solution": written, "objective": 7}, format).data, problem) == SOLUTIONS[problem]
+    assert (
+        solution(render_solution(problem, {"solution": written, "objective": 7}, format), problem) == SOLUTIONS[problem]
+    )
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,16 @@ import numpy as np
 import pytest
 
 from benchmarks.published.instances import EXAMPLE, cities, dense_qubo, example, program, qubo
-from solvers import IntegerProblem, InvalidInput, Options, TransportationProblem, TspProblem, solve
-from solvers.driver.registry import PROBLEMS, resolve
+from solvers import (
+    KINDS,
+    IntegerProblem,
+    InvalidInput,
+    Options,
+    TransportationProblem,
+    TspProblem,
+    resolve_options,
+    solve,
+)
 from tests.shared_data import SHARED, needs_shared
 from tests.solvers.published.reading import objectives, series
 
@@ -199,7 +207,7 @@ REFUSED = [
 @pytest.mark.parametrize(("method", "problem", "parameters", "words"), REFUSED)
 def test_what_a_method_lacks_is_refused_with_the_reason(method, problem, parameters, words):
     with pytest.raises(InvalidInput, match=f"{method} cannot take.*{words}.*auto"):
-        resolve(problem, Options(method=method, parameters=parameters))
+        resolve_options(problem, Options(method=method, parameters=parameters))
 
 
 def test_a_parameter_that_the_form_does_not_read_is_pointed_out():
@@ -211,7 +219,7 @@ def test_a_parameter_that_the_form_does_not_read_is_pointed_out():
 def test_the_shared_cases_hold():
     for case in json.loads((SHARED / "cases" / "methods.json").read_text()):
         options, expect = case["body"].pop("options"), case["expect"]
-        problem = PROBLEMS[case["route"]].create(**case["body"])
+        problem = KINDS[case["route"]].problem.create(**case["body"])
         if "mentions" in expect:
             with pytest.raises(InvalidInput, match=".*".join(expect["mentions"])):
                 solve(problem, **options)

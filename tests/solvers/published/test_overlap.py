@@ -5,9 +5,8 @@ import pytest
 from numba import njit
 
 from benchmarks.published.instances import cities, dense_qubo, lattice_spin_glass, qubo
-from solvers import Options, TspProblem, solve
+from solvers import Options, TspProblem, resolve_options, solve
 from solvers.core.run import Run
-from solvers.driver.registry import resolve
 from solvers.published.overlap.energy import value_of
 from solvers.published.overlap.groups import NONE, choose_guests
 from solvers.published.overlap.qubo import annealing_of, qubo_energy
@@ -60,7 +59,7 @@ def test_the_strongest_cut_couplings_are_shared_first(wanted):
 def test_each_group_keeps_a_true_view_and_changes_only_its_members(update):
     n, problem = 15, dense_qubo(15)
     parameters = {"groups": 3, "overlap": 8, "period": 4, "sweeps": 12, "update": update, "last_temperature": 1}
-    run = Run(problem, resolve(problem, Options(method=METHOD, parameters=parameters)))
+    run = Run(problem, resolve_options(problem, Options(method=METHOD, parameters=parameters)))
     annealing, energy = annealing_of(problem, run), qubo_energy(problem)[1]
     views, exchange, schedule = annealing.views, annealing.exchange, annealing.schedule
     members = [range(views.first_slot[group], views.members_end[group]) for group in range(3)]

@@ -7,7 +7,7 @@ import pytest
 
 from solvers import CheckFailed, Options, TransportationProblem
 from solvers.core.run import Run
-from solvers.transportation.model.plan import Plan
+from solvers.transportation.model.instance import Plan
 from solvers.transportation.model.problem import POINT_METRICS
 from solvers.transportation.model.proof_scans import cost_blocks
 from solvers.transportation.simplex import network_simplex

@@ -2,12 +2,13 @@
 
 import { el } from "./dom.js";
 import { ended } from "./follow.js";
-import { KINDS, title } from "./words.js";
+import { kindTitle } from "./kinds.js";
+import { title } from "./words.js";
 
 const TONES = { optimal: "good", feasible: "", infeasible: "bad", unbounded: "bad", no_solution: "warn" };
 
 export const jobLink = (job) => `#/jobs/${encodeURIComponent(job.id)}`;
-export const jobName = (job) => job.label || KINDS[job.type];
+export const jobName = (job) => job.label || kindTitle(job.type);
 
 export function badge(job) {
   const show = (text, tone) => el("span", { class: `badge ${tone}` }, text);

@@ -1,7 +1,6 @@
 // Numbers, states and sizes as people read them.
 
 export const NONE = "–";
-export const KINDS = { tsp: "Tour", transportation: "Transportation", integer: "Integer program" };
 
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const fractional = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 });

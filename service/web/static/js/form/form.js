@@ -3,6 +3,7 @@
 import { fetchCatalogue, submitAgain, submitFiles } from "../api.js";
 import { byId, el, fill } from "../dom.js";
 import { jobLink } from "../jobs.js";
+import { useKinds } from "../kinds.js";
 import { EXAMPLES } from "./examples.js";
 import { faultsOf } from "./fields.js";
 import { chooseMode, chosenMethods, clearOptionFaults, comparing, fieldAt, offerMethods, optionsFor } from "./options.js";
@@ -18,6 +19,7 @@ export async function loadMethods() {
   const catalogue = await fetchCatalogue();
   if (catalogue === loaded) return;
   loaded = catalogue;
+  useKinds(catalogue);
   useCatalogue(catalogue);
   offerMethods(null, catalogue.methods);
 }

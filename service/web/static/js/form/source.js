@@ -3,7 +3,8 @@
 import { checkFiles } from "../api.js";
 import { button, byId, el, fill, notice } from "../dom.js";
 import { jobName } from "../jobs.js";
-import { KINDS, bytes, sizes } from "../words.js";
+import { kindTitle } from "../kinds.js";
+import { bytes, sizes } from "../words.js";
 import { describeFault, revealMarks } from "./faults.js";
 import { Field, faultsOf, valuesOf } from "./fields.js";
 
@@ -33,7 +34,8 @@ export async function readSource() {
   return (typing === null && (await reading)) || read();
 }
 
-export function useCatalogue({ file_parameters: parameters, limits }) {
+export function useCatalogue({ problems, file_parameters: parameters, limits }) {
+  fill(byId("kind"), byId("kind").options[0], problems.map(({ name, title }) => el("option", { value: name }, title)));
   mostBytes = limits.body_bytes;
   fileFields = parameters.map((spec) => new Field(spec));
   fill(byId("file-parameters").lastElementChild, fileFields.map((field) => field.node));
@@ -114,7 +116,7 @@ async function check(signal) {
 }
 
 function accept({ type: kind, sizes: counts, warnings = [] }, source) {
-  const summary = notice("good", el("strong", {}, `${KINDS[kind]}: `), sizes(counts));
+  const summary = notice("good", el("strong", {}, `${kindTitle(kind)}: `), sizes(counts));
   fill(byId("reading"), summary, warnings.map((warning) => notice("", warning)));
   for (const { node, spec, value } of fileFields) {
     node.hidden = value === undefined && spec.problems?.length > 0 && !spec.problems.includes(kind);

@@ -9,11 +9,14 @@ import { flowsPicture, flowsTables } from "./flows.js";
 import { tourPicture, tourTables } from "./tour.js";
 import { valuesPicture, valuesTables } from "./values.js";
 
-export const ANSWERS = {
+const ANSWERS = {
   tsp: { heading: "Tour", objective: "Length", picture: tourPicture, tables: tourTables },
   transportation: { heading: "Plan", objective: "Total", picture: flowsPicture, tables: flowsTables },
   integer: { heading: "Variables", objective: "Objective", picture: valuesPicture, tables: valuesTables },
 };
+
+/** A type without a view of its own still has its figures and downloads. */
+export const answerOf = (kind) => ANSWERS[kind] ?? { heading: "Solution", objective: "Objective", picture: () => null, tables: () => null };
 
 function absence(job) {
   if (job.state === "queued") return "Waiting for a worker. After a first start, workers compile for a minute or two.";
@@ -23,7 +26,7 @@ function absence(job) {
 
 /** A job's picture once it has a solution, and until then the reason that it has none. */
 export function answerPanel(kind, instance, colour) {
-  const picture = ANSWERS[kind].picture(instance, colour);
+  const picture = answerOf(kind).picture(instance, colour);
   const message = el("p", { class: "empty" });
   const holder = el("div", {}, picture?.node);
   let shown = null;
@@ -34,7 +37,7 @@ export function answerPanel(kind, instance, colour) {
     holder.hidden = !solution && !picture?.showsInstance;
     message.hidden = Boolean(solution && picture);
     message.classList.toggle("brief", !holder.hidden && Boolean(picture));
-    fill(message, solution ? "This instance is too large to draw." : absence(job));
+    fill(message, !solution ? absence(job) : kind in ANSWERS ? "This instance is too large to draw." : "Download the solution to see it.");
   };
   return { node: [message, holder], update };
 }

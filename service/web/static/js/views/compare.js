@@ -5,10 +5,11 @@ import { button, card, el, fill, notice, refill, swatch } from "../dom.js";
 import { ended, follow } from "../follow.js";
 import { leftOut } from "../form/form.js";
 import { badge, figures, jobLink, jobName, methodName } from "../jobs.js";
-import { ANSWERS, answerPanel } from "../results/answers.js";
+import { answerOf, answerPanel } from "../results/answers.js";
 import { chartCard, curveOf } from "../results/convergence.js";
 import { bodyRow, framed, headCell } from "../results/table.js";
-import { KINDS, NONE, duration, number, percent, sizes } from "../words.js";
+import { KINDS, kindTitle } from "../kinds.js";
+import { NONE, duration, number, percent, sizes } from "../words.js";
 import { outlineOf } from "./job.js";
 
 const SAME_TOLERANCE = 1e-9; // relative; objectives this near differ only by rounding
@@ -39,12 +40,12 @@ export async function showComparison(view, signal, list) {
   const { outline, instance, trouble, onTrouble } = await outlineOf(ids[0], view, signal);
   document.title = `Methods on ${jobName(outline)} · Tourflow`;
   const jobs = []; // in the order of `ids`, with holes until each has been fetched
-  const sense = outline.type === "tsp" ? "min" : instance?.sense; // unknown if the instance was too large to fetch
+  const sense = KINDS[outline.type].maximises ? instance?.sense : "min"; // unknown if the instance was too large to fetch
   const known = () => jobs.filter(Boolean);
   const columns = [
     { title: "Method", show: (job) => [swatch(jobs.indexOf(job)), el("a", { href: jobLink(job) }, methodName(job))] },
     { title: "Status", show: badge },
-    { title: ANSWERS[outline.type].objective, numeric: true, value: (job) => figures(job).objective },
+    { title: answerOf(outline.type).objective, numeric: true, value: (job) => figures(job).objective },
     { title: "Behind the best", numeric: true, wideOnly: true, show: (job) => behind(job, known(), sense) },
     { title: "Bound", numeric: true, wideOnly: true, value: (job) => figures(job).bound },
     { title: "Time", numeric: true, show: (job) => duration(figures(job).seconds) },
@@ -58,7 +59,7 @@ export async function showComparison(view, signal, list) {
   const missing = ({ name, reason }) => notice("", el("strong", {}, "Left out: "), reason.startsWith(name) ? reason : `${name}. ${reason}`);
   fill(view,
     el("div", { class: "heading" },
-      el("div", {}, el("h1", {}, jobName(outline)), el("p", { class: "muted" }, `${KINDS[outline.type]} · ${sizes(outline.sizes)}`)),
+      el("div", {}, el("h1", {}, jobName(outline)), el("p", { class: "muted" }, `${kindTitle(outline.type)} · ${sizes(outline.sizes)}`)),
       stop),
     trouble, el("div", { class: "notices" }, leftOut.get(location.hash)?.map(missing)),
     card("Methods compared", null, framed("The results", columns.map((column) => headCell(column)), body)),

@@ -5,17 +5,12 @@ import { button, el, toast } from "../dom.js";
 import { ended } from "../follow.js";
 import { reuse } from "../form/form.js";
 import { jobLink, jobName } from "../jobs.js";
+import { KINDS } from "../kinds.js";
 
 const CONTINUE_SECONDS = 10; // for a job that had no time limit of its own
 const SEEDS = 2 ** 32;
 const BYTE_ORDER_MARK = "\ufeff"; // without it Excel misreads names beyond ASCII
 const REVOKE_MS = 60_000;
-
-const FORMATS = {
-  tsp: { csv: "CSV", tour: "TSPLIB", geojson: "GeoJSON" },
-  transportation: { csv: "CSV" },
-  integer: { csv: "CSV", sol: "SOL" },
-};
 
 /** A new job that starts from this one's answer, with the next seed so that it does not retrace its steps. */
 async function continueFrom(job) {
@@ -57,9 +52,9 @@ export function jobActions(instance) {
   const downloads = el("div", { class: "downloads", role: "group", "aria-label": "Download" }, el("span", { class: "hint" }, "Download"));
   const update = (latest) => {
     if (!job) {
-      const formats = Object.entries({ ...FORMATS[latest.type], json: "JSON" });
-      const fitting = formats.filter(([format]) => format !== "geojson" || instance?.lat_lon || instance?.metric === "geo");
-      downloads.append(...fitting.map(([format, name]) => button(name, () => download(job, format))));
+      const formats = [...KINDS[latest.type].downloads, { format: "json", title: "JSON" }];
+      const fitting = formats.filter(({ format }) => format !== "geojson" || instance?.lat_lon || instance?.metric === "geo");
+      downloads.append(...fitting.map(({ format, title }) => button(title, () => download(job, format))));
     }
     job = latest;
     const hadFocus = document.activeElement === stop;

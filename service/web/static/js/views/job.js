@@ -3,12 +3,13 @@
 import { fetchInstance, fetchJob } from "../api.js";
 import { card, el, fill, notice, refill } from "../dom.js";
 import { ended, follow, persistently } from "../follow.js";
-import { offerForReuse } from "../form/form.js";
+import { loadMethods, offerForReuse } from "../form/form.js";
 import { badge, figures, jobName, methodName } from "../jobs.js";
-import { ANSWERS, answerPanel } from "../results/answers.js";
+import { answerOf, answerPanel } from "../results/answers.js";
 import { convergenceCard, seriesCard } from "../results/convergence.js";
 import { Table } from "../results/table.js";
-import { KINDS, NONE, duration, number, percent, sizes, title } from "../words.js";
+import { kindTitle } from "../kinds.js";
+import { NONE, duration, number, percent, sizes, title } from "../words.js";
 import { jobActions } from "./job-actions.js";
 
 const STOP_REASONS = {
@@ -32,7 +33,7 @@ function headline(job, instance) {
   const figure = (name, value, note) =>
     el("div", {}, el("dt", {}, name), el("dd", { class: "value" }, value), el("dd", { class: "hint" }, note));
   return [
-    figure(ANSWERS[job.type].objective, amount(objective), objective == null ? "no answer" : ended(job) ? "checked" : "best so far"),
+    figure(answerOf(job.type).objective, amount(objective), objective == null ? "no answer" : ended(job) ? "checked" : "best so far"),
     figure("Bound", amount(bound), bound == null ? "none proven" : "no answer can beat it"),
     figure("Gap", percent(gap), gap === 0 ? "this is the best there is" : gap != null && "at most this far from the best"),
     figure("Time", duration(seconds), ended(job) ? (STOP_REASONS[reason] ?? reason) : limit && `of ${number(limit)} s`),
@@ -101,7 +102,7 @@ export function troubleNotice() {
 export async function outlineOf(id, view, signal) {
   const [trouble, onTrouble] = troubleNotice();
   fill(view, trouble, el("p", { class: "empty" }, "Loading…"));
-  const both = () => Promise.all([fetchJob(id, { solution: false }, signal), fetchInstance(id, signal)]);
+  const both = () => Promise.all([fetchJob(id, { solution: false }, signal), fetchInstance(id, signal), loadMethods()]);
   const [outline, instance] = await persistently(both, signal, onTrouble);
   signal.throwIfAborted();
   offerForReuse(outline);
@@ -111,7 +112,7 @@ export async function outlineOf(id, view, signal) {
 export async function showJob(view, signal, id) {
   const { outline, instance, trouble, onTrouble } = await outlineOf(id, view, signal);
   document.title = `${jobName(outline)} · Tourflow`;
-  const answer = ANSWERS[outline.type];
+  const answer = answerOf(outline.type);
   const status = el("span", { role: "status" });
   const subtitle = el("p", { class: "muted" });
   const [numbers, notes, details] = [["dl", "card figures"], ["div", "notices"], ["dl", "facts"]].map(([tag, name]) => el(tag, { class: name }));
@@ -122,7 +123,7 @@ export async function showJob(view, signal, id) {
 
   const update = (job) => {
     refill(status, badge(job));
-    refill(subtitle, [job.label && KINDS[job.type], sizes(job.sizes), methodName(job)].filter(Boolean).join(" · "));
+    refill(subtitle, [job.label && kindTitle(job.type), sizes(job.sizes), methodName(job)].filter(Boolean).join(" · "));
     refill(numbers, headline(job, instance));
     numbers.classList.toggle("running", job.state === "running" && job.options.time_limit != null);
     numbers.style.setProperty("--done", `${Math.min(100, (100 * figures(job).seconds) / job.options.time_limit) || 0}%`);

@@ -3,9 +3,11 @@
 import { ApiError, fetchJobs } from "../api.js";
 import { button, card, el, fill, refill } from "../dom.js";
 import { ended, pause } from "../follow.js";
+import { loadMethods } from "../form/form.js";
 import { badge, figures, jobLink, jobName, methodName } from "../jobs.js";
 import { bodyRow, framed, headCell } from "../results/table.js";
-import { KINDS, ago, duration, sizes, title } from "../words.js";
+import { kindTitle } from "../kinds.js";
+import { ago, duration, sizes, title } from "../words.js";
 
 const PAGE_SIZE = 20;
 const BUSY_REFRESH_MS = 1500;
@@ -16,7 +18,7 @@ const mainSizes = (job) => sizes(Object.fromEntries(Object.entries(job.sizes ?? 
 
 const COLUMNS = [
   { title: "Job", show: (job) => el("a", { href: jobLink(job) }, jobName(job)) },
-  { title: "Size", wideOnly: true, show: (job) => el("span", { title: KINDS[job.type] }, mainSizes(job)) },
+  { title: "Size", wideOnly: true, show: (job) => el("span", { title: kindTitle(job.type) }, mainSizes(job)) },
   { title: "Method", wideOnly: true, value: methodName },
   { title: "Status", show: badge },
   { title: "Objective", numeric: true, value: (job) => figures(job).objective },
@@ -40,7 +42,7 @@ export class JobList {
 
   async load(query = this.query) {
     this.query = query;
-    const { jobs, next } = await fetchJobs({ limit: this.limit, ...query }, this.signal);
+    const [{ jobs, next }] = await Promise.all([fetchJobs({ limit: this.limit, ...query }, this.signal), loadMethods()]);
     if (query !== this.query) return;
     this.next = next;
     this.#busy = !jobs.every(ended);

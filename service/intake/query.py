@@ -7,8 +7,7 @@ from typing import Any
 
 import orjson
 
-from solvers.core.errors import InvalidInput, near_miss, shown
-from solvers.core.options import Parameter
+from solvers import InvalidInput, Parameter, near_miss, shown
 
 _TRUTH = {"true": True, "1": True, "yes": True, "": True, "false": False, "0": False, "no": False}
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import platformdirs
 
-from solvers.core.limits import Limits
+from solvers import Limits
 
 _TRUTH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
 

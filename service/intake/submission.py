@@ -11,17 +11,25 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from service.api.schemas.requests import CHECKS, INSTANCES, OPTIONS, SUBMISSIONS
-from service.query import json_value, require_known, typed
-from solvers import formats
-from solvers.core.errors import InvalidInput, Unreadable
-from solvers.core.limits import Limits
-from solvers.core.options import SCALAR_OPTIONS, Options
-from solvers.core.problem import Problem
-from solvers.driver.registry import METHODS, PROBLEMS, initial_answer, require_options_within, resolve
+from service.intake.query import json_value, require_known, typed
+from service.intake.schemas import ENVELOPES, FROM_JOB, OPTIONS
+from solvers import (
+    METHODS,
+    SCALAR_OPTIONS,
+    InvalidInput,
+    Limits,
+    Options,
+    Problem,
+    Unreadable,
+    create_problem,
+    formats,
+    initial_answer,
+    kind_of_json,
+    require_options_within,
+    resolve_options,
+)
 from solvers.formats import HINTS, Upload
 from solvers.formats.hints import faults_in
-from solvers.formats.instances import kind_of_json
 
 PARAMETER_PREFIX = "parameters."
 JSON_OPTIONS = ("parameters", "initial_solution")  # in a query, these hold JSON
@@ -78,7 +86,7 @@ def read_submission(
 
     given = dict(body.get("options") or {})
     if form_options is not None:
-        _add(given, OPTIONS[problem.kind]().read(form_options, "/options"))  # type: ignore[attr-defined]
+        _add(given, OPTIONS[problem.kind]().read(form_options, "/options"))
     if "initial_solution" in side:
         _add(given, {"initial_solution": formats.read_solution_file(side["initial_solution"], problem, limits)})
     if "solution" in side:
@@ -112,18 +120,17 @@ def _from_json(
     kind: str | None, document: Any, checking: bool, find_instance: InstanceFinder | None
 ) -> tuple[Problem[Any], dict[str, Any]]:
     """The problem, and what else the body holds."""
-    schemas = CHECKS if checking else SUBMISSIONS
     if isinstance(document, dict) and "instance_from" in document:
         if find_instance is None or not isinstance(document["instance_from"], str):
             raise InvalidInput("instance_from is the id of a job on a running service.", "/instance_from")
         problem = find_instance(document["instance_from"])
         if kind not in (None, problem.kind):
             raise InvalidInput(f"That job is a {problem.kind} problem: post to /v1/{problem.kind}.", "/instance_from")
-        return problem, schemas[problem.kind][1]().read(document)
+        return problem, FROM_JOB[problem.kind, checking]().read(document)
     kind = kind_of_json(document, kind)
-    body = schemas[kind][0]().read(document)
-    instance = {name: body.pop(name) for name in INSTANCES[kind]._declared_fields if name in body}
-    return PROBLEMS[kind].create(**instance), body
+    envelope = ENVELOPES[kind, checking]()
+    body = envelope.read({name: document[name] for name in envelope.fields if name in document})
+    return create_problem(document, kind, envelope.fields), body
 
 
 def _add(known: dict[str, Any], more: Mapping[str, Any], pointer: str = "/options") -> None:
@@ -147,7 +154,7 @@ def _resolved(problem: Problem[Any], given: dict[str, Any], query: Mapping[str, 
             value = typed(declared[name], text, key) if name in declared else text
             _add(given["parameters"], {name: value}, "/options/parameters")
     with _as_parameters(query):
-        options = resolve(problem, Options(**given), limits)
+        options = resolve_options(problem, Options(**given), limits)
         initial_answer(problem, options)
     return options
 

@@ -5,8 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from service.downloads import FORMATS, render
-from solvers import IntegerProblem, InvalidInput, TransportationProblem, TspProblem
+from solvers import KINDS, IntegerProblem, InvalidInput, TransportationProblem, TspProblem, render_solution
 
 RECTANGLE = [[0, 0], [0, 3], [4, 3], [4, 0]]
 
@@ -16,11 +15,11 @@ def download(problem, solution, format):
     objective = problem.check(answer).objective
     objective = int(objective) if objective == int(objective) else objective
     result = {"status": "feasible", "objective": objective, "solution": problem.write_solution(answer)}
-    return render(problem, result, format)
+    return render_solution(problem, result, format)
 
 
 def rows(problem, solution):
-    return list(csv.reader(io.StringIO(download(problem, solution, "csv").data.decode(), newline="")))
+    return list(csv.reader(io.StringIO(download(problem, solution, "csv").decode(), newline="")))
 
 
 def binaries(*names):
@@ -64,39 +63,39 @@ def test_a_name_that_starts_like_a_formula_gets_an_apostrophe(name):
 
 
 def test_a_tsplib_tour_counts_from_one():
-    lines = download(TspProblem.create(coordinates=RECTANGLE), {"tour": [0, 3, 2, 1]}, "tour").data.decode().split("\n")
+    lines = download(TspProblem.create(coordinates=RECTANGLE), {"tour": [0, 3, 2, 1]}, "tour").decode().split("\n")
     assert "COMMENT : Length 14" in lines
     assert lines[lines.index("TOUR_SECTION") + 1 :] == ["1", "4", "3", "2", "-1", "EOF", ""]
 
 
 def test_geojson_puts_longitude_first_and_closes_the_line():
     problem = TspProblem.create(lat_lon=[[50, 7], [45, 4], [47, 355]], names=["a", "b", "c"])
-    line, *stops = json.loads(download(problem, {"tour": [0, 2, 1]}, "geojson").data)["features"]
+    line, *stops = json.loads(download(problem, {"tour": [0, 2, 1]}, "geojson"))["features"]
     assert line["geometry"] == {"type": "LineString", "coordinates": [[7, 50], [-5, 47], [4, 45], [7, 50]]}
     assert stops[1]["properties"] == {"stop": 2, "index": 2, "name": "c"}
 
 
 def test_geojson_cuts_the_line_at_the_antimeridian():
     problem = TspProblem.create(lat_lon=[[0, 170], [20, -170]], closed=False)
-    line = json.loads(download(problem, {"tour": [0, 1]}, "geojson").data)["features"][0]["geometry"]
+    line = json.loads(download(problem, {"tour": [0, 1]}, "geojson"))["features"][0]["geometry"]
     assert line == {"type": "MultiLineString", "coordinates": [[[170, 0], [180, 10]], [[-180, 10], [-170, 20]]]}
 
 
 def test_geojson_turns_the_minutes_of_tsplib_into_degrees():
     problem = TspProblem.create(coordinates=[[16.30, -96.45], [20, 90]], metric="geo")
-    stop = json.loads(download(problem, {"tour": [0, 1]}, "geojson").data)["features"][1]
+    stop = json.loads(download(problem, {"tour": [0, 1]}, "geojson"))["features"][1]
     assert np.allclose(stop["geometry"]["coordinates"], [-96.75, 16.5])
 
 
 def test_a_sol_file_starts_with_the_objective():
-    assert download(binaries("x", "y"), {"values": {"x": 1, "y": 0}}, "sol").data == b"=obj= -2\nx 1\ny 0\n"
+    assert download(binaries("x", "y"), {"values": {"x": 1, "y": 0}}, "sol") == b"=obj= -2\nx 1\ny 0\n"
 
 
 @pytest.mark.parametrize(
     ("problem", "solution", "format", "words"),
     [
         (TspProblem.create(matrix=[[0]]), {"tour": [0]}, "geojson", "no positions"),
-        (TspProblem.create(matrix=[[0]]), {"tour": [0]}, "sol", ", ".join(FORMATS["tsp"])),
+        (TspProblem.create(matrix=[[0]]), {"tour": [0]}, "sol", ", ".join(KINDS["tsp"].downloads)),
         (binaries("x\ny 1"), {"values": {"x\ny 1": 1}}, "sol", "use csv"),
     ],
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ipaddress
 import socket
 
-from service.settings import Settings, StartupError
+from service.runtime.settings import Settings, StartupError
 
 LISTENER_VARIABLE = "_TOURFLOW_LISTENER"  # the descriptor of a socket that the supervisor has opened
 

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from marshmallow import INCLUDE, Schema, fields
 
-from service.api.schemas.fields import Checked, array_of, described
-from service.api.schemas.solutions import NUMBER, NUMBER_OR_NULL, TEXT
+from service.intake.fields import Checked, component, described
 from service.jobs.records import STATES
-from solvers import Status, StopReason
-from solvers.driver.registry import PROBLEMS
+from solvers import KINDS, Status, StopReason, schema
 
+NUMBER, NUMBER_OR_NULL, TEXT, array_of = schema.NUMBER, schema.NUMBER_OR_NULL, schema.TEXT, schema.array_of
 _COUNT = {"type": "integer", "minimum": 0}
 _TEXT_OR_NULL = {"type": ["string", "null"]}
 _MOMENT = {"type": ["string", "null"], "format": "date-time"}
-_KIND = {"type": "string", "enum": list(PROBLEMS)}
+_KIND = {"type": "string", "enum": list(KINDS)}
 _STATUS = {"type": "string", "enum": [each.value for each in Status]}
 _SIZES = {"type": "object", "additionalProperties": _COUNT}
 
 
-def _always(description: str, schema: dict[str, Any]) -> Checked:
-    return described(description, schema, required=True)
-
-
-def _one_of_components(*names: str) -> list[dict[str, str]]:
-    return [{"$ref": f"#/components/schemas/{name}"} for name in names]
+def _always(description: str, shape: schema.Schema) -> Checked:
+    return described(description, shape, required=True)
 
 
 class Open(Schema):
@@ -79,7 +72,7 @@ class ResultSchema(Open):
     gap = _always("|objective - bound| / |objective|.", NUMBER_OR_NULL)
     solution = described(
         "Left out of lists, and with `solution=false`.",
-        {"anyOf": [*_one_of_components("Tour", "Plan", "Values"), {"type": "null"}]},
+        {"anyOf": [*(component(kind.solution_schema["title"]) for kind in KINDS.values()), {"type": "null"}]},
     )
     explanation = _always("Why the instance is infeasible or unbounded, in the caller's names.", _TEXT_OR_NULL)
     warnings = _always("Conventions that were applied, and other things worth knowing.", array_of(TEXT))
@@ -116,7 +109,7 @@ class JobSchema(Open):
     sizes = _always("The instance's dimensions.", _SIZES)
     options = _always(
         "As resolved, defaults included.",
-        {"anyOf": _one_of_components(*(f"{kind.title()}Options" for kind in PROBLEMS))},
+        {"anyOf": [component(f"{kind.title()}Options") for kind in KINDS]},
     )
     progress = fields.Nested(ProgressSchema, required=True, allow_none=True)
     error = fields.Nested(FailureSchema, required=True, allow_none=True)
@@ -162,7 +155,15 @@ class MethodSchema(Open):
     source = _always("Its paper.", _TEXT_OR_NULL)
 
 
+class ProblemTypeSchema(Open):
+    name = _always("As in its routes.", _KIND)
+    title = _always("What people call it.", TEXT)
+    maximises = _always("Whether an instance may set `sense` to `max`.", schema.FLAG)
+    downloads = _always("The `format` and `title` of each download of its solutions.", array_of({"type": "object"}))
+
+
 class MethodListSchema(Open):
+    problems = fields.List(fields.Nested(ProblemTypeSchema), required=True)
     methods = fields.List(fields.Nested(MethodSchema), required=True)
     file_parameters = fields.List(fields.Nested(ParameterSchema), required=True)
     limits = _always("This service's limits on input.", {"type": "object", "additionalProperties": NUMBER})

@@ -9,9 +9,7 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields
 
-from solvers.core import values
-from solvers.core.errors import Fault, InvalidInput, near_miss, pointer_to, shown
-from solvers.core.options import Parameter
+from solvers import Fault, InvalidInput, Parameter, near_miss, pointer_to, shown
 
 MAX_FAULTS = 20
 
@@ -30,33 +28,14 @@ class Checked(fields.Field[Any]):
             raise ValidationError(list(error.faults)) from None
 
 
-class Bulk(fields.List[Any]):
-    """A list of objects, left to the problem type to read: marshmallow would take seconds over a million."""
-
-    def __init__(self, item: type[Schema], description: str, **options: Any) -> None:
-        super().__init__(fields.Nested(item), metadata={"description": description}, **options)
-
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> Any:
-        return value
-
-
 def described(description: str, schema: Mapping[str, Any], **options: Any) -> Checked:
-    """A field whose meaning depends on others, so that the problem type checks it."""
+    """A field that is only documented here."""
     return Checked(lambda value: value, {**schema, "description": description}, **options)
 
 
-def array_of(items: Mapping[str, Any], least: int | None = None, most: int | None = None) -> dict[str, Any]:
-    lengths = {key: length for key, length in (("minItems", least), ("maxItems", most)) if length is not None}
-    return {"type": "array", "items": dict(items), **lengths}
-
-
-def numbers(description: str, schema: Mapping[str, Any], **options: Any) -> Checked:
-    """Bulk numbers, read straight into numpy. Where `schema` allows null, it becomes +infinity."""
-    dimensions = 2 if schema["items"]["type"] == "array" else 1
-    cell = schema["items"]["items"] if dimensions == 2 else schema["items"]
-    null = float("inf") if "null" in cell["type"] else None
-    schema = {**schema, "description": description}
-    return Checked(lambda value: values.number_array(value, "", dimensions, null), schema, **options)
+def component(name: str) -> dict[str, str]:
+    """A reference to a named schema of the OpenAPI document."""
+    return {"$ref": f"#/components/schemas/{name}"}
 
 
 def declared(parameter: Parameter) -> Checked:

@@ -1,1 +1,0 @@
-"""The marshmallow schemas. Those of requests validate them, and all of them make the OpenAPI document."""

@@ -1,0 +1,55 @@
+"""The declaration of a problem type. Like a method's, it imports no engine, so the API can read it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from solvers.core.downloads import Download, csv_bytes
+from solvers.core.method import Method
+from solvers.core.presentation import Bars, Columns, Itinerary, Listing, Map
+from solvers.core.problem import Problem
+from solvers.core.schema import Schema
+
+Solution = dict[str, Any]  # as a result holds it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """Routes, schemas, storage, recognising an input, downloads, the command line and the page all read this."""
+
+    problem: type[Problem[Any]]
+    title: str  # as a heading: "Tour"
+    noun: str  # in a sentence: "a travelling-salesman problem"
+    instance_schema: Schema  # its properties are the keywords of `problem.create`, which checks their values
+    solution_schema: Schema
+    example: dict[str, Any]  # a small instance
+    example_solution: Solution  # and a feasible solution of it
+    auto: str  # the module that is the `Engine` of the method `auto`
+    methods: tuple[Method, ...] = ()  # its own; a published method names the types that it solves
+    # Each of the next three is given the problem and a solution.
+    table: Callable[[Any, Solution], Columns]  # the whole solution, as the CSV download has it
+    summary: Callable[[Any, Solution], Listing | Itinerary] | None = None  # for a terminal; by default the table
+    figure: Callable[[Any, Solution], Map | Bars | None] = lambda problem, solution: None
+    more_downloads: tuple[Download, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.problem.kind
+
+    @property
+    def downloads(self) -> dict[str, Download]:
+        def write_csv(problem: Any, result: dict[str, Any]) -> bytes:
+            return csv_bytes(self.table(problem, result["solution"]))
+
+        csv = Download("csv", "CSV", "text/csv; charset=utf-8", write_csv)
+        return {each.format: each for each in (csv, *self.more_downloads)}
+
+    def summarise(self, problem: Any, solution: Solution) -> Listing | Itinerary:
+        return self.summary(problem, solution) if self.summary else Listing("rows", self.table(problem, solution))
+
+    def to_json(self) -> dict[str, Any]:
+        downloads = [{"format": each.format, "title": each.title} for each in self.downloads.values()]
+        maximises = "sense" in self.instance_schema["properties"]
+        return {"name": self.name, "title": self.title, "maximises": maximises, "downloads": downloads}

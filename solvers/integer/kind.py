@@ -1,0 +1,59 @@
+"""The declaration of the problem type `integer`."""
+
+from solvers.core.kind import Kind
+from solvers.core.problem import SENSES
+from solvers.core.schema import NUMBER, NUMBER_OR_NULL, TEXT, array_of, nullable, object_of, one_of
+from solvers.integer import outputs
+from solvers.integer.methods import METHODS
+from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.model.variable_type import TYPE_BY_NAME
+
+_NAME = {**TEXT, "minLength": 1}
+_BY_NAME = {"type": "object", "additionalProperties": NUMBER}
+_PRODUCT = {"type": "array", "prefixItems": [TEXT, TEXT, NUMBER], "minItems": 3, "maxItems": 3}
+_VARIABLE = {
+    "name": (_NAME, "Unique."),
+    "type": (one_of(TYPE_BY_NAME), "A semi variable is 0 or within its bounds."),
+    "lower": (NUMBER_OR_NULL, "0 if absent; null is minus infinity."),
+    "upper": (NUMBER_OR_NULL, "Null or absent is infinity."),
+}
+_OBJECTIVE = {
+    "linear": (_BY_NAME, "A coefficient for each variable named."),
+    "quadratic": (array_of(_PRODUCT), '`["x", "y", c]` adds c·x·y, with no hidden half.'),
+    "constant": (NUMBER, "Added to the objective."),
+}
+_CONSTRAINT = {
+    "name": (_NAME, "Used in explanations."),
+    "terms": (_BY_NAME, "A coefficient for each variable named."),
+    "lower": (NUMBER_OR_NULL, "Null or absent is minus infinity."),
+    "upper": (NUMBER_OR_NULL, "Null or absent is infinity."),
+}
+_INSTANCE = {
+    "sense": (one_of(SENSES), "The default is `min`."),
+    "variables": (array_of(object_of("Variable", _VARIABLE, ["name", "type"])), "The variables."),
+    "objective": (nullable(object_of("Objective", _OBJECTIVE)), "Without one, any feasible values will do."),
+    "constraints": (nullable(array_of(object_of("Constraint", _CONSTRAINT, ["terms"]))), "The rows."),
+}
+
+INTEGER = Kind(
+    problem=IntegerProblem,
+    title="Integer program",
+    noun="an integer program",
+    instance_schema=object_of(
+        "IntegerInstance", _INSTANCE, ["variables"], "Linear constraints, and a linear or quadratic objective."
+    ),
+    solution_schema=object_of("Values", {"values": (_BY_NAME, "Each variable's value, by name.")}, ["values"]),
+    example={
+        "sense": "max",
+        "variables": [{"name": "chairs", "type": "integer", "upper": 10}, {"name": "tables", "type": "integer"}],
+        "objective": {"linear": {"chairs": 3, "tables": 7}},
+        "constraints": [{"name": "wood", "terms": {"chairs": 2, "tables": 5}, "upper": 33}],
+    },
+    example_solution={"values": {"chairs": 4, "tables": 5}},
+    auto="solvers.integer.auto",
+    methods=METHODS,
+    table=outputs.table,
+    summary=outputs.summary,
+    figure=outputs.figure,
+    more_downloads=outputs.DOWNLOADS,
+)
