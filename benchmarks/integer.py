@@ -1,9 +1,8 @@
-"""The integer methods against their targets: `python -m benchmarks.integer [PART ...]`."""
+"""The integer methods beside their peers: `python -m benchmarks.integer [PART ...] [--data FOLDER]`."""
 
 from __future__ import annotations
 
 import argparse
-import csv
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 import orjson
 
 from benchmarks import integer_families as families
+from benchmarks.data import add_data_argument, optima, runnable
 from benchmarks.integer_peers import dwave_annealer, highs_alone, scip_alone
 from solvers import solve
 from solvers.core import budget
@@ -21,13 +21,13 @@ from solvers.driver.registry import warm
 from solvers.formats import read_file
 from solvers.integer.model.problem import IntegerProblem
 
-Row = tuple[str, str, bool, bool]  # what was measured, the figure, and whether the must and the aim hold
+Row = tuple[str, str]  # what was measured, and the figure
 FAMILY_SECONDS = 5
 SEEDS = range(5)
 
 
 def instances(folder: Path, prefix: str = "") -> Iterator[tuple[str, Any, float]]:
-    for row in csv.DictReader((folder / "optima.csv").read_text().splitlines()):
+    for row in optima(folder):
         if row["name"].startswith(prefix):
             hints = {"sense": row["sense"]} if row["name"].startswith("bqp") else {}  # these files do not say
             problem = read_file(folder / row["file"], "integer", **hints)
@@ -49,7 +49,7 @@ def proofs(data: Path) -> Iterator[Row]:
         ours, theirs = ours + seconds, theirs + peer_seconds
         print(f"{name}: {result.status} {result.objective} in {seconds:.2f} s; HiGHS {peer_seconds:.2f} s")
     figure = f"{ours:.1f} s against {theirs:.1f} s, {ours / theirs:.2f} times; optima {'right' if right else 'WRONG'}"
-    yield "MIPLIB, time to proof against HiGHS", figure, right and ours <= 1.15 * theirs, right and ours < theirs
+    yield "MIPLIB, time to proof against HiGHS", figure
 
 
 def hard_families(data: Path) -> Iterator[Row]:
@@ -65,8 +65,7 @@ def hard_families(data: Path) -> Iterator[Row]:
             f"{name} {mean:,.1f}" if np.isfinite(mean) else f"{name} no answer on {found[name].count(None)}"
             for name, mean in means.items()
         )
-        ours, best_peer = sign * means["auto"], min(sign * means[name] for name in peers)
-        yield f"{family.__name__.replace('_', ' ')}, mean at 5 s", figure, ours <= best_peer, ours < best_peer
+        yield f"{family.__name__.replace('_', ' ')}, mean at 5 s", figure
 
 
 def against_annealer(data: Path) -> Iterator[Row]:
@@ -83,7 +82,7 @@ def against_annealer(data: Path) -> Iterator[Row]:
     figure = "; ".join(
         f"in 1/{share} of its time, behind on {', '.join(names) or 'none'}" for share, names in behind.items()
     )
-    yield "Gset, mean cut against dwave-samplers", figure, not behind[10], not behind[30]
+    yield "Gset, mean cut against dwave-samplers", figure
 
 
 def best_cuts(data: Path) -> Iterator[Row]:
@@ -95,7 +94,7 @@ def best_cuts(data: Path) -> Iterator[Row]:
             print(f"{name}: {result.objective} of {best:.0f}")
     mean, short = fmean(gaps.values()), [name for name, gap in gaps.items() if gap > 0]
     figure = f"mean {mean:.4f} % below the best known; short on {', '.join(short) or 'none'}"
-    yield "Gset up to 2,000 nodes, 10 s", figure, mean <= 0.05, not short
+    yield "Gset up to 2,000 nodes, 10 s", figure
 
 
 def bqp(data: Path) -> Iterator[Row]:
@@ -111,7 +110,7 @@ def bqp(data: Path) -> Iterator[Row]:
     figure = "; ".join(
         f"within {seconds:g} s, missed {', '.join(names) or 'none'}" for seconds, names in missed.items()
     )
-    yield "bqp, best known value", figure, not missed[1.0], not missed[0.1]
+    yield "bqp, best known value", figure
 
 
 def large_json(data: Path) -> Iterator[Row]:
@@ -125,8 +124,7 @@ def large_json(data: Path) -> Iterator[Row]:
         problem, accepted = timed(lambda text: IntegerProblem.create(**orjson.loads(text)), body)
         result, seconds = timed(solve, problem, time_limit=3)
         figure = f"read in {accepted:.2f} s; with a 3 s limit, {result.status} after {seconds:.2f} s"
-        kept = seconds <= 3.25
-        yield f"1,000,000 non-zeros as JSON, {shape}", figure, kept and accepted <= 5, kept and accepted <= 2
+        yield f"1,000,000 non-zeros as JSON, {shape}", figure
 
 
 PARTS = {
@@ -142,7 +140,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="holds the folders mip and qubo")
+    add_data_argument(parser)
     parser.add_argument("--cpu", action="store_true", help="count CPU seconds; not for families or json")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
@@ -150,10 +148,11 @@ def main() -> None:
     if arguments.cpu:
         budget.clock = time.process_time
     warm("auto", "integer")
-    rows = [row for part in arguments.parts or PARTS for row in PARTS[part](arguments.data)]
-    print("\n| Target | Measured | Must | Aim |\n|---|---|---|---|")
-    for target, figure, *verdicts in rows:
-        print(f"| {target} | {figure} | " + " | ".join("met" if each else "missed" for each in verdicts) + " |")
+    parts = runnable(arguments.parts or PARTS, {"mip", "annealer", "gset", "bqp"}, arguments.data)
+    rows = [row for part in parts for row in PARTS[part](arguments.data)]
+    print("\n| Case | Measured |\n|---|---|")
+    for case, figure in rows:
+        print(f"| {case} | {figure} |")
 
 
 if __name__ == "__main__":

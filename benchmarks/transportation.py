@@ -1,6 +1,6 @@
-"""Time `network-simplex` beside POT, LEMON and SciPy, and print the table of targets.
+"""Time `network-simplex` beside POT, LEMON and SciPy.
 
-    python -m benchmarks.transportation [--only dense points public assignment large routes] [--cpu-time]
+    python -m benchmarks.transportation [--data FOLDER] [--only PART ...] [--cpu-time]
 
 Our time is all of `solvers.solve`: set-up, search, the check with its proof, and writing the solution.
 A peer's time is its solve call alone; its matrix or graph is built beforehand. Needs the `bench` extra.
@@ -16,17 +16,18 @@ import resource
 import sys
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks import transportation_instances as instances
+from benchmarks.data import add_data_argument, runnable
 from solvers import TransportationProblem, solve
 from solvers.core.metrics import distances
 from solvers.core.values import Floats
 
 REPEAT_SECONDS = 1.0  # a quick solver is run again for this long, and its best time counts
 MAX_REPEATS = 15
-SLOW_FOR_POT = 0.010  # seconds; the target for public instances applies above this
 
 Clock = Callable[[], float]
 Call = Callable[[], float]  # solves, and returns the optimum
@@ -95,9 +96,7 @@ def measure(solver: Solver, problem: TransportationProblem, clock: Clock) -> tup
     return min(times), optimum
 
 
-def race(
-    name: str, problem: TransportationProblem, peers: list[Solver], must: float, aim: float, clock: Clock
-) -> tuple[str, ...]:
+def race(name: str, problem: TransportationProblem, peers: list[Solver], clock: Clock) -> tuple[str, ...]:
     ours, optimum = measure(tourflow, problem, clock)
     times = {}
     for peer in peers:
@@ -106,20 +105,7 @@ def race(
             raise SystemExit(f"{name}: {peer.__name__} found {theirs}, and Tourflow {optimum}.")
     ratio = min(times.values()) / ours
     listing = ", ".join(f"{peer} {seconds:.4f}" for peer, seconds in times.items())
-    if times.get("pot", math.inf) <= SLOW_FOR_POT:
-        return name, f"{ours:.4f}", listing, f"{ratio:.1f}", "-", "-"
-    return (
-        name,
-        f"{ours:.4f}",
-        listing,
-        f"{ratio:.1f}",
-        _mark(ratio >= must, f"{must:.2g}"),
-        _mark(ratio >= aim, f"{aim:g}"),
-    )
-
-
-def _mark(met: bool, target: str) -> str:
-    return f"{target}: {'met' if met else 'MISSED'}"
+    return name, f"{ours:.4f}", listing, f"{ratio:.1f}"
 
 
 def _alone(size: int, clock: Clock) -> tuple[float, float]:
@@ -130,26 +116,24 @@ def _alone(size: int, clock: Clock) -> tuple[float, float]:
     return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def rows(part: str, clock: Clock) -> Iterator[tuple[str, ...]]:
+def rows(part: str, data: Path, clock: Clock) -> Iterator[tuple[str, ...]]:
     if part == "large":
-        for size, most in ((20_000, 120), (50_000, 60)):
+        for size in (20_000, 50_000):
             with multiprocessing.get_context("spawn").Pool(1) as pool:  # a new process, for its own peak memory
                 seconds, megabytes = pool.apply(_alone, (size, clock))
-            marks = [_mark(seconds <= most and megabytes < 1000, f"{most} s"), "-"][:: 1 if size == 20_000 else -1]
-            yield f"points {size}, {megabytes:.0f} MB", f"{seconds:.1f}", "-", "-", *marks
+            yield f"points {size}, {megabytes:.0f} MB", f"{seconds:.1f}", "-", "-"
     elif part == "dense":
-        yield from (race(f"dense {n}", instances.random_dense(n), [pot], 5, 15, clock) for n in (3000, 4000))
+        yield from (race(f"dense {n}", instances.random_dense(n), [pot], clock) for n in (3000, 4000))
     elif part == "points":
-        yield from (race(f"points {n}", instances.random_points(n), [pot], 3, 10, clock) for n in (3000, 4000))
+        yield from (race(f"points {n}", instances.random_points(n), [pot], clock) for n in (3000, 4000))
     elif part == "public":
-        yield from (race(name, each, [pot, lemon], 1, 3, clock) for name, each, _ in instances.public_instances())
+        public = instances.public_instances(data / "transport")
+        yield from (race(name, each, [pot, lemon], clock) for name, each, _ in public)
     elif part == "assignment":
-        yield race("assignment 4000", instances.random_assignment(4000), [scipy], 1, 3, clock)
+        yield race("assignment 4000", instances.random_assignment(4000), [scipy], clock)
     else:
         for size in (2_000, 10_000, 50_000):
-            yield race(
-                f"1,000,000 routes, {size} square", instances.random_routes(size, 10**6), [lemon], 1 / 1.5, 1, clock
-            )
+            yield race(f"1,000,000 routes, {size} square", instances.random_routes(size, 10**6), [lemon], clock)
 
 
 def main() -> None:
@@ -158,11 +142,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--cpu-time", action="store_true", help="count CPU seconds, which suits a busy machine")
+    add_data_argument(parser)
     arguments = parser.parse_args()
+    parts = runnable((part for part in parts if part in arguments.only), {"public"}, arguments.data)
     solve(instances.random_points(10))  # compiles
-    print("| Instance | Tourflow, s | Peers, s | Times faster | Must | Aim |\n|---|---|---|---|---|---|")
-    for part in (part for part in parts if part in arguments.only):
-        for row in rows(part, time.process_time if arguments.cpu_time else time.perf_counter):
+    print("| Instance | Tourflow, s | Peers, s | Times faster |\n|---|---|---|---|")
+    for part in parts:
+        for row in rows(part, arguments.data, time.process_time if arguments.cpu_time else time.perf_counter):
             print(f"| {' | '.join(row)} |", flush=True)
 
 

@@ -1,25 +1,22 @@
-"""Transportation instances for benchmarks: seeded random families, and the public ones in ../shared."""
+"""Transportation instances for benchmarks: seeded random families, and the public ones."""
 
 from __future__ import annotations
 
-import csv
 import gzip
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.data import optima
 from solvers import TransportationProblem
 from solvers.core.values import Floats
 from solvers.transportation.model.problem import RouteArrays
 
-PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "data" / "transport"
 
-
-def public_instances(folder: Path = PUBLIC) -> Iterator[tuple[str, TransportationProblem, int]]:
-    """The name, problem and optimum of each instance in the folder's optima.csv; none if it is absent."""
-    index = folder / "optima.csv"
-    for row in csv.DictReader(index.read_text().splitlines()) if index.is_file() else ():
+def public_instances(folder: Path) -> Iterator[tuple[str, TransportationProblem, int]]:
+    """The name, problem and optimum of each instance in the folder's optima.csv."""
+    for row in optima(folder):
         paths = [folder / name for name in row["file"].split(";")]
         problem = _images(*paths, metric=row["name"].rpartition("_")[2]) if len(paths) == 2 else _matrix(paths[0])
         yield row["name"], problem, int(row["value"])

@@ -1,4 +1,4 @@
-"""Tour quality against time, beside the rivals: `python -m benchmarks.tsp`. Needs the files in ../shared/data.
+"""Tour quality against time, beside the rivals: `python -m benchmarks.tsp --data FOLDER`.
 
 Every run is added to benchmarks/out/tsp.jsonl, so the parts can be run apart with --keep.
 """
@@ -6,7 +6,6 @@ Every run is added to benchmarks/out/tsp.jsonl, so the parts can be run apart wi
 from __future__ import annotations
 
 import argparse
-import csv
 import functools
 import json
 import math
@@ -22,6 +21,7 @@ import numpy as np
 
 import solvers
 from benchmarks import tsp_exact
+from benchmarks.data import add_data_argument, optima
 from benchmarks.tsp_peers import MAX_MATRIX_CITIES, PEERS
 from solvers.driver.registry import warm
 from solvers.formats import read_file
@@ -52,15 +52,17 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("--instances", nargs="+", metavar="NAME", help="only these")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--keep", action="store_true", help="add to the runs made before")
+    add_data_argument(parser, required=True)
     options = parser.parse_args(arguments)
-    if not tsp_exact.DATA.is_dir():
-        parser.error(f"{tsp_exact.DATA} is absent")
+    folder = options.data / "tsp"
     OUT.mkdir(exist_ok=True)
     warm("auto", "tsp")
     with (OUT / "tsp.jsonl").open("a+" if options.keep else "w+") as log:
         for part in options.parts:
-            for name in _names(part):
-                for record in _runs(part, name, options.seeds) if name in (options.instances or [name]) else ():
+            for name in _names(folder, part):
+                if options.instances and name not in options.instances:
+                    continue
+                for record in _runs(folder, part, name, options.seeds):
                     print(json.dumps(record), file=log, flush=True)
                     print({key: value for key, value in record.items() if key != "trace"}, file=sys.stderr)
         log.seek(0)
@@ -68,34 +70,33 @@ def main(arguments: Sequence[str]) -> None:
     _print_tables(records)
     _draw(records)
     if "exact" in options.parts:
-        tsp_exact.main(["--seeds", str(options.seeds)])
+        tsp_exact.main(["--data", str(options.data), "--seeds", str(options.seeds)])
 
 
 @functools.cache
-def _listed() -> dict[str, dict[str, str]]:
-    rows = csv.DictReader((tsp_exact.DATA / "tsp" / "optima.csv").read_text().splitlines())
-    return {row["name"]: row for row in rows}
+def _listed(folder: Path) -> dict[str, dict[str, str]]:
+    return {row["name"]: row for row in optima(folder)}
 
 
-def _names(part: str) -> Sequence[str]:
+def _names(folder: Path, part: str) -> Sequence[str]:
     if part == "bound-10s":
-        return [name for name, row in _listed().items() if int(row["size"]) <= MAX_BOUND_CITIES]
+        return [name for name, row in _listed(folder).items() if int(row["size"]) <= MAX_BOUND_CITIES]
     if part in PEERS:
-        return [name for name in SIX if part == "LKH" or int(_listed()[name]["size"]) <= MAX_MATRIX_CITIES]
+        return [name for name in SIX if part == "LKH" or int(_listed(folder)[name]["size"]) <= MAX_MATRIX_CITIES]
     return PARTS[part][0] if part in PARTS else ()
 
 
-def _instance(name: str) -> tuple[TspProblem, float]:
+def _instance(folder: Path, name: str) -> tuple[TspProblem, float]:
     if name == MILLION:
         return TspProblem.create(coordinates=np.random.default_rng(0).random((10**6, 2))), 712.4
-    problem = read_file(tsp_exact.DATA / "tsp" / _listed()[name]["file"])
+    problem = read_file(folder / _listed(folder)[name]["file"])
     # TSPLIB lists the optimum of linhp318 without its fixed edge.
     fixed = sum(problem.write_solution(edge)["legs"][0] for edge in problem.fixed_edges)
-    return problem, float(_listed()[name]["value"]) + fixed
+    return problem, float(_listed(folder)[name]["value"]) + fixed
 
 
-def _runs(part: str, name: str, seeds: int) -> Iterator[Record]:
-    problem, optimum = _instance(name)
+def _runs(folder: Path, part: str, name: str, seeds: int) -> Iterator[Record]:
+    problem, optimum = _instance(folder, name)
     for seed in range(seeds if part not in PEERS or part == "LKH" else 1):
         if part not in PEERS:
             seconds, threads = PARTS[part][1:] if part in PARTS else (10.0, 1)

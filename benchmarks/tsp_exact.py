@@ -1,9 +1,8 @@
-"""How soon tours are proven optimal: `python -m benchmarks.tsp_exact`. Needs the TSPLIB files in ../shared/data."""
+"""How soon tours are proven optimal: `python -m benchmarks.tsp_exact --data FOLDER`."""
 
 from __future__ import annotations
 
 import argparse
-import csv
 import math
 import statistics
 import sys
@@ -15,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 import solvers
+from benchmarks.data import add_data_argument, optima
 from solvers.core.result import Status
 from solvers.driver.registry import warm
 from solvers.formats import read_file
 from solvers.tsp.exact.circuit import Circuit
 from solvers.tsp.model.problem import TspProblem
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 PEER = "cp-sat"
 
 
@@ -55,13 +54,13 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--seeds", type=int, default=3, help=f"{PEER} always runs one")
     parser.add_argument("--seconds", type=float, help="a time limit in place of each part's own")
     parser.add_argument("--verbose", action="store_true", help="print every run")
+    add_data_argument(parser, required=True)
     options = parser.parse_args(arguments)
-    if not DATA.is_dir():
-        parser.error(f"{DATA} is absent")
     print("| Part | Limit | Method | Proven | Median | Slowest proof | Worst excess | Unproven (bound's shortfall) |")
     print("|---" * 8 + "|")
     for title in options.parts:
-        instances, seconds = _instances(PARTS[title], options.instances), options.seconds or PARTS[title].seconds
+        instances = _instances(options.data, PARTS[title], options.instances)
+        seconds = options.seconds or PARTS[title].seconds
         for method in options.methods if instances else ():
             attempts = []
             for name, problem, optimum in instances:
@@ -72,12 +71,12 @@ def main(arguments: Sequence[str] = ()) -> None:
             print(f"| {title} | {seconds:g} s | {method} | {_summary(attempts)} |", flush=True)
 
 
-def _instances(part: Part, names: list[str] | None) -> list[tuple[str, TspProblem, float]]:
-    rows = csv.DictReader((DATA / part.folder / "optima.csv").read_text().splitlines())
+def _instances(data: Path, part: Part, names: list[str] | None) -> list[tuple[str, TspProblem, float]]:
+    rows = optima(data / part.folder)
     wanted = [row for row in rows if int(row["size"]) in part.sizes and (names is None or row["name"] in names)]
     instances = []
     for row in wanted:
-        problem = read_file(DATA / part.folder / row["file"])
+        problem = read_file(data / part.folder / row["file"])
         # TSPLIB's optimum for linhp318 is that of a path: it leaves out the fixed edge that closes the tour.
         fixed = Circuit(problem).costs[tuple(problem.fixed_edges.T)].sum()
         instances.append((row["name"], problem, float(row["value"]) + float(fixed)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from benchmarks.data import add_data_argument
 from benchmarks.published import hopfield, limits, neuron_pairs, overlap, quantized, som, speed
 from benchmarks.published.report import Report
 
@@ -23,7 +24,7 @@ ROOT = Path(__file__).resolve().parents[2]
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.published", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data", help="the public instances")
+    add_data_argument(parser)
     parser.add_argument("--plots", type=Path, default=ROOT / "benchmarks" / "out", help="where the plots go")
     parser.add_argument("--format", choices=("svg", "png"), default="svg", help="of the plots")
     arguments = parser.parse_args()

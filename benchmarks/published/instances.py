@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks.data import optima
 from solvers import IntegerProblem, TransportationProblem, TspProblem
 from solvers.formats import read_file
 from solvers.integer.model.variable_type import VariableType
@@ -85,11 +85,11 @@ def program(
     )
 
 
-def public(data: Path, folder: str, name: str) -> tuple[Any, float] | None:
-    """A public instance and its best known value, or None with a note if the data are absent."""
-    listing = data / folder / "optima.csv"
-    for row in csv.DictReader(listing.read_text().splitlines()) if listing.is_file() else ():
-        if row["name"] == name:
-            return read_file(data / folder / row["file"]), float(row["value"])
-    print(f"{name} is not under {data}; skipped.\n")
+def public(data: Path | None, folder: str, name: str) -> tuple[Any, float] | None:
+    """A public instance and its best known value, or None with a note if it is absent."""
+    if data is not None:
+        for row in optima(data / folder):
+            if row["name"] == name:
+                return read_file(data / folder / row["file"]), float(row["value"])
+    print(f"{name} needs a --data folder that lists it; skipped.\n")
     return None

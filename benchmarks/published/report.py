@@ -74,7 +74,7 @@ def percent(share: float, digits: int = 1) -> str:
 
 @dataclass(frozen=True)
 class Report:
-    data: Path
+    data: Path | None
     plots: Path
     plot_format: str
 

@@ -1,4 +1,4 @@
-"""python -m benchmarks.service [PART ...]; with no part, all but `cold`."""
+"""python -m benchmarks.service [PART ...] [--data FOLDER]; with no part, all but `cold`."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from benchmarks.data import add_data_argument, runnable
 from benchmarks.service import answers, chaos, deadlines, load
 
 PARTS = {
     "start": load.warm_start,
     "latency": load.latency,
-    "answers": answers.listed_optima,
+    "answers": lambda folder: answers.listed_optima(folder, arguments.data),
     "uploads": answers.large_model,
     "deadlines": deadlines.time_limits,
     "cancel": deadlines.cancelling,
@@ -26,7 +27,11 @@ PARTS = {
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-for part in parser.parse_args().parts or [name for name in PARTS if name != "cold"]:
+add_data_argument(parser)
+arguments = parser.parse_args()
+if unknown := set(arguments.parts) - set(PARTS):
+    parser.error(f"unknown part: {', '.join(sorted(unknown))}")
+for part in runnable(arguments.parts or [name for name in PARTS if name != "cold"], {"answers"}, arguments.data):
     print(f"== {part}", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         PARTS[part](Path(folder))

@@ -10,26 +10,29 @@ from typing import Any
 import numpy as np
 import orjson
 
+from benchmarks.data import optima
 from benchmarks.service.calls import Line
 from benchmarks.transportation_instances import public_instances
 from tests.service.running import Service
-from tests.shared_data import DATA, optima
 
 
-def listed_optima(folder: Path) -> None:
+def listed_optima(folder: Path, data: Path) -> None:
     with Service(folder) as service:
         line = Line(service.url)
-        tours = {row["name"]: row for row in optima("tsp")}
+        tours = {row["name"]: row for row in optima(data / "tsp")}
         for name, seconds in (("pr1002", 2), ("rl11849", 10)):
-            result = line.solve("tsp", (DATA / "tsp" / tours[name]["file"]).read_bytes(), f"time_limit={seconds}")[
+            result = line.solve("tsp", (data / "tsp" / tours[name]["file"]).read_bytes(), f"time_limit={seconds}")[
                 "result"
             ]
             excess = result["objective"] / float(tours[name]["value"]) - 1
             print(f"{name}, {seconds} s: {100 * excess:.3f} % above the optimum")
         posts = {
-            "transportation": [(name, problem.to_json(), value) for name, problem, value in public_instances()],
+            "transportation": [
+                (name, problem.to_json(), value) for name, problem, value in public_instances(data / "transport")
+            ],
             "integer": [
-                (row["name"], (DATA / "mip" / row["file"]).read_bytes(), float(row["value"])) for row in optima("mip")
+                (row["name"], (data / "mip" / row["file"]).read_bytes(), float(row["value"]))
+                for row in optima(data / "mip")
             ],
         }
         for kind, instances in posts.items():
