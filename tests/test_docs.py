@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+import tomllib
 from dataclasses import dataclass
 
 import pytest
@@ -138,3 +139,16 @@ def test_the_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors_of(target), f"{path}#{anchor}"
+
+
+def test_every_page_is_linked_from_another():
+    links = {
+        (page.parent / path).resolve() for page in PAGES for path in re.findall(r"\]\(([^)#]+\.md)", page.read_text())
+    }
+    assert [name_of(page) for page in PAGES if page not in links] == ["README.md"]
+
+
+def test_every_dependency_has_its_licence_listed():
+    required = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    listed = set(re.findall(r"[\w-]+", (ROOT / "docs" / "licences.md").read_text()))
+    assert {re.match(r"[\w-]+", each)[0] for each in required} - listed == set()
