@@ -19,7 +19,7 @@ from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.reporter import Reporter
 
 # Local search before and between the exact engine's work:
-SMALLEST_HELPED = 1_000  # variables and coefficients; a smaller model is proven before help could pay
+MIN_PORTFOLIO_SIZE = 1_000  # variables and coefficients; a smaller model is proven before help could pay
 TRIAL_SECONDS = 0.005  # it gets this long to show its worth,
 TRIAL_SECONDS_PER_TERM = 1.5e-6  # plus this for each variable and coefficient,
 PERSISTENCE = 2.5  # then this multiple of the time that its last improvement took,
@@ -29,7 +29,7 @@ QUICK_PROOF_SHARE = 0.2  # once the exact engine has had this share of the budge
 QUICK_PROOF_SECONDS = 10.0  # or this long,
 LEADING_SHARE = 1.0  # local search gets this much of its further time while it holds the best answer,
 TRAILING_SHARE = 0.05  # and this much otherwise
-SHORTEST_TURN = 0.02  # seconds
+MIN_TURN_SECONDS = 0.02  # seconds
 SLICE_SECONDS = 0.001  # what a slice counts as when the clock must not steer the search
 
 # Once local search has an answer, an exact engine is tried only where it has a chance:
@@ -55,9 +55,9 @@ def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
     if local_search_refusal(problem) is None and plain_contradiction(reporter) is None:
         if form.quadratic and local_search.is_two_valued(form):
             return _solve_qubo(reporter)
-        if form.quadratic or (form.m and form.size >= SMALLEST_HELPED):
-            return _Partnership(reporter).solve()
-    return prove(reporter, _Progress(run).stalled)
+        if form.quadratic or (form.m and form.size >= MIN_PORTFOLIO_SIZE):
+            return _Portfolio(reporter).solve()
+    return prove(reporter, _GapMonitor(run).stalled)
 
 
 def _seconds_to_plan_with(run: Run[Floats]) -> float:
@@ -80,7 +80,7 @@ def _solve_qubo(reporter: Reporter) -> Outcome:
     return search.outcome()
 
 
-class _Progress:
+class _GapMonitor:
     """Tells when an exact search with no limit has stopped getting anywhere."""
 
     def __init__(self, run: Run[Floats]) -> None:
@@ -99,13 +99,13 @@ class _Progress:
         return now - then >= PROGRESS_SECONDS and gap > (1 - MIN_PROGRESS) * old_gap
 
 
-class _Partnership:
+class _Portfolio:
     """Local search goes first, and keeps a share of the time for as long as it earns it."""
 
     def __init__(self, reporter: Reporter) -> None:
         self._reporter, self._run = reporter, reporter.run
         self._search = LocalSearch(reporter, reporter.run.threads)
-        self._progress = _Progress(reporter.run)
+        self._gap_monitor = _GapMonitor(reporter.run)
         self._used = 0.0  # seconds of local search
         self._earned = self._trial = TRIAL_SECONDS + TRIAL_SECONDS_PER_TERM * reporter.form.size
         self._granted = 0.0  # its share of the exact engine's time so far
@@ -145,7 +145,7 @@ class _Partnership:
         with ThreadPoolExecutor(1) as pool:
             helping = pool.submit(self._search.advance, done.is_set, charge=False, threads=helpers)
             try:
-                return prove(self._reporter, lambda: self._search.proven or self._progress.stalled())
+                return prove(self._reporter, lambda: self._search.proven or self._gap_monitor.stalled())
             finally:
                 done.set()
                 helping.result()
@@ -158,10 +158,10 @@ class _Partnership:
             slow = max(0.0, min(passed, self._exact_seconds - self._quick_proof))
             self._granted += slow * (LEADING_SHARE if leading else TRAILING_SHARE)
             owed = self._earned + self._granted - self._used
-            if slow and owed >= SHORTEST_TURN:
+            if slow and owed >= MIN_TURN_SECONDS:
                 self._turn(min(owed, self._exact_seconds))
             self._resumed = budget.clock()
-        return self._search.proven or self._progress.stalled()
+        return self._search.proven or self._gap_monitor.stalled()
 
     def _turn(self, longest: float, *, until_pricing: bool = False) -> None:
         run, search = self._run, self._search

@@ -27,7 +27,7 @@ MAX_CLOSING_SHARE = 0.25  # of the time left
 
 
 @dataclass(frozen=True)
-class Ending:
+class EngineResult:
     """How one call of an exact engine ended, in the terms of the standard form."""
 
     status: Status | None  # None if it stopped short. UNBOUNDED stands for "infeasible or unbounded"
@@ -37,7 +37,7 @@ class Ending:
     slack: float = 0.0  # how far the engine's tolerances may leave `bound` short of the optimum
 
 
-class Watcher(NamedTuple):
+class Callbacks(NamedTuple):
     """What an exact engine calls while it searches."""
 
     tighten: Callable[[float], None]  # takes each better bound

@@ -13,7 +13,7 @@ from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.model.scaling import objective_scale, row_scales
 
 ROUNDING_TOLERANCE = 1e-9  # absolute; a whole variable's bound this near a whole number is that number
-WIDEST_SWITCH = 1e4  # a semi variable whose bounds differ by a larger factor gets no big-M switch
+MAX_SWITCH_RATIO = 1e4  # a semi variable whose bounds differ by a larger factor gets no big-M switch
 
 NO_INDICES: Indices = np.empty(0, np.int64)
 NO_FLOATS: Floats = np.empty(0)
@@ -154,7 +154,7 @@ def _with_switches(form: StandardForm) -> StandardForm:
     positive = form.lower[at] > 0
     near = np.where(positive, form.lower[at], form.upper[at])
     far = np.where(positive, form.upper[at], form.lower[at])
-    binary = far / near <= WIDEST_SWITCH
+    binary = far / near <= MAX_SWITCH_RATIO
     step = np.where(binary, far, 2 * near)
     lower, upper = form.lower.copy(), form.upper.copy()
     lower[at], upper[at] = np.minimum(lower[at], 0), np.maximum(upper[at], 0)
@@ -167,7 +167,7 @@ def _with_switches(form: StandardForm) -> StandardForm:
         switch_step=step,
     )
     switch = np.arange(form.n - count, form.n)
-    unit = np.sign(near) / np.clip(1, np.abs(near) / WIDEST_SWITCH**2, np.abs(near))  # keeps both entries in range
+    unit = np.sign(near) / np.clip(1, np.abs(near) / MAX_SWITCH_RATIO**2, np.abs(near))  # keeps both entries in range
     return form.with_rows(
         np.full(2 * count, 2),
         np.column_stack((at, switch, at, switch)).ravel(),

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.kernels.jit import inline
+from solvers.core.values import Indices
+from solvers.kernels.jit import hot, inline
 
 RandomState = NDArray[np.uint64]  # shape (1,)
 
@@ -37,3 +38,11 @@ def random_below(state: RandomState, n: int) -> int:
 def random_unit(state: RandomState) -> float:
     """A number in [0, 1)."""
     return np.float64(random_bits(state) >> np.uint64(11)) * 2.0**-53
+
+
+@hot
+def shuffle(order: Indices, state: RandomState) -> None:
+    """Fisher and Yates's shuffle, in place."""
+    for last in range(len(order) - 1, 0, -1):
+        other = random_below(state, last + 1)
+        order[last], order[other] = order[other], order[last]

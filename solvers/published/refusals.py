@@ -10,8 +10,8 @@ from solvers.transportation.model.problem import TransportationProblem
 from solvers.tsp.model.problem import TspProblem
 
 
-def too_many(found: float, most: int, what: str) -> str | None:
-    return f"It takes at most {most:,} {what}, and this has {plain(found):,}." if found > most else None
+def too_many(found: float, limit: int, what: str) -> str | None:
+    return f"It takes at most {limit:,} {what}, and this has {plain(found):,}." if found > limit else None
 
 
 def not_a_plain_cycle(problem: TspProblem) -> str | None:
@@ -36,12 +36,12 @@ def not_plain_distances(problem: TspProblem) -> str | None:
     return None
 
 
-def not_a_plain_table(problem: TransportationProblem, most_cells: int, most_amount: int) -> str | None:
+def not_a_plain_table(problem: TransportationProblem, max_cells: int, max_amount: int) -> str | None:
     m, n = problem.shape
     return (
-        too_many(m * n, most_cells, "cells (sources times sinks)")
+        too_many(m * n, max_cells, "cells (sources times sinks)")
         or _fractional_amount(problem)
-        or too_many(largest_amount(problem), most_amount, "units in one supply or demand")
+        or too_many(largest_amount(problem), max_amount, "units in one supply or demand")
         or _shortage(problem)
         or _restricted_route(problem)
     )

@@ -10,15 +10,17 @@ from solvers.core.result import OPTIMAL_GAP
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Indices
 from solvers.tsp.exact import proof
-from solvers.tsp.exact.declaration import EXACT, MAX_CITIES
 from solvers.tsp.heuristic import lin_kernighan
-from solvers.tsp.methods import LIN_KERNIGHAN
+from solvers.tsp.methods import EXACT, LIN_KERNIGHAN, MAX_EXACT_CITIES
 from solvers.tsp.model.problem import TspProblem
 
 # Of the time, for a proof. The search needs little of it at the sizes that can be proven.
 PROOF_SHARE = 0.7
 UNASKED_PROOF_SECONDS = 10.0  # the longest try at a proof when the caller has set no time
 PROOF_SECONDS_PER_ITERATION = 1e-3
+# A typical proof takes (cities / CITIES_IN_A_SECOND) ** GROWTH seconds.
+CITIES_IN_A_SECOND = 370
+GROWTH = 3.5
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
@@ -29,8 +31,8 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     if outcome := proof.obvious_infeasibility(problem):
         return outcome
     seconds = _proof_seconds(run.budget)
-    promising = proof.worth_trying(problem, seconds)
-    if promising or (problem.n <= MAX_CITIES and _may_have_no_tour(problem)):
+    promising = worth_trying(problem, seconds)
+    if promising or (problem.n <= MAX_EXACT_CITIES and _may_have_no_tour(problem)):
         lin_kernighan.quick_tour(problem, run, problem.n * (1 + problem.n // 200))
         if _is_over(run.budget):
             return Outcome()
@@ -47,6 +49,13 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
 def warm() -> None:
     lin_kernighan.warm()
     proof.warm()
+
+
+def worth_trying(problem: TspProblem, seconds: float) -> bool:
+    """Whether a proof has a fair chance to finish within `seconds`."""
+    return proof.is_tiny(problem) or (
+        problem.n <= MAX_EXACT_CITIES and seconds >= (problem.n / CITIES_IN_A_SECOND) ** GROWTH
+    )
 
 
 def _proof_seconds(budget: Budget) -> float:

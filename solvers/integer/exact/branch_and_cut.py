@@ -14,9 +14,9 @@ from solvers.integer.exact import highs_engine, scip_engine
 from solvers.integer.exact.conflict import infeasible, plain_contradiction
 from solvers.integer.exact.convexity import is_convex
 from solvers.integer.exact.highs_engine import Highs
-from solvers.integer.exact.unboundedness import explain_runaway, runaway_direction
+from solvers.integer.exact.unboundedness import explain_ray, unbounded_ray
 from solvers.integer.model.problem import IntegerProblem
-from solvers.integer.reporter import Ending, Reporter, Watcher
+from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
 
 STATIONARY = 1e-9  # a slope within this share of its terms' absolute sum is 0
@@ -45,57 +45,57 @@ def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outc
             return outcome
         if form.quadratic and not form.whole.any() and is_convex(form) and _solve_convex(reporter):
             return Outcome(Status.OPTIMAL)
-        ending = _search(form, reporter, pause, tight=False)
-        if ending.failure or (ending.status is Status.OPTIMAL and not reporter.closes(ending.bound, ending.slack)):
+        result = _search(form, reporter, pause, tight=False)
+        if result.failure or (result.status is Status.OPTIMAL and not reporter.closes(result.bound, result.slack)):
             run.details["tightened"] = True
-            ending = _search_without_leaks(reporter, pause)
-        if ending.failure:
-            run.warnings.append(f"Nothing was proven, for numerical reasons. {ending.failure}")
-        if ending.status is Status.UNBOUNDED:
+            result = _search_with_strict_integrality(reporter, pause)
+        if result.failure:
+            run.warnings.append(f"Nothing was proven, for numerical reasons. {result.failure}")
+        if result.status is Status.UNBOUNDED:
             outcome = _infeasible_or_unbounded(reporter)
             if not outcome.proven and not run.budget.exhausted():
                 run.warnings.append("The objective seems to have no bound, but that could not be proven.")
             return outcome
-        if ending.status is Status.INFEASIBLE:
+        if result.status is Status.INFEASIBLE:
             return infeasible(reporter)
-        return Outcome(ending.status)
+        return Outcome(result.status)
     finally:
         highs_engine.release_threads()
 
 
-def _search(form: StandardForm, reporter: Reporter, pause: Callable[[], bool], *, tight: bool) -> Ending:
+def _search(form: StandardForm, reporter: Reporter, pause: Callable[[], bool], *, tight: bool) -> EngineResult:
     engine = scip_engine if form.quadratic else highs_engine
     reporter.run.details["engine"] = "SCIP" if form.quadratic else "HiGHS"
     # The bound of a part of the model says nothing about the whole.
     tighten = reporter.tighten if form is reporter.form else lambda bound: None
-    ending = Ending(None)
+    result = EngineResult(None)
     if not reporter.run.budget.exhausted():
-        ending = engine.search(form, reporter, Watcher(tighten, pause), tight=tight)
-    if ending.values is not None:
-        highs_engine.offer(reporter, ending.values)
-    if ending.status in (None, Status.OPTIMAL):
-        tighten(ending.bound)
-    if ending.status is None:
+        result = engine.search(form, reporter, Callbacks(tighten, pause), tight=tight)
+    if result.values is not None:
+        highs_engine.offer(reporter, result.values)
+    if result.status in (None, Status.OPTIMAL):
+        tighten(result.bound)
+    if result.status is None:
         reporter.run.budget.exhausted()  # notes which limit the engine ran into
-    return ending
+    return result
 
 
-def _search_without_leaks(reporter: Reporter, pause: Callable[[], bool]) -> Ending:
+def _search_with_strict_integrality(reporter: Reporter, pause: Callable[[], bool]) -> EngineResult:
     """Search at a tight tolerance, and branch here on any variable that is still only nearly whole."""
     parts = [reporter.form]
     while parts:
         part = parts.pop()
-        ending = _search(part, reporter, pause, tight=True)
-        if ending.status in (None, Status.UNBOUNDED):
-            return ending
-        if ending.values is None or ending.status is Status.INFEASIBLE or reporter.closes(ending.bound, ending.slack):
+        result = _search(part, reporter, pause, tight=True)
+        if result.status in (None, Status.UNBOUNDED):
+            return result
+        if result.values is None or result.status is Status.INFEASIBLE or reporter.closes(result.bound, result.slack):
             continue
-        reach = np.abs(part.gradient(ending.values)) + np.bincount(part.row_column, np.abs(part.row_value), part.n)
-        leak = np.abs(ending.values - np.rint(ending.values)) * reach * (part.whole & (part.lower < part.upper))
-        if not leak.any():
-            return Ending(None, failure="The engine's optimum does not survive the check.")
-        parts += _split(part, int(leak.argmax()), float(np.rint(ending.values[leak.argmax()])))
-    return Ending(Status.INFEASIBLE if reporter.best() is None else Status.OPTIMAL)
+        reach = np.abs(part.gradient(result.values)) + np.bincount(part.row_column, np.abs(part.row_value), part.n)
+        violation = np.abs(result.values - np.rint(result.values)) * reach * (part.whole & (part.lower < part.upper))
+        if not violation.any():
+            return EngineResult(None, failure="The engine's optimum does not survive the check.")
+        parts += _split(part, int(violation.argmax()), float(np.rint(result.values[violation.argmax()])))
+    return EngineResult(Status.INFEASIBLE if reporter.best() is None else Status.OPTIMAL)
 
 
 def _split(form: StandardForm, j: int, value: float) -> list[StandardForm]:
@@ -112,12 +112,12 @@ def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
     """One of those two verdicts if it can be proven, and else none."""
     form, point = reporter.form, reporter.best()
     if point is None:
-        ending = Highs(form.with_cost(np.zeros(form.n)), reporter.run).solve()
-        if ending.status is Status.INFEASIBLE:
+        result = Highs(form.with_cost(np.zeros(form.n)), reporter.run).solve()
+        if result.status is Status.INFEASIBLE:
             return infeasible(reporter)
-        point = ending.values
-    if point is not None and (direction := runaway_direction(reporter, point)) is not None:
-        return Outcome(Status.UNBOUNDED, explain_runaway(reporter, direction))
+        point = result.values
+    if point is not None and (direction := unbounded_ray(reporter, point)) is not None:
+        return Outcome(Status.UNBOUNDED, explain_ray(reporter, direction))
     if point is not None:
         highs_engine.offer(reporter, point)
     return Outcome()

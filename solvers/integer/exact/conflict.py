@@ -1,4 +1,4 @@
-"""Why a model is infeasible: a small set of rows and bounds that cannot hold together.
+"""Why a model is infeasible: an irreducible infeasible subsystem, by a deletion filter (Chinneck and Dravnieks).
 
 A deletion filter (Chinneck and Dravnieks, "Locating Minimal Infeasible Constraint Sets in Linear
 Programs") drops blocks of conditions while the rest stays infeasible. What is left is proven
@@ -16,8 +16,8 @@ from solvers.core import budget
 from solvers.core.result import Status
 from solvers.core.run import Outcome
 from solvers.core.values import Indices, plain
+from solvers.integer.exact.explanation import listing, range_in_words
 from solvers.integer.exact.highs_engine import Highs
-from solvers.integer.exact.wording import listing, range_in_words
 from solvers.integer.reporter import Reporter
 from solvers.integer.standard_form import StandardForm
 
@@ -51,11 +51,11 @@ def infeasible(reporter: Reporter, explanation: str | None = None) -> Outcome:
 
 def _explain_conflict(reporter: Reporter) -> str:
     form = reporter.form
-    narrowing = _Filter(reporter)
-    narrowing.drop_needless(np.flatnonzero(narrowing.kept[: form.m]))
-    narrowing.drop_unused_bounds()
-    narrowing.drop_needless(form.m + np.flatnonzero(narrowing.kept[form.m :]))
-    rows, lower, upper = (np.flatnonzero(each) for each in np.split(narrowing.kept, [form.m, form.m + form.n]))
+    deletion = _DeletionFilter(reporter)
+    deletion.drop_needless(np.flatnonzero(deletion.kept[: form.m]))
+    deletion.drop_unused_bounds()
+    deletion.drop_needless(form.m + np.flatnonzero(deletion.kept[form.m :]))
+    rows, lower, upper = (np.flatnonzero(each) for each in np.split(deletion.kept, [form.m, form.m + form.n]))
     problem = reporter.problem
     own_rows = len(problem.row_names)
     semi = np.intersect1d(form.switched, [*form.switched[(rows[rows >= own_rows] - own_rows) // 2], *lower, *upper])
@@ -68,16 +68,16 @@ def _explain_conflict(reporter: Reporter) -> str:
     parts = [f"Constraints: {listing([problem.row_names[i] for i in rows[rows < own_rows]])}."]
     if bounds:
         parts.append(f"Bounds: {listing(bounds)}.")
-    if narrowing.needs_integrality:
-        whole = np.flatnonzero(narrowing.used_columns()[: problem.n] & problem.whole)
+    if deletion.needs_integrality:
+        whole = np.flatnonzero(deletion.used_columns()[: problem.n] & problem.whole)
         if len(whole):
             parts.append(f"Whole numbers: {listing([names[j] for j in whole])}.")
-    if not narrowing.irreducible:
+    if not deletion.irreducible:
         parts.append("A smaller set may also conflict.")
     return "These conditions cannot all hold. " + " ".join(parts)
 
 
-class _Filter:
+class _DeletionFilter:
     def __init__(self, reporter: Reporter) -> None:
         form, self._run = reporter.form, reporter.run
         self._seconds = min(MAX_SECONDS, self._run.budget.seconds_left / 2)

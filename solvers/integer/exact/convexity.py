@@ -8,7 +8,7 @@ from solvers.core.values import Floats, Indices
 from solvers.integer.model.scaling import SMALLEST_ENTRY
 from solvers.integer.standard_form import StandardForm
 
-MAX_FACTORED = 2_000  # variables in products; a larger matrix is judged by its diagonal alone
+MAX_CHOLESKY_SIZE = 2_000  # variables in products; a larger matrix is judged by its diagonal alone
 MAX_SQUARED = 400  # the squares are dense, and beyond this they burden each linear program too much
 FLATNESS = 1e-11  # an eigenvalue counts as 0 down to minus this, once the diagonal is scaled to 1
 
@@ -22,7 +22,7 @@ def is_convex(form: StandardForm) -> bool:
     first, second, half = first[apart], second[apart], form.pair_value[apart] / 2
     if (diagonal >= np.bincount(first, np.abs(half), n) + np.bincount(second, np.abs(half), n)).all():
         return True
-    if n > MAX_FACTORED or (diagonal <= 0).any():
+    if n > MAX_CHOLESKY_SIZE or (diagonal <= 0).any():
         return False
     matrix = np.eye(n) * (1 + FLATNESS)
     matrix[first, second] = matrix[second, first] = half / np.sqrt(diagonal[first] * diagonal[second])

@@ -12,7 +12,7 @@ import numpy as np
 from solvers.core.result import Status
 from solvers.core.run import Run
 from solvers.core.values import Floats
-from solvers.integer.reporter import Ending, Reporter, Watcher
+from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
 
 MAX_INT = 2**31 - 1
@@ -61,7 +61,7 @@ class Highs:
             if self.native.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise RuntimeError(f"HiGHS refused the option {name} = {value}.")
 
-    def solve(self, seconds: float = math.inf) -> Ending:
+    def solve(self, seconds: float = math.inf) -> EngineResult:
         # An LP's time limit counts from the first solve of the model, a MIP's from this one.
         used = 0.0 if self._mixed else self.native.getRunTime()
         self.set(time_limit=used + max(0.0, min(seconds, self._run.budget.seconds_left)))
@@ -71,14 +71,16 @@ class Highs:
         found = info.primal_solution_status == int(highspy.kSolutionStatusFeasible) or status is Status.OPTIMAL
         values = np.array(self.native.getSolution().col_value) if found else None
         if status is None and model_status not in _LIMITS:
-            return Ending(None, values, failure=f"HiGHS ended with: {self.native.modelStatusToString(model_status)}.")
+            return EngineResult(
+                None, values, failure=f"HiGHS ended with: {self.native.modelStatusToString(model_status)}."
+            )
         if status is Status.OPTIMAL:
-            return Ending(status, values, info.objective_function_value)
+            return EngineResult(status, values, info.objective_function_value)
         searched = self._mixed and status is None and info.valid and info.mip_node_count > 0
-        return Ending(status, values, info.mip_dual_bound if searched else -math.inf)
+        return EngineResult(status, values, info.mip_dual_bound if searched else -math.inf)
 
 
-def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: bool) -> Ending:
+def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tight: bool) -> EngineResult:
     """Run branch and cut on `form`, offering each incumbent and charging each node."""
     run = reporter.run
     highs = Highs(form, run, mip_max_nodes=min(run.budget.iterations_left, MAX_INT))
@@ -104,8 +106,8 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
         count(event.data_out.mip_node_count)
         if event.data_out.mip_dual_bound > bound:
             bound = event.data_out.mip_dual_bound
-            watcher.tighten(bound)
-        if watcher.pause():
+            callbacks.tighten(bound)
+        if callbacks.pause():
             event.interrupt()
 
     def on_request(event: Any) -> None:
@@ -119,9 +121,9 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
     highs.native.cbMipInterrupt.subscribe(on_poll)
     highs.native.cbMipImprovingSolution.subscribe(lambda event: offer(reporter, np.array(event.data_out.mip_solution)))
     run.end_setup()
-    ending = highs.solve()
+    result = highs.solve()
     count(highs.native.getInfo().mip_node_count)
-    return ending
+    return result
 
 
 def offer(reporter: Reporter, values: Floats) -> None:
@@ -140,8 +142,8 @@ def completed(reporter: Reporter, values: Floats) -> Floats | None:
     x = np.clip(np.where(form.whole, np.rint(values), values), form.lower, form.upper)
     lower, upper = np.where(held, x, form.lower), np.where(held, x, form.upper)
     rest = replace(form.with_cost(form.cost), lower=lower, upper=upper, whole=np.zeros(form.n, bool))
-    ending = Highs(rest, reporter.run).solve()
-    return ending.values if ending.status is Status.OPTIMAL else None
+    result = Highs(rest, reporter.run).solve()
+    return result.values if result.status is Status.OPTIMAL else None
 
 
 def convex_minimum(form: StandardForm, run: Run[Floats]) -> Floats | None:

@@ -17,7 +17,7 @@ from solvers.core.values import Floats
 from solvers.integer.exact import highs_engine
 from solvers.integer.exact.convexity import as_squares
 from solvers.integer.model.scaling import INFINITE_BOUND
-from solvers.integer.reporter import Ending, Reporter, Watcher
+from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
 
 TIGHT_TOLERANCE = 1e-8  # SCIP's LP solver goes no lower than a hundredth of this
@@ -115,22 +115,22 @@ class Scip:
         bound = self.native.getDualbound()
         return bound if abs(bound) < NEARLY_INFINITE else -math.inf
 
-    def solve(self, seconds: float = math.inf) -> Ending:
+    def solve(self, seconds: float = math.inf) -> EngineResult:
         budget = self._run.budget
         self.listen(_POLLS, lambda: self.native.interruptSolve() if budget.exhausted() else None)
         self.native.setParam("limits/time", min(seconds, budget.seconds_left, INFINITE_BOUND))
         try:
             self.native.optimizeNogil()
         except Exception as error:  # pyscipopt raises nothing more specific
-            return Ending(None, failure=f"SCIP ended with: {error}")
+            return EngineResult(None, failure=f"SCIP ended with: {error}")
         status = _VERDICTS.get(self.native.getStatus())
         if status is Status.OPTIMAL and self.bound() == -math.inf:
             status = Status.UNBOUNDED
         slack = len(self._extra) // 2 * self.native.getParam("numerics/feastol")  # one tolerance for each square
-        return Ending(status, self.values() if self.native.getNSols() else None, self.bound(), slack=slack)
+        return EngineResult(status, self.values() if self.native.getNSols() else None, self.bound(), slack=slack)
 
 
-def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: bool) -> Ending:
+def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tight: bool) -> EngineResult:
     """Run spatial branch and cut on `form`, offering each incumbent and charging each node."""
     run = reporter.run
     scip = Scip(form, run)
@@ -150,16 +150,16 @@ def search(form: StandardForm, reporter: Reporter, watcher: Watcher, *, tight: b
         solved = max(nodes, scip.native.getNTotalNodes() - 1)  # the count includes the node in hand
         run.budget.charge(solved - nodes)
         nodes = solved
-        watcher.tighten(scip.bound())
-        if watcher.pause():
+        callbacks.tighten(scip.bound())
+        if callbacks.pause():
             scip.native.interruptSolve()
 
     scip.listen(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT, on_poll)
     scip.listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: highs_engine.offer(reporter, scip.values()))
     run.end_setup()
-    ending = scip.solve()
+    result = scip.solve()
     run.budget.charge(max(0, scip.native.getNTotalNodes() - nodes))
-    return ending
+    return result
 
 
 def _type(whole: bool, lower: float, upper: float) -> str:

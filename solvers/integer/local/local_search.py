@@ -13,7 +13,7 @@ from solvers.core.result import OPTIMAL_GAP, Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats
 from solvers.integer.exact.conflict import infeasible, plain_contradiction
-from solvers.integer.local.assignment import assignment_cells, assignment_search
+from solvers.integer.local.quadratic_assignment import assignment_cells, assignment_search
 from solvers.integer.local.qubo.search import QuboSearch, warm_qubo
 from solvers.integer.local.weighted.search import WeightedSearch
 from solvers.integer.model.problem import IntegerProblem
@@ -22,9 +22,9 @@ from solvers.integer.reporter import Reporter
 from solvers.integer.standard_form import StandardForm
 
 # With no limit given, the search ends after a stall as long as all its progress took, and at least:
-MIN_PATIENCE = 0.1  # seconds
-PATIENCE_PER_TERM = 5e-5  # plus this for each variable and coefficient,
-MAX_PATIENCE = 4.0  # up to this
+MIN_STALL_SECONDS = 0.1  # seconds
+STALL_SECONDS_PER_TERM = 5e-5  # plus this for each variable and coefficient,
+MAX_STALL_SECONDS = 4.0  # up to this
 
 
 class LocalSearch:
@@ -64,8 +64,8 @@ class LocalSearch:
         if not self._budget.open_ended:
             return False
         stalled = self._budget.seconds_stalled
-        patience = MIN_PATIENCE + PATIENCE_PER_TERM * self._reporter.form.size
-        return stalled > max(min(patience, MAX_PATIENCE), self._budget.elapsed - stalled)
+        allowed = MIN_STALL_SECONDS + STALL_SECONDS_PER_TERM * self._reporter.form.size
+        return stalled > max(min(allowed, MAX_STALL_SECONDS), self._budget.elapsed - stalled)
 
     def outcome(self) -> Outcome:
         return Outcome(Status.OPTIMAL if self.proven else None)
@@ -110,6 +110,6 @@ def warm() -> None:
         problem = IntegerProblem.from_arrays(linear=[1, 2, 4, 1], **bits, **model)
         for _ in islice(LocalSearch(Reporter(problem, Run(problem, Options())), 1).steps(0), 2):
             pass
-    for linear in (-2.0, -0.1):  # the lanes hold whole numbers for one, and float32 for the other
+    for linear in (-2.0, -0.1):  # multi-spin sweeps use whole numbers for one, and float32 for the other
         problem = IntegerProblem.from_arrays(linear=[linear] * 4, pairs=triangle, **bits)
         warm_qubo(Reporter(problem, Run(problem, Options())))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot, kernel
 from solvers.kernels.rng import RandomState, random_below
-from solvers.published.hopfield.network import Network, net_input, rivals, set_output, sigmoid
+from solvers.published.hopfield.network import HopfieldNetwork, net_input, rivals, set_output, sigmoid
 
 TIE_TOLERANCE = 1e-12  # relative; inputs this close are equally weak
 SLOPE_TOLERANCE = 1e-12  # absolute; below it, no beta lets one neuron overtake another
@@ -47,12 +47,12 @@ def new_pass(on: NDArray[np.bool_], free: NDArray[np.bool_], beta: float, stage:
     return Pass(on, free, on.sum(axis=1), on.sum(axis=0), np.array([beta]), np.array([stage]), np.array([0]))
 
 
-def smallest_beta(distance: Floats, alpha: float) -> float:
+def min_beta(distance: Floats, alpha: float) -> float:
     return float(2 * alpha / np.sort(distance, axis=1)[:, -2:].sum(axis=1).max())
 
 
 @hot
-def _crowded(state: Pass) -> bool:
+def _has_conflict(state: Pass) -> bool:
     most = 0
     for line in range(len(state.row_on)):
         most = max(most, state.row_on[line], state.column_on[line])
@@ -60,18 +60,18 @@ def _crowded(state: Pass) -> bool:
 
 
 @hot
-def _weakest(network: Network, state: Pass, alpha: float, fewest_on: int, random: RandomState) -> tuple[int, int]:
-    """The free, on neuron of least input, among those with `fewest_on` on in both their row and their column.
+def _weakest(network: HopfieldNetwork, state: Pass, alpha: float, min_on: int, random: RandomState) -> tuple[int, int]:
+    """The free, on neuron of least input, among those with `min_on` on in both their row and their column.
 
     Returns (-1, -1) if there is none.
     """
     n = len(state.row_on)
     least, ties, chosen = np.inf, 0, (-1, -1)
     for city in range(n):
-        if state.row_on[city] < fewest_on:
+        if state.row_on[city] < min_on:
             continue
         for position in range(n):
-            if state.on[city, position] and state.free[city, position] and state.column_on[position] >= fewest_on:
+            if state.on[city, position] and state.free[city, position] and state.column_on[position] >= min_on:
                 value = net_input(network, city, position, alpha, state.beta[0])
                 slack = TIE_TOLERANCE * abs(value)
                 if value < least - slack:
@@ -85,15 +85,15 @@ def _weakest(network: Network, state: Pass, alpha: float, fewest_on: int, random
 
 @hot
 def _steer(
-    network: Network, state: Pass, settings: Coefficients, weakest: tuple[int, int], random: RandomState
+    network: HopfieldNetwork, state: Pass, settings: Coefficients, weakest: tuple[int, int], random: RandomState
 ) -> bool:
     """Change beta or the stage if the weakest neuron is closed by the quota. False if it may go off."""
     n = len(state.row_on)
-    fewest_on = n - state.stage[0] + 1  # of an open neuron
-    if min(state.row_on[weakest[0]], state.column_on[weakest[1]]) >= fewest_on:
+    min_on = n - state.stage[0] + 1  # of an open neuron
+    if min(state.row_on[weakest[0]], state.column_on[weakest[1]]) >= min_on:
         return False
     last_stage = state.stage[0] >= n - 1
-    rival = _weakest(network, state, settings.alpha, fewest_on, random)
+    rival = _weakest(network, state, settings.alpha, min_on, random)
     if rival[0] < 0:
         state.stage[0] = NO_CONTROL if last_stage else state.stage[0] + 1
         return True
@@ -112,7 +112,7 @@ def _steer(
 
 
 @hot
-def _switch(network: Network, state: Pass, neuron: tuple[int, int], output: float) -> None:
+def _switch(network: HopfieldNetwork, state: Pass, neuron: tuple[int, int], output: float) -> None:
     step = -1 if state.on[neuron] else 1
     state.on[neuron] = step > 0
     state.row_on[neuron[0]] += step
@@ -121,7 +121,7 @@ def _switch(network: Network, state: Pass, neuron: tuple[int, int], output: floa
 
 
 @hot
-def _revive(network: Network, state: Pass, alpha: float, spared: tuple[int, int], level: float) -> None:
+def _revive(network: HopfieldNetwork, state: Pass, alpha: float, spared: tuple[int, int], level: float) -> None:
     """Rule B: switch on the strongest off neuron, other than `spared`, if its input is above `level`."""
     n = len(state.row_on)
     most, chosen = level + REVIVAL_TOLERANCE * (1 + abs(level)), (-1, -1)
@@ -136,10 +136,10 @@ def _revive(network: Network, state: Pass, alpha: float, spared: tuple[int, int]
 
 
 @kernel
-def eliminate(network: Network, state: Pass, settings: Coefficients, random: RandomState, steps: int) -> bool:
+def eliminate(network: HopfieldNetwork, state: Pass, settings: Coefficients, random: RandomState, steps: int) -> bool:
     """Make up to `steps` transitions or changes of beta, each O(n^2). True once the pass has ended."""
     for _ in range(steps):
-        if not _crowded(state):
+        if not _has_conflict(state):
             break
         weakest = _weakest(network, state, settings.alpha, np.int64(0), random)  # type: ignore[arg-type]
         if state.stage[0] != NO_CONTROL and _steer(network, state, settings, weakest, random):
@@ -149,4 +149,4 @@ def eliminate(network: Network, state: Pass, settings: Coefficients, random: Ran
         state.transitions[0] += 1
         if state.transitions[0] <= REVIVALS_PER_NEURON * state.on.size:
             _revive(network, state, settings.alpha, weakest, level)
-    return not _crowded(state)
+    return not _has_conflict(state)

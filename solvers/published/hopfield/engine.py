@@ -8,19 +8,19 @@ from numpy.typing import NDArray
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats, Indices
 from solvers.kernels.rng import random_state
+from solvers.kernels.slices import slice_length
 from solvers.published.hopfield.declaration import HOPFIELD
-from solvers.published.hopfield.elimination import NO_CONTROL, Coefficients, Pass, eliminate, new_pass, smallest_beta
-from solvers.published.hopfield.network import Network, energy, network_with, normalised
+from solvers.published.hopfield.elimination import NO_CONTROL, Coefficients, Pass, eliminate, min_beta, new_pass
+from solvers.published.hopfield.network import HopfieldNetwork, energy, network_with, normalised
 from solvers.published.hopfield.ohori import relax, undecided_outputs
 from solvers.published.idle_parameters import warn_if_set
-from solvers.published.slices import slice_length
 from solvers.published.tours import TRIVIAL_CITIES, distance_table, offer_cycle, offer_input_order
 from solvers.tsp.model.problem import TspProblem
 
 MAX_REPAIRS = 10
 PAPER_U0 = 8.0
 OHORI_U0 = 0.3
-OHORI_LARGEST_ALPHA = 8.0
+OHORI_MAX_ALPHA = 8.0
 OHORI_RESOLUTION = 0.05  # the bisection ends at this gap
 OHORI_SWEEPS = 200  # of one trial
 
@@ -50,7 +50,7 @@ class _Elimination:
     def __init__(self, problem: TspProblem, run: Run[Indices], distance: Floats) -> None:
         self._problem, self._run, self._distance = problem, run, distance
         given = run.parameters
-        beta_min = smallest_beta(distance, given["alpha"])
+        beta_min = min_beta(distance, given["alpha"])
         self._settings = Coefficients(given["alpha"], given["beta0"], beta_min, given["u0"] or PAPER_U0)
         self._random = random_state(run.seed)
         run.details.update(beta_min=beta_min, repaired_restarts=0)
@@ -103,7 +103,7 @@ class _Bisection:
 
     def restart(self) -> None:
         run = self._run
-        low, high = 0.0, OHORI_LARGEST_ALPHA
+        low, high = 0.0, OHORI_MAX_ALPHA
         while high - low > OHORI_RESOLUTION and not run.budget.exhausted():
             alpha = (low + high) / 2
             network = network_with(self._distance, undecided_outputs(len(self._distance), self._generator))
@@ -121,7 +121,7 @@ class _Bisection:
         if run.best.answer is not None:
             run.details.pop("violation", None)
 
-    def _trial(self, network: Network, alpha: float) -> bool:
+    def _trial(self, network: HopfieldNetwork, alpha: float) -> bool:
         run, budget, n = self._run, self._run.budget, len(self._distance)
         beta = run.parameters["beta"]
         weights = alpha, beta, run.parameters["u0"] or OHORI_U0

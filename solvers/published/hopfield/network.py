@@ -20,7 +20,7 @@ from solvers.kernels.jit import hot, inline
 MAX_EXPONENT = 700.0  # exp overflows soon after
 
 
-class Network(NamedTuple):
+class HopfieldNetwork(NamedTuple):
     distance: Floats  # (n, n), divided by the mean distance
     output: Floats  # (n, n): V, by city and position
     row_sum: Floats  # (n,)
@@ -33,25 +33,25 @@ def normalised(distance: Floats) -> Floats:
     return distance / (distance.sum() / (n * n - n))
 
 
-def network_with(distance: Floats, output: Floats) -> Network:
+def network_with(distance: Floats, output: Floats) -> HopfieldNetwork:
     nearby = distance @ (np.roll(output, 1, axis=1) + np.roll(output, -1, axis=1)) / 2
-    return Network(distance, output, output.sum(axis=1), output.sum(axis=0), nearby)
+    return HopfieldNetwork(distance, output, output.sum(axis=1), output.sum(axis=0), nearby)
 
 
-def energy(network: Network, alpha: float, beta: float) -> float:
+def energy(network: HopfieldNetwork, alpha: float, beta: float) -> float:
     rows, columns, output = network.row_sum - 1, network.column_sum - 1, network.output.ravel()
     constraints = (rows @ rows + columns @ columns) / 2 + output @ (1 - output)
     return float(alpha * constraints + beta / 2 * (output @ network.nearby.ravel()))
 
 
 @inline
-def rivals(network: Network, city: int, position: int) -> float:
+def rivals(network: HopfieldNetwork, city: int, position: int) -> float:
     """K."""
     return network.row_sum[city] + network.column_sum[position] - 2 * network.output[city, position]
 
 
 @inline
-def net_input(network: Network, city: int, position: int, alpha: float, beta: float) -> float:
+def net_input(network: HopfieldNetwork, city: int, position: int, alpha: float, beta: float) -> float:
     """U."""
     return alpha - alpha * rivals(network, city, position) - beta * network.nearby[city, position]
 
@@ -62,7 +62,7 @@ def sigmoid(value: float, width: float) -> float:
 
 
 @hot
-def set_output(network: Network, city: int, position: int, value: float) -> None:
+def set_output(network: HopfieldNetwork, city: int, position: int, value: float) -> None:
     """Change one output and the running sums. O(n)."""
     n = len(network.row_sum)
     change = value - network.output[city, position]

@@ -10,16 +10,15 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import kernel
-from solvers.kernels.rng import RandomState
-from solvers.published.hopfield.network import Network, net_input, set_output, sigmoid
-from solvers.published.shuffle import shuffle
+from solvers.kernels.rng import RandomState, shuffle
+from solvers.published.hopfield.network import HopfieldNetwork, net_input, set_output, sigmoid
 
 MULTIPLIER_STEP = 0.3
 
 
 @kernel
 def relax(
-    network: Network,
+    network: HopfieldNetwork,
     multipliers: Floats,
     order: Indices,
     weights: tuple[float, float, float],

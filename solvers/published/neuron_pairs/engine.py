@@ -7,6 +7,7 @@ import numpy as np
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats, Indices
 from solvers.kernels.rng import random_state
+from solvers.kernels.slices import slice_length
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.neuron_pairs.declaration import NEURON_PAIRS, driven_iterations
 from solvers.published.neuron_pairs.network import (
@@ -20,7 +21,6 @@ from solvers.published.neuron_pairs.network import (
     repair,
     violation,
 )
-from solvers.published.slices import slice_length
 from solvers.published.table import Table
 from solvers.transportation.model.instance import Plan
 from solvers.transportation.model.problem import TransportationProblem

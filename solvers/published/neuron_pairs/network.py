@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot, inline, kernel
-from solvers.kernels.rng import RandomState
-from solvers.published.shuffle import shuffle
+from solvers.kernels.rng import RandomState, shuffle
 
 UP, DOWN = 0, 1
 NEVER, WHEN_FEASIBLE, WHEN_STILL = 0, 1, 2  # when to stop; a still network is feasible and changed no output
 
 
-class Network(NamedTuple):
+class CounterNetwork(NamedTuple):
     """Cells are in row-major order."""
 
     cost: Floats  # (cells,)
@@ -56,9 +55,9 @@ def drives(costs: Floats, overall: float, relative: float) -> Floats:
 
 def new_network(
     supply: Indices, demand: Indices, costs: Floats, flows: Indices, drive: Floats, potential: Floats
-) -> Network:
+) -> CounterNetwork:
     cells = np.arange(costs.size)
-    return Network(
+    return CounterNetwork(
         cost=costs.ravel(),
         row=cells // len(demand),
         column=cells % len(demand),
@@ -74,19 +73,19 @@ def new_network(
     )
 
 
-def violation(network: Network) -> int:
+def violation(network: CounterNetwork) -> int:
     return int(np.abs(network.row_shortage).sum() + np.abs(network.column_shortage).sum())
 
 
 @inline
-def _ship(network: Network, cell: int, amount: int) -> None:
+def _ship(network: CounterNetwork, cell: int, amount: int) -> None:
     network.flow[cell] += amount
     network.row_shortage[network.row[cell]] -= amount
     network.column_shortage[network.column[cell]] -= amount
 
 
 @hot
-def _visit_all(network: Network, rule: Rule) -> bool:
+def _visit_all(network: CounterNetwork, rule: Rule) -> bool:
     """One iteration. True if an output changed."""
     potential, output = network.potential, network.output
     changed = False
@@ -118,7 +117,7 @@ def _all_zero(shortages: Indices) -> bool:
 
 
 @hot
-def _remember_if_cheaper(network: Network) -> None:
+def _remember_if_cheaper(network: CounterNetwork) -> None:
     cost = 0.0
     for cell in range(len(network.flow)):
         cost += network.cost[cell] * network.flow[cell]
@@ -129,7 +128,7 @@ def _remember_if_cheaper(network: Network) -> None:
 
 
 @kernel
-def iterate(network: Network, rule: Rule, random: RandomState, iterations: int) -> tuple[int, bool]:
+def iterate(network: CounterNetwork, rule: Rule, random: RandomState, iterations: int) -> tuple[int, bool]:
     """Returns the iterations made, and whether the rule stopped them."""
     for iteration in range(iterations):
         if rule.shuffled:
@@ -143,7 +142,7 @@ def iterate(network: Network, rule: Rule, random: RandomState, iterations: int) 
 
 
 @kernel
-def repair(network: Network, cheapest_first: Indices) -> None:
+def repair(network: CounterNetwork, cheapest_first: Indices) -> None:
     """Make the flows feasible: take each excess from the dearest cells, and fill shortages from the cheapest."""
     rows, columns = network.row_shortage, network.column_shortage
     for rank in range(len(cheapest_first) - 1, -1, -1):

@@ -15,18 +15,18 @@ import numpy as np
 
 from solvers.core.run import Run
 from solvers.core.values import Indices
+from solvers.kernels.slices import SLICE_WORK
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.overlap.declaration import OVERLAP_ANNEALING
 from solvers.published.overlap.energy import Bits, Energy, Pairs, descend, energy_of, value_of
 from solvers.published.overlap.groups import NONE, choose_guests, views_of
-from solvers.published.overlap.sweeps import CACHE_LINE, REACHED, WAITING, Exchange, Lane, Schedule, advance
-from solvers.published.slices import SLICE_WORK
+from solvers.published.overlap.sweeps import CACHE_LINE, REACHED, WAITING, Exchange, Partition, Schedule, advance
 
 OVERLAP_SHARE = 0.72  # the paper's best overlap, 72 of 100 variables
 COOLING_RANGE = 200.0  # the first temperature over the last
-TRACE_POINTS = 40  # at each the lanes meet, so more would cost parallel speed
-MIN_LANE_WORK = 1_000  # visits a round; with less, a thread would mostly wait
-NAP_SECONDS = 5e-5  # of a lane that has waited long: the one it waits for may need its core
+TRACE_POINTS = 40  # at each the partitions meet, so more would cost parallel speed
+MIN_THREAD_WORK = 1_000  # visits a round; with less, a thread would mostly wait
+WAIT_SECONDS = 5e-5  # of a partition that has waited long: the one it waits for may need its core
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def group_count(run: Run[Any], parts: int, of: str) -> int:
 
 
 def usable_cores() -> int:
-    """Lanes wait for each other every round, so more lanes than cores would only slow them."""
+    """Partitions wait for each other every round, so more partitions than cores would only slow them."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -64,14 +64,14 @@ class Annealing:
 
         groups, update = len(self.views.members_end), given["update"] or defaults.update
         snapshot = update == "snapshot"
-        self._lanes = self._deal_lanes(run.threads if snapshot else 1)
+        self._partitions = self._partition_groups(run.threads if snapshot else 1)
         streams = np.random.SeedSequence([run.seed, 1]).generate_state(groups if snapshot else 1, np.uint64)
         self.exchange = Exchange(
             boards=np.tile(bits, (2 if snapshot else 1, 2)),
             random=np.repeat(streams.astype(np.uint64)[:, None], CACHE_LINE, axis=1),
-            rounds_done=np.zeros(len(self._lanes) * CACHE_LINE, dtype=np.int64),
+            rounds_done=np.zeros(len(self._partitions) * CACHE_LINE, dtype=np.int64),
         )
-        run.details.update(groups=groups, update=update, overlap=len(self._shared), threads=len(self._lanes))
+        run.details.update(groups=groups, update=update, overlap=len(self._shared), threads=len(self._partitions))
         if groups == 1:
             warn_if_set(run, OVERLAP_ANNEALING, ("overlap", "penalty"), "with one group")
         elif run.threads > 1 and not snapshot:
@@ -83,7 +83,7 @@ class Annealing:
         run.end_setup()
         stride = schedule.period * math.ceil(schedule.last_sweep / schedule.period / TRACE_POINTS)
         done, least = 0, math.inf
-        with ThreadPoolExecutor(max(1, len(self._lanes) - 1), "tourflow-lane") as pool:
+        with ThreadPoolExecutor(max(1, len(self._partitions) - 1), "tourflow-annealing") as pool:
             while True:
                 bits, disagreeing = self._merged()
                 energy = value_of(self._energy, bits)
@@ -98,10 +98,10 @@ class Annealing:
                 if done == run.parameters["sweeps"] or run.budget.exhausted():
                     break
                 until = min(done + stride, schedule.last_sweep)
-                others = [pool.submit(self._drive, lane, until) for lane in self._lanes[1:]]
-                self._drive(self._lanes[0], until)
-                for lane in others:
-                    lane.result()
+                others = [pool.submit(self._drive, partition, until) for partition in self._partitions[1:]]
+                self._drive(self._partitions[0], until)
+                for partition in others:
+                    partition.result()
                 run.budget.charge(self._sweeps_done() - done)
                 done = self._sweeps_done()
         bits, flips = bits.copy(), 0
@@ -110,19 +110,21 @@ class Annealing:
         run.details.update(descent_flips=flips, energy=value_of(self._energy, bits))
         return bits
 
-    def _deal_lanes(self, threads: int) -> list[Lane]:
+    def _partition_groups(self, threads: int) -> list[Partition]:
         groups = len(self.views.members_end)
         visits = int((self.views.members_end - self.views.first_slot[:-1]).sum()) * self.schedule.period
-        count = max(1, min(threads, usable_cores(), groups, visits // MIN_LANE_WORK))
+        count = max(1, min(threads, usable_cores(), groups, visits // MIN_THREAD_WORK))
         ends = pairwise(groups * number // count for number in range(count + 1))
-        return [Lane(number, first, end, np.array([first]), np.array([0])) for number, (first, end) in enumerate(ends)]
+        return [
+            Partition(number, first, end, np.array([first]), np.array([0])) for number, (first, end) in enumerate(ends)
+        ]
 
-    def _drive(self, lane: Lane, until: int) -> None:
-        while (ended := advance(self.views, self.exchange, self.schedule, lane, until, SLICE_WORK)) != REACHED:
+    def _drive(self, partition: Partition, until: int) -> None:
+        while (ended := advance(self.views, self.exchange, self.schedule, partition, until, SLICE_WORK)) != REACHED:
             if self._run.budget.exhausted():
                 return
             if ended == WAITING:
-                time.sleep(NAP_SECONDS)
+                time.sleep(WAIT_SECONDS)
 
     def _rounds_done(self) -> int:
         return int(self.exchange.rounds_done[::CACHE_LINE].min())
@@ -161,6 +163,6 @@ def warm() -> None:
     energy = energy_of(Pairs(zero, one, np.ones(1)), np.zeros(2), 0.0)
     views = views_of(energy, np.arange(2), np.full(2, NONE), bits)
     exchange = Exchange(np.zeros((1, 4), dtype=np.int8), np.zeros((1, 1), dtype=np.uint64), zero)
-    advance(views, exchange, Schedule(0.0, 0.0, 1, 1, 0.0), Lane(0, 0, 2, zero, zero), 0, 1)
+    advance(views, exchange, Schedule(0.0, 0.0, 1, 1, 0.0), Partition(0, 0, 2, zero, zero), 0, 1)
     descend(energy, bits)
     value_of(energy, bits)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import kernel
+from solvers.kernels.sparse import symmetric_rows
 
 Bits = NDArray[np.int8]
 
@@ -34,22 +35,8 @@ class Energy(NamedTuple):
 
 
 def energy_of(pairs: Pairs, bias: Floats, constant: float) -> Energy:
-    n, entries = len(bias), 2 * len(pairs.weight)
-    degree = np.bincount(pairs.first, minlength=n) + np.bincount(pairs.second, minlength=n)
-    start = np.concatenate(([0], degree.cumsum()))
-    energy = Energy(start, np.empty(entries, dtype=np.int32), np.empty(entries), bias, float(constant))
-    _fill_rows(energy, pairs, start.copy())
-    return energy
-
-
-@kernel
-def _fill_rows(energy: Energy, pairs: Pairs, free: Indices) -> None:
-    for pair in range(len(pairs.weight)):
-        i, j = pairs.first[pair], pairs.second[pair]
-        energy.neighbour[free[i]], energy.weight[free[i]] = j, pairs.weight[pair]
-        energy.neighbour[free[j]], energy.weight[free[j]] = i, pairs.weight[pair]
-        free[i] += 1
-        free[j] += 1
+    start, neighbour, weight = symmetric_rows(len(bias), *pairs)
+    return Energy(start, neighbour.view(np.int32), weight, bias, float(constant))
 
 
 @kernel

@@ -33,7 +33,7 @@ class Views(NamedTuple):
     weight: Floats
 
 
-def choose_guests(pairs: Pairs, owner: Indices, most: int, generator: np.random.Generator) -> Indices:
+def choose_guests(pairs: Pairs, owner: Indices, max_count: int, generator: np.random.Generator) -> Indices:
     """For each variable the second group that it belongs to, or NONE. The strongest cut couplings come first."""
     guest = np.full(len(owner), NONE)
     cut = generator.permutation(np.flatnonzero(owner[pairs.first] != owner[pairs.second]))
@@ -41,7 +41,7 @@ def choose_guests(pairs: Pairs, owner: Indices, most: int, generator: np.random.
     ends = np.column_stack((pairs.first[cut], pairs.second[cut])).ravel()
     first_mention = np.full(len(owner), len(ends))
     np.minimum.at(first_mention, ends, np.arange(len(ends)))
-    mentions = np.sort(first_mention[first_mention < len(ends)])[:most]
+    mentions = np.sort(first_mention[first_mention < len(ends)])[:max_count]
     guest[ends[mentions]] = owner[ends[mentions ^ 1]]  # the other end of the same pair
     return guest
 

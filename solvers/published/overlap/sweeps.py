@@ -1,31 +1,29 @@
-"""The annealing itself. A lane is one thread's share of the groups, and its place in the schedule.
+"""The Metropolis sweeps. A partition is one thread's share of the groups, and its place in the schedule.
 
 In a round each group reads the board, sweeps its members `period` times and writes them to the board. With
 one board the groups take turns, as in the paper. With two, a round reads one and writes the other, so the
-groups of a round are independent, and the result is the same however they are dealt to lanes.
+groups of a round are independent, and the result is the same however they are dealt to partitions.
 """
 
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Indices
+from solvers.kernels.intrinsics import load_acquire, store_release
 from solvers.kernels.jit import hot, inline, kernel
 from solvers.kernels.rng import RandomState, random_unit
-from solvers.published.overlap import atomics
 from solvers.published.overlap.energy import Bits
 from solvers.published.overlap.groups import NONE, Views
 
-HOPELESS_RISE = 30.0  # in temperatures; such a flip is taken less than once in 10^13
+MAX_RISE = 30.0  # in temperatures; such a flip is taken less than once in 10^13
 CACHE_LINE = 16  # in words; what different threads write is kept this far apart
-WAITING_LOOKS = 1_000_000  # at another lane's progress, some tenths of a millisecond, before giving up the core
+MAX_POLLS = 1_000_000  # at another partition's progress, some tenths of a millisecond, before giving up the core
 REACHED, OUT_OF_WORK, WAITING = 0, 1, 2  # why `advance` returned
-
-_atomics: Any = atomics  # an intrinsic is called without its first parameter
 
 
 class Schedule(NamedTuple):
@@ -39,10 +37,10 @@ class Schedule(NamedTuple):
 class Exchange(NamedTuple):
     boards: Bits  # (1 or 2, 2 n)
     random: NDArray[np.uint64]  # (1 or groups, CACHE_LINE): one stream for all groups, or one each
-    rounds_done: Indices  # (lanes * CACHE_LINE,)
+    rounds_done: Indices  # (partitions * CACHE_LINE,)
 
 
-class Lane(NamedTuple):
+class Partition(NamedTuple):
     number: int
     first_group: int
     groups_end: int
@@ -83,29 +81,27 @@ def _sweep(views: Views, group: int, board: Bits, temperature: float, cost: floa
     work = views.members_end[group] - views.first_slot[group]
     for slot in range(views.first_slot[group], views.members_end[group]):
         change = rise(views, slot, board, cost)
-        if change <= 0 or (
-            change <= HOPELESS_RISE * temperature and random_unit(random) < math.exp(-change / temperature)
-        ):
+        if change <= 0 or (change <= MAX_RISE * temperature and random_unit(random) < math.exp(-change / temperature)):
             work += _flip(views, slot)
     return work
 
 
 @hot
 def _all_have_done(rounds_done: Indices, rounds: int) -> bool:
-    looks = 0
+    polls = 0
     for word in range(0, len(rounds_done), CACHE_LINE):
-        while _atomics.load_acquire(rounds_done, word) < rounds:
-            looks += 1
-            if looks == WAITING_LOOKS:
+        while load_acquire(rounds_done, word) < rounds:
+            polls += 1
+            if polls == MAX_POLLS:
                 return False
     return True
 
 
 @kernel
-def advance(views: Views, exchange: Exchange, schedule: Schedule, lane: Lane, until: int, work: int) -> int:
-    """Go on until the round that ends at sweep `until` is done, `work` is spent or another lane lags."""
+def advance(views: Views, exchange: Exchange, schedule: Schedule, partition: Partition, until: int, work: int) -> int:
+    """Go on until the round that ends at sweep `until` is done, `work` is spent or another partition lags."""
     boards = len(exchange.boards)
-    group, sweep, ended = lane.group[0], lane.sweep[0], REACHED
+    group, sweep, ended = partition.group[0], partition.sweep[0], REACHED
     while sweep < until:
         this_round, into_round = divmod(sweep, schedule.period)
         board = exchange.boards[this_round % boards]
@@ -113,7 +109,7 @@ def advance(views: Views, exchange: Exchange, schedule: Schedule, lane: Lane, un
             ended = OUT_OF_WORK
             break
         if into_round == 0:
-            if group == lane.first_group and not _all_have_done(exchange.rounds_done, this_round):
+            if group == partition.first_group and not _all_have_done(exchange.rounds_done, this_round):
                 ended = WAITING
                 break
             work -= _refresh(views, group, board)
@@ -126,10 +122,10 @@ def advance(views: Views, exchange: Exchange, schedule: Schedule, lane: Lane, un
             for slot in range(views.first_slot[group], views.members_end[group]):
                 board[views.writes[slot]] = views.bit[slot]
             group += 1
-            if group < lane.groups_end:
+            if group < partition.groups_end:
                 sweep = this_round * schedule.period
             else:
-                group = lane.first_group
-                _atomics.store_release(exchange.rounds_done, lane.number * CACHE_LINE, this_round + 1)
-    lane.group[0], lane.sweep[0] = group, sweep
+                group = partition.first_group
+                store_release(exchange.rounds_done, partition.number * CACHE_LINE, this_round + 1)
+    partition.group[0], partition.sweep[0] = group, sweep
     return ended

@@ -11,10 +11,10 @@ from solvers.core.values import Floats
 from solvers.integer.model.problem import IntegerProblem
 from solvers.kernels.rng import random_state
 from solvers.published.quantized.declaration import has_noise
-from solvers.published.quantized.neurons import SILENCE, Noise, new_neurons
+from solvers.published.quantized.neurons import NO_NOISE, Noise, new_neurons
 from solvers.published.quantized.program import column_sums, program_of
 from solvers.published.quantized.program_network import new_sums, relax, restart
-from solvers.published.quantized.restarts import Relaxation, run_restarts
+from solvers.published.quantized.restarts import RestartedNetwork, run_restarts
 
 NOISY_SWEEPS = 300
 SAFETY = 1.01  # a weight lies this far above its threshold
@@ -25,10 +25,10 @@ DRIFT_TOLERANCE = 1e-7  # times max(1, |activity|); rows are summed afresh befor
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
     noisy = has_noise(run.parameters, problem.kind)
-    return run_restarts(_Network(problem, run, noisy), run, noisy)
+    return run_restarts(_ProgramNetwork(problem, run, noisy), run, noisy)
 
 
-class _Network(Relaxation):
+class _ProgramNetwork(RestartedNetwork):
     def __init__(self, problem: IntegerProblem, run: Run[Floats], noisy: bool) -> None:
         self._problem, self._run, self._random = problem, run, random_state(run.seed)
         given = run.parameters
@@ -90,4 +90,4 @@ def warm() -> None:
     program, random = program_of(problem, False), random_state(0)
     neurons, sums = new_neurons(program.lower, program.upper, False), new_sums(program)
     restart(neurons, program, sums, random)
-    relax(neurons, program, sums, 1.0, SILENCE, random, 0, 0)
+    relax(neurons, program, sums, 1.0, NO_NOISE, random, 0, 0)

@@ -38,7 +38,7 @@ class Noise(NamedTuple):
     last_temperature: float
 
 
-SILENCE = Noise(0, 1.0, 1.0)
+NO_NOISE = Noise(0, 1.0, 1.0)
 
 
 def new_neurons(lower: Indices, upper: Indices, binary: bool) -> Neurons:

@@ -9,15 +9,16 @@ from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
 from solvers.integer.model.problem import IntegerProblem
+from solvers.kernels.sparse import compress
 
 LIMIT_TOLERANCE = 1e-9  # times max(1, |limit|): far inside the check's
 WHOLE_TOLERANCE = 1e-14  # relative; a scaled coefficient this near a whole number is one
 MAX_WHOLE = 1e12  # beyond it every number would pass for whole
-WIDEST_ROW = 1e6  # of a row that cannot be made whole: its largest coefficient after scaling
+MAX_ROW_ENTRY = 1e6  # of a row that cannot be made whole: its largest coefficient after scaling
 _MULTIPLIERS = (1.0, 1e3, 2520e3, 1e9)  # cover decimals, and fractions with denominators up to 10
 
 
-class Columns(NamedTuple):
+class CompressedColumns(NamedTuple):
     start: Indices  # (variables + 1,)
     at: Indices  # the row of each entry
     value: Floats
@@ -31,8 +32,8 @@ class Program(NamedTuple):
     linear: Floats
     diagonal: Floats  # of Q
     gain: Floats  # F: the most that one step of each variable can change the objective
-    quadratic: Columns  # Q, symmetric, with its diagonal
-    rows: Columns  # G
+    quadratic: CompressedColumns  # Q, symmetric, with its diagonal
+    rows: CompressedColumns  # G
     row_lower: Floats
     row_upper: Floats
     row_tolerance: Floats  # 0 for a whole row
@@ -87,14 +88,14 @@ def program_of(problem: IntegerProblem, slack_neurons: bool) -> Program:
     )
 
 
-def column_sums(columns: Columns, by_entry: Floats) -> Floats:
+def column_sums(columns: CompressedColumns, by_entry: Floats) -> Floats:
     n = len(columns.start) - 1
     return np.bincount(np.repeat(np.arange(n), np.diff(columns.start)), by_entry, n).astype(np.float64)
 
 
-def _by_column(row: Indices, column: Indices, value: Floats, n: int) -> Columns:
-    order = np.argsort(column.astype(np.uint16), kind="stable")  # the size limits keep it in range: a radix sort
-    return Columns(np.searchsorted(column[order], np.arange(n + 1)), row[order], value[order])
+def _by_column(row: Indices, column: Indices, value: Floats, n: int) -> CompressedColumns:
+    start, order = compress(n, column)
+    return CompressedColumns(start, row[order], value[order])
 
 
 def _row_scales(problem: IntegerProblem) -> tuple[Floats, NDArray[np.bool_]]:
@@ -104,7 +105,7 @@ def _row_scales(problem: IntegerProblem) -> tuple[Floats, NDArray[np.bool_]]:
     starts = problem.row_start[filled]
     scale, whole = np.ones(count), np.zeros(count, dtype=np.bool_)
     smallest, largest = np.minimum.reduceat(size, starts), np.maximum.reduceat(size, starts)
-    scale[filled] = 1 / np.maximum(np.maximum(smallest, largest / WIDEST_ROW), 1e-100)
+    scale[filled] = 1 / np.maximum(np.maximum(smallest, largest / MAX_ROW_ENTRY), 1e-100)
     for multiplier in _MULTIPLIERS:
         if whole[filled].all():
             break

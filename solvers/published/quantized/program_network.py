@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot, inline, kernel
-from solvers.kernels.rng import RandomState
+from solvers.kernels.rng import RandomState, shuffle
 from solvers.published.quantized.neurons import (
     ROUNDING,
     Neurons,
@@ -25,7 +25,6 @@ from solvers.published.quantized.neurons import (
     with_margin,
 )
 from solvers.published.quantized.program import Program
-from solvers.published.shuffle import shuffle
 
 
 class Sums(NamedTuple):

@@ -7,15 +7,15 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from solvers.core.run import Outcome, Run
+from solvers.kernels.slices import slice_length
 from solvers.published.idle_parameters import warn_if_set
 from solvers.published.quantized.declaration import QUANTIZED_HOPFIELD
-from solvers.published.slices import slice_length
 
 DEFAULT_WORK = 10**9  # visits, about ten seconds; with no limit and no count, no restart begins after them
 SAME_OBJECTIVE = 1e-12  # relative
 
 
-class Relaxation(ABC):
+class RestartedNetwork(ABC):
     """A network on one instance."""
 
     work: int  # of one sweep
@@ -44,25 +44,25 @@ class Relaxation(ABC):
         """The weight for the next restart."""
 
 
-def run_restarts(network: Relaxation, run: Run[Any], noisy: bool) -> Outcome:
+def run_restarts(network: RestartedNetwork, run: Run[Any], noisy: bool) -> Outcome:
     given, budget = run.parameters, run.budget
     if not noisy:
         warn_if_set(run, QUANTIZED_HOPFIELD, ("noisy_sweeps",), "without noise")
     fixed = given["weight"] or network.thresholds.get(given["rule"])
     weight = fixed or network.first_weight
-    most_work = DEFAULT_WORK if given["restarts"] is None and budget.open_ended else math.inf
-    tally = _Tally(run)
+    max_work = DEFAULT_WORK if given["restarts"] is None and budget.open_ended else math.inf
+    statistics = _RestartStatistics(run)
     run.details["noise"] = noisy
     run.end_setup()
     for restart in range(given["restarts"] or network.default_restarts):
-        if restart and (budget.iterations * network.work > most_work or budget.exhausted()):
+        if restart and (budget.iterations * network.work > max_work or budget.exhausted()):
             break
         run.details["weight"] = weight
         ended = _relax(network, run, weight)
         objective = network.offer()
         series = network.series(weight)
         run.record(weight=weight, **series)
-        tally.add(ended, objective, series["violation"])
+        statistics.add(ended, objective, series["violation"])
         weight = fixed or network.adapted(weight, objective is not None)
     if run.best.answer is None:
         least = run.details["least_violation"]
@@ -70,7 +70,7 @@ def run_restarts(network: Relaxation, run: Run[Any], noisy: bool) -> Outcome:
     return Outcome()
 
 
-def _relax(network: Relaxation, run: Run[Any], weight: float) -> bool:
+def _relax(network: RestartedNetwork, run: Run[Any], weight: float) -> bool:
     """One restart; False if the budget ends first."""
     network.begin()
     sweep = 0
@@ -84,19 +84,19 @@ def _relax(network: Relaxation, run: Run[Any], weight: float) -> bool:
         run.record(weight=weight, **network.series(weight))
 
 
-class _Tally:
+class _RestartStatistics:
     """Keeps the details up to date. A restart that the budget cut short is left out of the shares."""
 
     def __init__(self, run: Run[Any]) -> None:
         self._run = run
         self._restarts = self._feasible = self._at_best = 0
-        self._sum, self._best, self._least_violation = 0.0, math.nan, math.inf
+        self._sum, self._best, self._min_violation = 0.0, math.nan, math.inf
 
     def add(self, ended: bool, objective: float | None, violation: float) -> None:
         best = self._run.best.objective
         if best is not None and not math.isclose(best, self._best, rel_tol=SAME_OBJECTIVE):
             self._best, self._at_best = best, 0
-        self._least_violation = min(self._least_violation, violation if objective is None else 0)
+        self._min_violation = min(self._min_violation, violation if objective is None else 0)
         self._restarts += ended
         if ended and objective is not None:
             self._feasible += 1
@@ -108,5 +108,5 @@ class _Tally:
             restarts_at_best=self._at_best,
             share_of_feasible_runs=self._feasible / self._restarts if self._restarts else None,
             mean_feasible_objective=self._sum / self._feasible if self._feasible else None,
-            least_violation=self._least_violation,
+            least_violation=self._min_violation,
         )

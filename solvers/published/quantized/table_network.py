@@ -14,9 +14,8 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import inline, kernel
-from solvers.kernels.rng import RandomState
+from solvers.kernels.rng import RandomState, shuffle
 from solvers.published.quantized.neurons import Neurons, Noise, draw_start, remember, step, temperature_at, with_margin
-from solvers.published.shuffle import shuffle
 
 
 class Totals(NamedTuple):

@@ -11,8 +11,8 @@ from solvers.core.values import Floats, Indices
 from solvers.kernels.rng import random_state
 from solvers.published.quantized.continuous import MAX_STEPS, first_potentials, integrate
 from solvers.published.quantized.declaration import cell_range, has_noise
-from solvers.published.quantized.neurons import SILENCE, Noise, new_neurons
-from solvers.published.quantized.restarts import Relaxation, run_restarts
+from solvers.published.quantized.neurons import NO_NOISE, Noise, new_neurons
+from solvers.published.quantized.restarts import RestartedNetwork, run_restarts
 from solvers.published.quantized.table_network import energy, new_totals, relax, restart
 from solvers.published.table import Table
 from solvers.transportation.model.instance import Plan
@@ -47,7 +47,7 @@ def _above(threshold: float) -> float:
     return max(threshold + 1, threshold * STRICTLY_ABOVE)
 
 
-class _Paper(Relaxation):
+class _Paper(RestartedNetwork):
     """The quantized or binary network on the squared cost."""
 
     default_restarts = 1_000
@@ -56,7 +56,7 @@ class _Paper(Relaxation):
     def __init__(self, table: Table, run: Run[Plan]) -> None:
         self._table, self._run, self._random = table, run, random_state(run.seed)
         costs, self._units = positive(table.costs), cell_range(table.problem)
-        self._dearest, self._least_cost = float(costs.max()), math.inf
+        self._dearest, self._min_cost = float(costs.max()), math.inf
         self._totals = new_totals(table.supply, table.demand, costs, self._squared)
         upper = np.full(costs.size, self._units)
         if not self._squared:
@@ -65,8 +65,8 @@ class _Paper(Relaxation):
         self.work = len(self._neurons.order)
 
         # Theorem 5 is about one plan. No plan costs more than this, so above its threshold all are stable.
-        most_cost = float(min(table.supply @ costs.max(axis=1), table.demand @ costs.max(axis=0)))
-        fifth = theorem_5_threshold(min(self._dearest, most_cost), most_cost)
+        max_cost = float(min(table.supply @ costs.max(axis=1), table.demand @ costs.max(axis=0)))
+        fifth = theorem_5_threshold(min(self._dearest, max_cost), max_cost)
         sixth = theorem_6_threshold(costs, self._units)
         self.thresholds = {"theorem5": _above(fifth), "theorem6": _above(sixth)}
         self.first_weight = self.thresholds["theorem6"]
@@ -81,15 +81,15 @@ class _Paper(Relaxation):
         restart(self._neurons, self._totals, self._random)
 
     def advance(self, weight: float, first: int, sweeps: int) -> tuple[int, bool]:
-        return relax(self._neurons, self._totals, weight, SILENCE, self._random, first, sweeps)
+        return relax(self._neurons, self._totals, weight, NO_NOISE, self._random, first, sweeps)
 
     def offer(self) -> float | None:
         if self._totals.best_cost[0] == math.inf:
             return None
         flows = self._neurons.best
         cost = float(self._totals.cost @ flows)
-        if cost < self._least_cost:
-            self._least_cost = cost
+        if cost < self._min_cost:
+            self._min_cost = cost
             self._table.offer(self._run, flows)
             dearest = self._totals.cost[flows > 0].max(initial=0.0)
             self._run.details["theorem_5_threshold_of_answer"] = theorem_5_threshold(dearest, cost)
@@ -102,7 +102,7 @@ class _Paper(Relaxation):
         if not feasible:
             return min(1.1 * weight, self.first_weight)
         # Just above Theorem 5's threshold for the best cost, every cheaper plan is still stable.
-        keeps_better_plans = theorem_5_threshold(min(self._dearest, self._least_cost), self._least_cost)
+        keeps_better_plans = theorem_5_threshold(min(self._dearest, self._min_cost), self._min_cost)
         return min(0.8 * weight, _above(keeps_better_plans))
 
 
@@ -155,5 +155,5 @@ def warm() -> None:
     one, random = np.array([1]), random_state(0)
     neurons, totals = new_neurons(one - 1, one, False), new_totals(one, one, np.ones((1, 1)), True)
     restart(neurons, totals, random)
-    relax(neurons, totals, 1.0, SILENCE, random, 0, 0)
+    relax(neurons, totals, 1.0, NO_NOISE, random, 0, 0)
     integrate(np.zeros((1, 1)), totals, 1.0, 0)

@@ -9,7 +9,7 @@ from solvers.tsp.model.problem import TspProblem
 
 MAX_CITIES = 100_000
 MAX_CITIES_FULL = 12_000  # enough for the paper's largest instance
-SMALLEST_GAIN = 0.001  # the decay ends here
+MIN_GAIN = 0.001  # the decay ends here
 
 
 def _refusal(problem: TspProblem, options: Options) -> str | None:
@@ -33,7 +33,7 @@ SOM = Method(
             "number",
             None,
             "G, the first width of the pull, in nodes. Default: 10 up to 100 cities, 20 up to 500, else 40.",
-            minimum=SMALLEST_GAIN,
+            minimum=MIN_GAIN,
             maximum=1e9,
         ),
         Parameter("alpha0", "number", 0.95, "The first factor by which the gain decays.", above=0, maximum=1),

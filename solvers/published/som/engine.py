@@ -8,12 +8,12 @@ import numpy as np
 
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats, Indices
+from solvers.kernels.slices import SLICE_WORK
 from solvers.published.idle_parameters import warn_if_set
-from solvers.published.slices import SLICE_WORK
-from solvers.published.som.declaration import SMALLEST_GAIN, SOM
+from solvers.published.som.declaration import MIN_GAIN, SOM
 from solvers.published.som.grid import Grid, new_grid
 from solvers.published.som.plane import plane_of
-from solvers.published.som.ring import PATIENCE, Ring, new_ring, prune, pull, pull_strengths
+from solvers.published.som.ring import MAX_IDLE_SURVEYS, Ring, new_ring, prune, pull, pull_strengths
 from solvers.published.tours import TRIVIAL_CITIES, offer_cycle, offer_input_order
 from solvers.tsp.model.problem import TspProblem
 
@@ -34,7 +34,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     generator = np.random.default_rng(run.seed)
     order = generator.permutation(m)
     cities = shifted[order] / shifted.max()
-    capacity = (PATIENCE + 1) * m  # the winners of the last surveys, and this one's copies
+    capacity = (MAX_IDLE_SURVEYS + 1) * m  # the winners of the last surveys, and this one's copies
     grid = new_grid(cities, max(1, math.isqrt(m // 2)) if fast else 1, capacity)
     ring = new_ring(_first_nodes(given["init"], cities, generator), grid)
     gain, alpha = given["gain"] or (10.0 if m <= 100 else 20.0 if m <= 500 else 40.0), given["alpha0"]
@@ -56,7 +56,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
         run.details.update(surveys=survey, settled=settled, most_nodes=max(nodes, run.details["most_nodes"]))
         if settled:
             break
-        gain = max(SMALLEST_GAIN, gain * min(max(alpha, DECAY_RANGE[0]), DECAY_RANGE[1]))
+        gain = max(MIN_GAIN, gain * min(max(alpha, DECAY_RANGE[0]), DECAY_RANGE[1]))
         alpha += given["gamma"] / m * (nodes - before)
     if run.best.answer is None:
         return Outcome(explanation="The run ended before the first survey was complete.")

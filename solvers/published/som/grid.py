@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from solvers.core.values import Floats
 from solvers.kernels.jit import hot, inline, kernel
+from solvers.kernels.sorted_arrays import last_at_most
 
 Links = NDArray[np.int32]
 
@@ -46,14 +47,10 @@ def new_grid(cities: Floats, side: int, capacity: int) -> Grid:
 
 @inline
 def _line(walls: Floats, even: bool, coordinate: float) -> int:
-    low, count = 0, len(walls) - 1
+    count = len(walls) - 1
     if even:
         return min(int(coordinate * count), count - 1)
-    while count > 1:
-        half = count // 2
-        low += half * (walls[low + half] <= coordinate)
-        count -= half
-    return low
+    return last_at_most(walls, 0, count, coordinate)
 
 
 @inline

@@ -11,7 +11,7 @@ from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot, inline, kernel
 from solvers.published.som.grid import Grid, Links, cell_at, link, nearest, refill, unlink
 
-PATIENCE = 3  # a node that has not won for this many surveys is removed
+MAX_IDLE_SURVEYS = 3  # a node that has not won for this many surveys is removed
 
 
 class Ring(NamedTuple):
@@ -42,7 +42,7 @@ def pull_strengths(gain: float, reach: int) -> Floats:
 def prune(ring: Ring, grid: Grid, survey: int) -> Links:
     """Remove the idle nodes after a complete survey, and return its tour."""
     order = _in_ring_order(ring)
-    kept = order[survey - ring.last_won[order] < PATIENCE]
+    kept = order[survey - ring.last_won[order] < MAX_IDLE_SURVEYS]
     count = len(kept)
     for column in (ring.place, ring.last_won, ring.city):
         column[:count] = column.take(kept, axis=0)

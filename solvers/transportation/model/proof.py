@@ -30,23 +30,23 @@ EXACT_TOTAL = 2.0**50  # whole flows below this total have no tolerance
 
 def verify(problem: TransportationInstance, plan: Plan | None, certificate: Any) -> None:
     """Raise `CheckFailed` unless the feasible `plan` is optimal or, without one, the instance is infeasible."""
-    starved = np.zeros(len(problem.demand), np.bool_)
+    deficit_sinks = np.zeros(len(problem.demand), np.bool_)
     if certificate is not None:
-        starved[certificate] = True
+        deficit_sinks[certificate] = True
     if plan is None:
-        if problem.allow_shortage or _excess(problem.demand[starved], _most_reaching(problem, starved)) <= 0:
+        if problem.allow_shortage or _excess(problem.demand[deficit_sinks], _max_inflow(problem, deficit_sinks)) <= 0:
             raise CheckFailed("The instance was called infeasible, but the sinks that were named can be served.")
         return
     m, n = problem.shape
     total = min(problem.supply.sum(), problem.demand.sum())
     whole = total < EXACT_TOTAL and all(_whole(each) for each in (plan.amount, problem.supply, problem.demand))
-    dust = 0.0 if whole else FLOW_TOLERANCE * total
-    unused = problem.supply - np.bincount(plan.source, plan.amount, m) > dust
-    unmet = problem.demand - np.bincount(plan.sink, plan.amount, n) > dust
+    tolerance = 0.0 if whole else FLOW_TOLERANCE * total
+    unused = problem.supply - np.bincount(plan.source, plan.amount, m) > tolerance
+    unmet = problem.demand - np.bincount(plan.sink, plan.amount, n) > tolerance
     _verify_prices(problem, plan, unused, unmet)
     if problem.allow_shortage and unmet.any():
-        most = np.append(problem.demand[~starved], _most_reaching(problem, starved))
-        if _excess(most, plan.amount) > dust:
+        limit = np.append(problem.demand[~deficit_sinks], _max_inflow(problem, deficit_sinks))
+        if _excess(limit, plan.amount) > tolerance:
             raise CheckFailed("The plan is not shown to ship as much as possible.")
 
 
@@ -58,7 +58,7 @@ def _excess(more: Floats, less: Floats) -> float:
     return math.fsum(np.append(more, -less).tolist())
 
 
-def _most_reaching(problem: TransportationInstance, sinks: np.ndarray) -> Floats:
+def _max_inflow(problem: TransportationInstance, sinks: np.ndarray) -> Floats:
     """What each source could send to the marked sinks if it served no others."""
     if problem.route_cost is not None:
         assert problem.route_source is not None and problem.route_capacity is not None
@@ -83,8 +83,8 @@ def _verify_prices(problem: TransportationInstance, plan: Plan, unused: np.ndarr
     cost, capacity = route_terms(problem, source, sink)
     largest = max(np.abs(u).max(), np.abs(v).max())
     common = COMMON_ROUNDING * largest + (GAP_SHARE * np.abs(cost) @ (amount / amount.sum()) if len(cost) else 0.0)
-    most = MAX_ERROR if largest < FINE_PRICES else np.inf
-    u_error, v_error = (np.minimum(OWN_ROUNDING * np.abs(prices) + common, most) for prices in (u, v))
+    limit = MAX_ERROR if largest < FINE_PRICES else np.inf
+    u_error, v_error = (np.minimum(OWN_ROUNDING * np.abs(prices) + common, limit) for prices in (u, v))
 
     if (wrong := (u > u_error) | (unused & (u < -u_error))).any():
         raise CheckFailed(f"The price of {problem.describe_source(int(wrong.argmax()))} does not fit its supply.")

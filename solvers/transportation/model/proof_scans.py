@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.core.metrics import ROUNDED, distances
 from solvers.core.values import Floats, Indices
-from solvers.kernels.jit import compiled
+from solvers.kernels.jit import hot_kernel
 from solvers.transportation.model.instance import TransportationInstance
 
 BLOCK_CELLS = 65_536
@@ -47,7 +47,7 @@ def cost_blocks(problem: TransportationInstance) -> Iterator[tuple[int, Floats]]
         yield top, rows
 
 
-@compiled(no_cfunc_wrapper=True, _nrt=False)
+@hot_kernel
 def _add_up_steps(points: Floats, columns: Floats, norm: int, rows: Floats) -> None:
     for k in range(len(columns)):
         column = columns[k]
@@ -58,7 +58,7 @@ def _add_up_steps(points: Floats, columns: Floats, norm: int, rows: Floats) -> N
                 row[j] = total + step * step if norm == 2 else total + step if norm == 1 else max(total, step)
 
 
-@compiled(no_cfunc_wrapper=True, _nrt=False)
+@hot_kernel
 def first_favoured(
     costs: Floats, capacities: Floats, sign: float, u: Floats, v: Floats, full: Indices, top: int
 ) -> tuple[int, int]:

@@ -1,4 +1,4 @@
-"""Smaller copies of an instance, whose optimal prices are a good guess at its own.
+"""Smaller copies of an instance, whose optimal prices are a good estimate of its own.
 
 After Q. Mérigot, "A Multiscale Approach to Optimal Transport". A matrix is treated like points when
 its rows resemble one another: their costs to a few sinks serve as coordinates. A copy only steers the
@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.values import Floats, Indices
-from solvers.transportation.simplex.cost_forms import quickest
+from solvers.transportation.simplex.aggregation import Groups, disaggregate, group
+from solvers.transportation.simplex.cost_forms import fastest_form
 from solvers.transportation.simplex.costs import Costs, MatrixCosts, PointCosts
-from solvers.transportation.simplex.grouping import Groups, group, pour
 from solvers.transportation.simplex.point_index import IndexedPoints, worth_indexing
 from solvers.transportation.simplex.routes import Flows
 
@@ -22,7 +22,7 @@ GROUP_SIZE = 4
 SAMPLE = 24  # rows and columns that are looked at to find a matrix's structure
 DIRECTIONS = 4  # the coordinates that are drawn from them
 STRUCTURED_SHARE = 0.65  # of the sample's variance, in those directions; independent costs put about 0.45 there
-LOPSIDED = 8  # with this many times more places on one side, even a random sample of them tells the prices
+MIN_SIDE_RATIO = 8  # with this many times more places on one side, even a random sample of them tells the prices
 
 
 class Level(NamedTuple):
@@ -39,15 +39,15 @@ class Coarsening(NamedTuple):
     across: Costs  # from the groups of sources to the fine sinks
 
     def lift(self, flows: Flows) -> Flows:
-        return pour(flows, self.sources, self.sinks, self.fine.supply, self.fine.demand)
+        return disaggregate(flows, self.sources, self.sinks, self.fine.supply, self.fine.demand)
 
 
-def coarsen(level: Level, fewest_places: int) -> Coarsening | None:
+def coarsen(level: Level, min_places: int) -> Coarsening | None:
     """The next smaller copy; None if the level is small enough, or has no structure to use."""
     costs, supply, demand = level
     live = np.flatnonzero(supply), np.flatnonzero(demand)
     fewer, more = sorted(map(len, live))
-    if fewer < 2 or fewer + more < fewest_places:
+    if fewer < 2 or fewer + more < min_places:
         return None
     sizes = [GROUP_SIZE if len(side) * GROUP_SIZE > more else 1 for side in live]
     coarse: Costs
@@ -55,10 +55,10 @@ def coarsen(level: Level, fewest_places: int) -> Coarsening | None:
     if isinstance(costs, PointCosts):
         sources, sinks = map(group, costs.points, live, sizes)
         centres = sources.centres(costs.points[0], supply), sinks.centres(costs.points[1], demand)
-        coarse = quickest(PointCosts(centres, costs.metric, costs.sign, None, costs.budget))
+        coarse = fastest_form(PointCosts(centres, costs.metric, costs.sign, None, costs.budget))
         across = PointCosts((centres[0], costs.points[1]), costs.metric, costs.sign, None, costs.budget)
         across = IndexedPoints(across) if worth_indexing(across) else across
-    elif isinstance(costs, MatrixCosts) and (points := _as_points(costs.matrix, live, more >= LOPSIDED * fewer)):
+    elif isinstance(costs, MatrixCosts) and (points := _as_points(costs.matrix, live, more >= MIN_SIDE_RATIO * fewer)):
         sources, sinks = map(group, points, live, sizes)
         rows = costs.matrix[sources.nearest_to_centres(points[0], supply)]
         coarse = MatrixCosts(rows.take(sinks.nearest_to_centres(points[1], demand), 1), costs.sign, None, costs.budget)

@@ -26,7 +26,7 @@ def costs_of(problem: TransportationProblem, budget: Budget) -> Costs:
     return ListedCosts(problem.shape, given, sign, budget)
 
 
-def quickest(costs: Costs) -> Costs:
+def fastest_form(costs: Costs) -> Costs:
     """The same costs in the form that is quickest to price, which may take a while to build."""
     if not isinstance(costs, PointCosts):
         return costs

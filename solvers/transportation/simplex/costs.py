@@ -11,10 +11,10 @@ import numpy as np
 
 from solvers.core.budget import Budget
 from solvers.core.values import Floats, Indices
-from solvers.transportation.simplex import picking
-from solvers.transportation.simplex.distances import diameter, fill_pairs, fill_rows, geometry_of
+from solvers.kernels.distances import diameter, fill_pairs, fill_rows, geometry_of
+from solvers.transportation.simplex import pricing
 from solvers.transportation.simplex.routes import Routes, taken
-from solvers.transportation.simplex.shortlist import spend
+from solvers.transportation.simplex.shortlist import check_budget
 
 SLICE_CELLS = 2_000_000  # matrix cells priced between looks at the budget
 SLICE_ROUTES = 200_000  # and listed routes
@@ -22,7 +22,7 @@ BLOCK_CELLS = 65_536  # distances computed at once: they stay in the processor's
 _NO_TABLE = np.empty((0, 0))
 
 
-class Picks(NamedTuple):
+class EnteringRoutes(NamedTuple):
     source: Indices
     sink: Indices
     reduced: Floats
@@ -52,20 +52,25 @@ class Costs(ABC):
         """For each sink, a cost that none of its routes is below. Quick, and heedless of the budget."""
 
     @abstractmethod
-    def _scan(self, scan: picking.Scan) -> None: ...
+    def _scan(self, scan: pricing.Scan) -> None: ...
 
-    def pick(self, u: Floats, v: Floats, threshold: float, counts: tuple[int, int], listed: Routes) -> Picks:
+    def price(self, u: Floats, v: Floats, threshold: float, counts: tuple[int, int], listed: Routes) -> EnteringRoutes:
         """The best `counts` routes of each source and each sink, among those below `threshold` and not `listed`."""
         m, n = self.m, self.n
         start, sinks = np.zeros(m + 2, np.int64), np.empty_like(listed.sink)
-        picking.group_by_source(listed.source, listed.sink, start, sinks)
-        best = picking.no_best(m, min(counts[0], n), threshold), picking.no_best(n, min(counts[1], m), threshold)
+        pricing.group_by_source(listed.source, listed.sink, start, sinks)
+        best = (
+            pricing.empty_heaps(m, min(counts[0], n), threshold),
+            pricing.empty_heaps(n, min(counts[1], m), threshold),
+        )
         capacities = _NO_TABLE if self.capacities is None else self.capacities
-        self._scan(picking.Scan(u, v, self.sign, start, sinks, v.copy(), capacities, *best))
+        self._scan(pricing.Scan(u, v, self.sign, start, sinks, v.copy(), capacities, *best))
         room = best[0].partner.size + best[1].partner.size
-        picks = Picks(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room), np.full(m, threshold))
-        count = picking.gather(*best, picks.source, picks.sink, picks.reduced, picks.least)
-        return Picks(picks.source[:count], picks.sink[:count], picks.reduced[:count], picks.least)
+        entering = EnteringRoutes(
+            np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room), np.full(m, threshold)
+        )
+        count = pricing.gather(*best, entering.source, entering.sink, entering.reduced, entering.least)
+        return EnteringRoutes(entering.source[:count], entering.sink[:count], entering.reduced[:count], entering.least)
 
 
 class TableCosts(Costs):
@@ -85,12 +90,12 @@ class TableCosts(Costs):
     def reduce(self, u: Floats, v: Floats | None) -> tuple[Floats, Floats]:
         u, least = u.copy(), np.full(self.n, np.inf)
         for first, rows in self.blocks():
-            picking.reduce_rows(rows, self.sign, least if v is None else v, u[first:], v is not None, least)
+            pricing.reduce_rows(rows, self.sign, least if v is None else v, u[first:], v is not None, least)
         return u, least
 
-    def _scan(self, scan: picking.Scan) -> None:
+    def _scan(self, scan: pricing.Scan) -> None:
         for first, rows in self.blocks():
-            picking.scan_rows(scan, rows, first)
+            pricing.scan_rows(scan, rows, first)
 
 
 class MatrixCosts(TableCosts):
@@ -101,12 +106,12 @@ class MatrixCosts(TableCosts):
     def blocks(self) -> Iterator[tuple[int, Floats]]:
         step = max(1, SLICE_CELLS // max(self.n, 64))
         for first in range(0, self.m, step):
-            spend(self.budget)
+            check_budget(self.budget)
             yield first, self.matrix[first : first + step]
 
     def floors(self) -> Floats:
         least = np.full(self.n, np.inf)
-        picking.reduce_rows(self.matrix, self.sign, least, np.zeros(self.m), False, least)
+        pricing.reduce_rows(self.matrix, self.sign, least, np.zeros(self.m), False, least)
         return least
 
     def _given(self, source: Indices, sink: Indices) -> Floats:
@@ -124,7 +129,7 @@ class PointCosts(TableCosts):
     def blocks(self) -> Iterator[tuple[int, Floats]]:
         block = np.empty((min(self.m, max(1, BLOCK_CELLS // self.n)), self.n))
         for first in range(0, self.m, len(block)):
-            spend(self.budget)
+            check_budget(self.budget)
             fill_rows(self._geometry, block[: self.m - first], first)
             yield first, block[: self.m - first]
 
@@ -153,7 +158,7 @@ class ListedCosts(Costs):
 
     def routes(self, source: Indices, sink: Indices) -> Routes:
         position = np.empty(len(source), np.int64)
-        picking.locate(self._start, self._given.sink, source, sink, position)
+        pricing.locate(self._start, self._given.sink, source, sink, position)
         found = np.flatnonzero(position >= 0)
         cost, capacity = np.full(len(source), np.inf), np.zeros(len(source))
         cost[found], capacity[found] = self._given.cost[position[found]], self._given.capacity[position[found]]
@@ -174,14 +179,14 @@ class ListedCosts(Costs):
         np.minimum.at(least, self._given.sink, _signed(self._given.cost, self.sign))
         return least
 
-    def _scan(self, scan: picking.Scan) -> None:
+    def _scan(self, scan: pricing.Scan) -> None:
         for first, end in self._slices():
-            picking.scan_routes(scan, self._start, self._given.sink, self._given.cost, first, end)
+            pricing.scan_routes(scan, self._start, self._given.sink, self._given.cost, first, end)
 
     def _slices(self) -> Iterator[tuple[int, int]]:
         step = math.ceil(self.m * SLICE_ROUTES / (len(self._given.sink) + 1))
         for first in range(0, self.m, step):
-            spend(self.budget)
+            check_budget(self.budget)
             yield first, min(first + step, self.m)
 
 

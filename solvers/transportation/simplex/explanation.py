@@ -8,11 +8,11 @@ from solvers.transportation.model.problem import TransportationProblem
 MAX_NAMES = 20
 
 
-def explain_shortage(problem: TransportationProblem, starved: Indices, need: float, reaching: float) -> str:
-    """`starved` are sinks that together `need` more than the most that is `reaching` them."""
-    names = [problem.describe_sink(j) for j in starved[:MAX_NAMES].tolist()]
-    if len(starved) > MAX_NAMES:
-        names.append(f"{len(starved) - MAX_NAMES} more sinks")
+def explain_shortage(problem: TransportationProblem, deficit_sinks: Indices, need: float, reaching: float) -> str:
+    """`deficit_sinks` are sinks that together `need` more than the most that is `reaching` them."""
+    names = [problem.describe_sink(j) for j in deficit_sinks[:MAX_NAMES].tolist()]
+    if len(deficit_sinks) > MAX_NAMES:
+        names.append(f"{len(deficit_sinks) - MAX_NAMES} more sinks")
     if len(names) == 1:
         text = f"{names[0]} needs {_figure(need)}, but at most {_figure(reaching)} can reach it."
     else:

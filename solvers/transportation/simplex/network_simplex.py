@@ -1,4 +1,4 @@
-"""The method `network-simplex`: from a guess at the prices to the proven optimum, reporting on the way."""
+"""The network simplex method (Dantzig): from estimated prices to the proven optimum, reporting on the way."""
 
 from __future__ import annotations
 
@@ -14,15 +14,15 @@ from solvers.core.verification import verify_run
 from solvers.transportation.model.instance import Plan
 from solvers.transportation.model.plan import FLOW_TOLERANCE
 from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.simplex.aggregation import completed
 from solvers.transportation.simplex.amounts import Amounts
 from solvers.transportation.simplex.coarsening import Level
-from solvers.transportation.simplex.cost_forms import costs_of, quickest
+from solvers.transportation.simplex.column_generation import ColumnGeneration, Priced
+from solvers.transportation.simplex.cost_forms import costs_of, fastest_form
 from solvers.transportation.simplex.costs import MatrixCosts, PointCosts
 from solvers.transportation.simplex.explanation import explain_shortage
-from solvers.transportation.simplex.grouping import topped_up
-from solvers.transportation.simplex.guessing import MIN_PLACES, guess
+from solvers.transportation.simplex.multiscale import MIN_PLACES, estimate
 from solvers.transportation.simplex.point_index import MIN_INDEXED
-from solvers.transportation.simplex.rounds import Priced, Rounds
 from solvers.transportation.simplex.routes import NO_FLOWS, NO_ROUTES, Flows, Routes, taken
 from solvers.transportation.simplex.shortlist import OutOfBudget
 
@@ -34,83 +34,83 @@ CAPACITY_SAMPLE = 10_000
 
 
 def solve(problem: TransportationProblem, run: Run[Plan]) -> Outcome:
-    search = _Search(problem, run)
+    search = _NetworkSimplex(problem, run)
     try:
         return search.to_proof()
     except OutOfBudget:
-        search.salvage()
+        search.report_interrupted()
         return Outcome()
 
 
-class _Search:
+class _NetworkSimplex:
     def __init__(self, problem: TransportationProblem, run: Run[Plan]) -> None:
         self._problem, self._run = problem, run
         self._amounts = Amounts(problem)
         self._capacities = self._amounts.capacities
         self._level = Level(costs_of(problem, run.budget), self._amounts.supply, self._amounts.demand)
-        self._rounds: Rounds | None = None  # set once it has a basis
-        self._guessed = NO_FLOWS
+        self._generation: ColumnGeneration | None = None  # set once it has a basis
+        self._estimated = NO_FLOWS
         # The demand that every allowed plan leaves unmet, in units; None while that is not known.
         self._unmet: int | None = None if problem.allow_shortage else 0
         self._offered = False
 
     def to_proof(self) -> Outcome:
         problem, run, amounts = self._problem, self._run, self._amounts
-        if amounts.most > MAX_EXACT and not amounts.exact:
+        if amounts.max_flow > MAX_EXACT and not amounts.exact:
             run.warnings.append("The totals pass 2**53, so flows are exact only to about 15 digits of the total.")
         if (verdict := self._verdict_from_totals()) is not None:
             return verdict
-        rounds = self._start()
-        starved = rounds.ship_all(find_cause=not problem.allow_shortage)
-        shortlist = rounds.shortlist
-        rounded_up = 0 if amounts.exact else len(starved)  # at most a unit on each demand
+        generation = self._start()
+        deficit_sinks = generation.ship_all(find_cause=not problem.allow_shortage)
+        shortlist = generation.shortlist
+        rounded_up = 0 if amounts.exact else len(deficit_sinks)  # at most a unit on each demand
         if shortlist.shortage > rounded_up and not problem.allow_shortage:
             used, units = shortlist.flows()
             reaching = amounts.from_units(int(units[shortlist.prices.short[shortlist.sinks][used.sink]].sum()))
             if (
-                verdict := self._verdict_on(starved, float(amounts.from_units(shortlist.shortage)), reaching)
+                verdict := self._verdict_on(deficit_sinks, float(amounts.from_units(shortlist.shortage)), reaching)
             ) is not None:
                 return verdict
         self._unmet = shortlist.shortage
         self._report()
-        for _ in rounds.improve():
+        for _ in generation.improve():
             self._report()
         used, units = shortlist.flows()
         order = np.argsort(used.source * len(problem.demand) + used.sink)  # the check looks routes up faster in order
-        u, v = self._with_idle_places(rounds.priced.u, rounds.priced.v)
+        u, v = self._with_idle_places(generation.priced.u, generation.priced.v)
         self._offer(taken(used, order), units[order], (problem.sign * u + 0.0, problem.sign * v + 0.0))
         run.details["listed_routes"] = len(shortlist.routes.cost)
-        return Outcome(Status.OPTIMAL, certificate=starved)
+        return Outcome(Status.OPTIMAL, certificate=deficit_sinks)
 
-    def _start(self) -> Rounds:
+    def _start(self) -> ColumnGeneration:
         run = self._run
-        self._level = self._level._replace(costs=quickest(self._level.costs))
-        prices, self._guessed, run.details["coarse_levels"] = guess(self._level, self._amounts)
+        self._level = self._level._replace(costs=fastest_form(self._level.costs))
+        prices, self._estimated, run.details["coarse_levels"] = estimate(self._level, self._amounts)
         if prices is None:
             raise OutOfBudget
-        known, initial = self._guessed, run.best.answer
+        known, initial = self._estimated, run.best.answer
         if initial is not None:
             n = len(self._level.demand)
             pairs = np.union1d(known.source * n + known.sink, initial.source * n + initial.sink)
             known = Flows(pairs // n, pairs % n, np.zeros_like(pairs))
-        rounds = Rounds(self._level, self._amounts, self._spread())
-        rounds.start(*prices, known)
-        self._rounds = rounds
+        generation = ColumnGeneration(self._level, self._amounts, self._spread())
+        generation.start(*prices, known)
+        self._generation = generation
         if self._reports_wanted():
-            self._offer_topped_up(self._guessed)
+            self._offer_completed(self._estimated)
             self._tighten()
         run.end_setup()
-        return rounds
+        return generation
 
     def _spread(self) -> float:
         """Over about how many routes the capacities spread the amount of a place on the more numerous side."""
-        if self._capacities is None or self._amounts.most == 0:
+        if self._capacities is None or self._amounts.max_flow == 0:
             return 1.0
-        typical = self._amounts.most / max(self._problem.shape)
+        typical = self._amounts.max_flow / max(self._problem.shape)
         sample = self._capacities.ravel()[:: self._capacities.size // CAPACITY_SAMPLE | 1]
         shares = np.minimum(sample[sample > 0], typical) / typical
-        most = self._capacities.size / max(self._problem.shape)
-        return max(1.0, 1 / max(float(shares.mean()), 1 / most)) if len(shares) else 1.0
+        limit = self._capacities.size / max(self._problem.shape)
+        return max(1.0, 1 / max(float(shares.mean()), 1 / limit)) if len(shares) else 1.0
 
     def _verdict_from_totals(self) -> Outcome | None:
         """Where every route is open and unlimited, the totals alone tell whether all demand can be met."""
@@ -123,26 +123,28 @@ class _Search:
                 return self._verdict_on(np.flatnonzero(problem.demand), missing, problem.supply.sum())
         return None
 
-    def _verdict_on(self, starved: Indices, missing: float, reaching: float | Floats) -> Outcome | None:
+    def _verdict_on(self, deficit_sinks: Indices, missing: float, reaching: float | Floats) -> Outcome | None:
         """Infeasible, unless the shortage is a matter of rounding."""
-        need = math.fsum(self._problem.demand[starved].tolist())
-        if not self._amounts.whole and missing <= EXCUSED_SHORTAGE * min(need, self._amounts.most):
+        need = math.fsum(self._problem.demand[deficit_sinks].tolist())
+        if not self._amounts.whole and missing <= EXCUSED_SHORTAGE * min(need, self._amounts.max_flow):
             if missing > UNNOTICED_SHORTAGE * need:
                 self._run.warnings.append(f"{missing:.3g} of the demand cannot be met. That was put down to rounding.")
             return None
-        self._run.details.update(starved_sinks=starved, needed=plain(need), reachable=plain(float(reaching)))
-        return Outcome(Status.INFEASIBLE, explain_shortage(self._problem, starved, need, float(reaching)), starved)
+        self._run.details.update(starved_sinks=deficit_sinks, needed=plain(need), reachable=plain(float(reaching)))
+        return Outcome(
+            Status.INFEASIBLE, explain_shortage(self._problem, deficit_sinks, need, float(reaching)), deficit_sinks
+        )
 
     def _with_idle_places(self, u: Floats, v: Floats) -> tuple[Floats, Floats]:
         """Price each place without an amount at what its first unit would be worth."""
         costs, idle_sources, idle_sinks = self._level.costs, np.isinf(u), np.isinf(v)
         if idle_sinks.any():
-            picks = costs.pick(u, np.where(idle_sinks, 0.0, -np.inf), math.inf, (1, 1), NO_ROUTES)
+            entering = costs.price(u, np.where(idle_sinks, 0.0, -np.inf), math.inf, (1, 1), NO_ROUTES)
             least = np.full(len(v), v.max() if self._unmet and self._problem.allow_shortage else np.inf)
-            np.minimum.at(least, picks.sink, picks.reduced)
+            np.minimum.at(least, entering.sink, entering.reduced)
             v = np.where(idle_sinks, np.where(np.isinf(least), 0.0, least), v)
         if idle_sources.any():
-            least = costs.pick(np.where(idle_sources, 0.0, -np.inf), v, 0.0, (1, 1), NO_ROUTES).least
+            least = costs.price(np.where(idle_sources, 0.0, -np.inf), v, 0.0, (1, 1), NO_ROUTES).least
             u = np.where(idle_sources, least, u)
         return u, v
 
@@ -151,24 +153,24 @@ class _Search:
         return budget.elapsed > REPORT_SECONDS or budget.reproducible or bool(budget.stall_limit or budget.target_gap)
 
     def _report(self) -> None:
-        if self._rounds is not None and self._reports_wanted():
-            self._offer(*self._rounds.shortlist.flows())
+        if self._generation is not None and self._reports_wanted():
+            self._offer(*self._generation.shortlist.flows())
             self._tighten()
 
-    def salvage(self) -> None:
+    def report_interrupted(self) -> None:
         """Report the best plan and bound that the interrupted search can give at once."""
         if not self._offered:
-            self._offer_topped_up(self._guessed)
-        if self._rounds is not None:
-            used, units = self._rounds.shortlist.flows()
-            self._offer_topped_up(Flows(used.source, used.sink, units))
+            self._offer_completed(self._estimated)
+        if self._generation is not None:
+            used, units = self._generation.shortlist.flows()
+            self._offer_completed(Flows(used.source, used.sink, units))
         self._tighten()
 
-    def _offer_topped_up(self, flows: Flows) -> None:
+    def _offer_completed(self, flows: Flows) -> None:
         costs, supply, demand = self._level
         wanted = int(demand.sum())
         if self._unmet is None or int(flows.units.sum()) < wanted - self._unmet:
-            flows = topped_up(flows, supply, demand)
+            flows = completed(flows, supply, demand)
         routes, unmet = costs.routes(flows.source, flows.sink), wanted - int(flows.units.sum())
         if (routes.cost == np.inf).any() or (flows.units > self._amounts.capacity_in_units(routes)).any():
             return
@@ -192,14 +194,14 @@ class _Search:
         """Report the Lagrangian bound at the latest prices."""
         if self._unmet is None or (self._problem.allow_shortage and not self._offered):
             return
-        u, v, listed, least = self._priced_at_floors() if self._rounds is None else self._rounds.priced
+        u, v, listed, least = self._priced_at_floors() if self._generation is None else self._generation.priced
         supply, demand = self._amounts.from_units(self._level.supply), self._amounts.from_units(self._level.demand)
         u, v = np.where(supply > 0, u, 0.0), np.where(demand > 0, v, 0.0)
-        most = np.minimum(np.minimum(supply[listed.source], demand[listed.sink]), listed.capacity)
+        limit = np.minimum(np.minimum(supply[listed.source], demand[listed.sink]), listed.capacity)
         terms = (
             supply * (u + np.minimum(least, 0.0)),
             demand * v,
-            most * np.minimum(listed.cost - u[listed.source] - v[listed.sink], 0.0),
+            limit * np.minimum(listed.cost - u[listed.source] - v[listed.sink], 0.0),
             -self._amounts.from_units(self._unmet) * v[demand > 0].max(initial=0.0),
         )
         error = BOUND_ERROR if self._amounts.whole else FLOW_TOLERANCE

@@ -1,4 +1,4 @@
-"""The pivots of the network simplex, in exact integer arithmetic.
+"""The pivots of the network simplex, with block search (Grigoriadis), in exact integer arithmetic.
 
 The tree is kept strongly feasible (every node can push some flow up to the root), which rules out
 cycling: W. H. Cunningham, "A Network Simplex Method".
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Indices
-from solvers.kernels.jit import compiled, inline
+from solvers.kernels.jit import hot_kernel, inline
 
 Nodes = NDArray[np.uint32]  # unsigned, so that indexing needs no test for negative indices
 UNLIMITED = 2**62  # the capacity of an arc that has none
@@ -27,7 +27,7 @@ class Arcs(NamedTuple):
     capacity: Indices
 
 
-class Tree(NamedTuple):
+class BasisTree(NamedTuple):
     """A spanning tree whose root is the last node. A node holds the arc to its parent."""
 
     parent: Nodes
@@ -43,9 +43,9 @@ class Tree(NamedTuple):
     trail: Nodes  # (2 * nodes,), scratch: when each side last passed a node, on the clock of work done
 
 
-@compiled(no_cfunc_wrapper=True, _nrt=False)
+@hot_kernel
 def pivot(
-    arcs: Arcs, tree: Tree, cursor: int, block: int, tolerance: int, most_pivots: int, most_work: int
+    arcs: Arcs, tree: BasisTree, cursor: int, block: int, tolerance: int, max_pivots: int, max_work: int
 ) -> tuple[int, int, bool]:
     """Pivot on the best arc of each block, from `cursor` on.
 
@@ -57,7 +57,7 @@ def pivot(
     for k in range(len(tree.trail)):
         tree.trail[k] = 0
     while fruitless < count:
-        if pivots >= most_pivots or work >= most_work:
+        if pivots >= max_pivots or work >= max_work:
             return pivots, cursor, False
         end = min(cursor + block, count)
         least, entering = -tolerance, -1
@@ -76,25 +76,25 @@ def pivot(
 
 
 @inline
-def _enter(arcs: Arcs, tree: Tree, entering: int, reduced: int, stamp: int) -> int:
+def _enter(arcs: Arcs, tree: BasisTree, entering: int, reduced: int, stamp: int) -> int:
     """Push flow round the arc's cycle and exchange it for the arc that blocks. Returns the nodes visited."""
     parent, size, room_up, room_down = tree.parent, tree.size, tree.room_up, tree.room_down
     down, up = tree.paths[0], tree.paths[1]
     tail, head, capacity = arcs.tail[entering], arcs.head[entering], arcs.capacity[entering]
 
     # Flow runs from the apex down to the tail, and from the head up. The last arc to block must leave.
-    downs, ups = _climb(tree, tail, head, stamp)
-    least_down = least_up = UNLIMITED + 1
+    downs, ups = _find_apex(tree, tail, head, stamp)
+    min_down = min_up = UNLIMITED + 1
     blocks_down = blocks_up = 0
     for k in range(downs):
-        if room_down[down[k]] < least_down:
-            least_down, blocks_down = room_down[down[k]], k
-            if least_down == 0:
+        if room_down[down[k]] < min_down:
+            min_down, blocks_down = room_down[down[k]], k
+            if min_down == 0:
                 break
-    for k in range(ups if least_down > 0 else 0):  # there is always room upwards
-        if room_up[up[k]] <= least_up:
-            least_up, blocks_up = room_up[up[k]], k
-    amount = min(least_down, capacity, least_up)
+    for k in range(ups if min_down > 0 else 0):  # there is always room upwards
+        if room_up[up[k]] <= min_up:
+            min_up, blocks_up = room_up[up[k]], k
+    amount = min(min_down, capacity, min_up)
     if amount > 0:
         for k in range(downs):
             room_down[down[k]] -= amount
@@ -103,7 +103,7 @@ def _enter(arcs: Arcs, tree: Tree, entering: int, reduced: int, stamp: int) -> i
             room_up[up[k]] -= amount
             room_down[up[k]] += amount
 
-    if least_up == amount:
+    if min_up == amount:
         stem, stems, cut, other, others, onto = up, ups, blocks_up, down, downs, tail
         new_up, new_down, shift = amount, capacity - amount, reduced
     elif capacity == amount:
@@ -131,7 +131,7 @@ def _enter(arcs: Arcs, tree: Tree, entering: int, reduced: int, stamp: int) -> i
 
 
 @inline
-def _climb(tree: Tree, tail: int, head: int, stamp: int) -> tuple[int, int]:
+def _find_apex(tree: BasisTree, tail: int, head: int, stamp: int) -> tuple[int, int]:
     """Fill `paths` with the nodes from each end up to their apex, exclusive. Returns the two lengths.
 
     Both ends climb in step until one meets the other's trail, which leaves no branch to mispredict.
@@ -160,7 +160,7 @@ def _point(arcs: Arcs, arc: int, tail: int) -> None:
 
 
 @inline
-def _rethread(tree: Tree, stem: Nodes, cut: int, onto: int) -> None:
+def _rethread(tree: BasisTree, stem: Nodes, cut: int, onto: int) -> None:
     """In the preorder, re-root the subtree of `stem[cut]` at `stem[0]` and make it the first child of `onto`."""
     parent, after, before, last = tree.parent, tree.after, tree.before, tree.last
     root = len(parent) - 1
@@ -199,7 +199,7 @@ def _rethread(tree: Tree, stem: Nodes, cut: int, onto: int) -> None:
 
 
 @inline
-def _shift_potentials(tree: Tree, top: int, shift: int) -> int:
+def _shift_potentials(tree: BasisTree, top: int, shift: int) -> int:
     """Raise a subtree's potentials, or lower all the others if they are fewer. Only differences count."""
     after, before, potential = tree.after, tree.before, tree.potential
     count, x, y = np.int64(tree.size[top]), top, tree.last[top]

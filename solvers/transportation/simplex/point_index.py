@@ -13,20 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.values import Floats
-from solvers.kernels.jit import compiled, hot
-from solvers.transportation.simplex.costs import Picks, PointCosts
-from solvers.transportation.simplex.distances import ROOT, SUM, Geometry, fill_run, geometry_of
-from solvers.transportation.simplex.grouping import group
-from solvers.transportation.simplex.lanes import LANES, lanes_below, lowest_bit
-from solvers.transportation.simplex.picking import Scan, consider, shift_listed
+from solvers.kernels.distances import ROOT, SUM, Geometry, fill_run, geometry_of
+from solvers.kernels.intrinsics import lowest_bit
+from solvers.kernels.jit import compiled, hot, hot_kernel
+from solvers.transportation.simplex.aggregation import group
+from solvers.transportation.simplex.costs import EnteringRoutes, PointCosts
+from solvers.transportation.simplex.pricing import Scan, consider, shift_listed
+from solvers.transportation.simplex.pricing_simd import SIMD_WIDTH, mask_below
 from solvers.transportation.simplex.routes import NO_ROUTES, Routes
-from solvers.transportation.simplex.shortlist import spend
+from solvers.transportation.simplex.shortlist import check_budget
 
 MIN_INDEXED = 2_000  # sources and sinks, each; with fewer, all pairs are priced sooner
 MAX_COORDINATES = 3
 METRICS = ("sqeuclidean", "euclidean", "manhattan")
-SMALLEST_EXTENT = 1e-100  # below it, the floors' own squares may vanish
-LEAF = 4 * LANES
+MIN_EXTENT = 1e-100  # below it, the floors' own squares may vanish
+LEAF = 4 * SIMD_WIDTH
 FLOOR_ERROR = 2.0**-40  # of the terms of a floor
 SLICE_PAIRS = 8_000_000  # between looks at the budget
 
@@ -36,7 +37,7 @@ class Leaves(NamedTuple):
     reach: Floats  # (d, leaves), half the box's width
     slope: Floats  # (d, leaves), of the plane above the prices
     height: Floats  # (leaves,), of that plane at the centre
-    limit: Floats  # (leaves,), the highest reduced cost that a sink in the leaf would still pick
+    limit: Floats  # (leaves,), the highest reduced cost that a sink in the leaf would still list
     scratch: Floats  # (2, leaves)
     lengths: Floats  # (LEAF,), scratch
 
@@ -45,7 +46,7 @@ def worth_indexing(costs: PointCosts) -> bool:
     sinks = costs.points[1]
     plain = costs.sign > 0 and costs.capacities is None and costs.metric in METRICS
     large = min(costs.m, costs.n) >= MIN_INDEXED and sinks.shape[1] <= MAX_COORDINATES
-    return plain and large and bool(np.ptp(sinks, axis=0).max() > SMALLEST_EXTENT)
+    return plain and large and bool(np.ptp(sinks, axis=0).max() > MIN_EXTENT)
 
 
 class IndexedPoints(PointCosts):
@@ -61,18 +62,18 @@ class IndexedPoints(PointCosts):
         self._centre = (points.min(axis=1) + points.max(axis=1)) / 2
         self._offset = points - self._centre[:, None]
         spread = self._offset - self._offset.mean(axis=1, keepdims=True)
-        spread[np.abs(spread) < SMALLEST_EXTENT] = 0.0
+        spread[np.abs(spread) < MIN_EXTENT] = 0.0
         self._fit = np.linalg.pinv(spread, rcond=1e-6)  # takes a leaf's prices to their slope
 
-    def pick(self, u: Floats, v: Floats, threshold: float, counts: tuple[int, int], listed: Routes) -> Picks:
-        picks = super().pick(u, v[self._order], threshold, counts, listed._replace(sink=self._rank[listed.sink]))
-        return picks._replace(sink=self._order[picks.sink])
+    def price(self, u: Floats, v: Floats, threshold: float, counts: tuple[int, int], listed: Routes) -> EnteringRoutes:
+        entering = super().price(u, v[self._order], threshold, counts, listed._replace(sink=self._rank[listed.sink]))
+        return entering._replace(sink=self._order[entering.sink])
 
     def reduce(self, u: Floats, v: Floats | None) -> tuple[Floats, Floats]:
         if v is not None:
-            u = np.minimum(u, self.pick(np.zeros(self.m), v, math.inf, (1, 1), NO_ROUTES).least)
-        picks, least = self.pick(u, np.zeros(self.n), math.inf, (1, 1), NO_ROUTES), np.full(self.n, np.inf)
-        np.minimum.at(least, picks.sink, picks.reduced)
+            u = np.minimum(u, self.price(np.zeros(self.m), v, math.inf, (1, 1), NO_ROUTES).least)
+        entering, least = self.price(u, np.zeros(self.n), math.inf, (1, 1), NO_ROUTES), np.full(self.n, np.inf)
+        np.minimum.at(least, entering.sink, entering.reduced)
         return u, least
 
     def _scan(self, scan: Scan) -> None:
@@ -80,7 +81,7 @@ class IndexedPoints(PointCosts):
         leaves = self._leaves(scan.v[self._padded], scan.of_sink.limit[self._padded].max(axis=1))
         step = max(1, SLICE_PAIRS // self.n)
         for first in range(0, self.m, step):
-            spend(self.budget)
+            check_budget(self.budget)
             _scan_leaves(scan, self._sorted, leaves, first, min(first + step, self.m))
 
     def _leaves(self, v: Floats, limit: Floats) -> Leaves:
@@ -96,7 +97,7 @@ class IndexedPoints(PointCosts):
         return Leaves(*by_axis, height, limit, np.empty((2, len(height))), np.empty(LEAF))  # type: ignore[call-arg]
 
 
-@compiled(no_cfunc_wrapper=True, _nrt=False)
+@hot_kernel
 def _scan_leaves(scan: Scan, geometry: Geometry, leaves: Leaves, first: int, end: int) -> None:
     n, floors, lengths = len(scan.v), leaves.scratch[0], leaves.lengths
     for i in range(first, end):
@@ -104,7 +105,7 @@ def _scan_leaves(scan: Scan, geometry: Geometry, leaves: Leaves, first: int, end
         if u == -np.inf:
             continue
         shift_listed(scan, i, -np.inf)
-        leaf = _lay_floors(geometry, leaves, i)  # the likeliest comes first, so that the source's limit falls early
+        leaf = _bound_leaves(geometry, leaves, i)  # the likeliest comes first, so that the source's limit falls early
         for _ in range(len(floors)):
             leaf = leaf if leaf < len(floors) else 0
             if floors[leaf] - u < max(scan.of_source.limit[i], leaves.limit[leaf]):
@@ -112,9 +113,9 @@ def _scan_leaves(scan: Scan, geometry: Geometry, leaves: Leaves, first: int, end
                 count, v, limits = min(LEAF, n - start), scan.open_v[start:], scan.of_sink.limit[start:]
                 fill_run(geometry, lengths[:count], i, start)
                 hits = 0
-                for k in range(0, count, LANES):
-                    if k + LANES <= count:
-                        hits |= lanes_below(lengths, 1.0, u, v, scan.of_source.limit[i], limits, k) << k
+                for k in range(0, count, SIMD_WIDTH):
+                    if k + SIMD_WIDTH <= count:
+                        hits |= mask_below(lengths, 1.0, u, v, scan.of_source.limit[i], limits, k) << k
                     else:
                         hits |= ((1 << (count - k)) - 1) << k
                 if hits:
@@ -127,7 +128,7 @@ def _scan_leaves(scan: Scan, geometry: Geometry, leaves: Leaves, first: int, end
         shift_listed(scan, i, 0.0)
 
 
-@compiled(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, fastmath={"nnan", "nsz", "reassoc"})
+@compiled(no_cpython_wrapper=True, _nrt=False, fastmath={"nnan", "nsz", "reassoc"})
 def _highest(limits: Floats) -> float:
     highest = -np.inf
     for k in range(len(limits)):
@@ -136,7 +137,7 @@ def _highest(limits: Floats) -> float:
 
 
 @hot
-def _lay_floors(geometry: Geometry, leaves: Leaves, i: int) -> int:
+def _bound_leaves(geometry: Geometry, leaves: Leaves, i: int) -> int:
     """Under each leaf, a floor for cost less sink price. Returns the leaf whose floor is lowest."""
     floors, steepness = leaves.scratch[0], leaves.scratch[1]
     by_sum, by_root = geometry.combine == SUM, geometry.finish == ROOT
@@ -147,7 +148,7 @@ def _lay_floors(geometry: Geometry, leaves: Leaves, i: int) -> int:
             floors[leaf] = (floors[leaf] if axis else 0.0) + (abs(step) if by_sum else step * step)
     for leaf in range(len(floors)):
         length = np.sqrt(floors[leaf]) if by_root else floors[leaf]
-        at_centre = by_root and length < SMALLEST_EXTENT  # where a level plane serves as the tangent
+        at_centre = by_root and length < MIN_EXTENT  # where a level plane serves as the tangent
         steepness[leaf] = 0.0 if at_centre else 1 / length if by_root else 2.0
         floors[leaf] = 0.0 if at_centre else length * (1 - FLOOR_ERROR)
     for axis in range(len(leaves.centre)):

@@ -1,8 +1,8 @@
-"""The transportation problem on a shortlist of routes, with a basis that outlives additions to the list.
+"""The restricted problem on a shortlist of routes, with a basis that outlives additions to the list.
 
-Nodes are numbered: the m sources, a phantom source that stands in for unmet demand, the n sinks, and
+Nodes are numbered: the m sources, a dummy source that stands in for unmet demand, the n sinks, and
 the root, which takes unused supply. Arcs are numbered: the shortage arc, by which the root feeds the
-phantom; one for each node but the root; and then the routes. All but the first run from their lower
+dummy; one for each node but the root; and then the routes. All but the first run from their lower
 node to their higher.
 """
 
@@ -14,10 +14,10 @@ import numpy as np
 
 from solvers.core.budget import Budget
 from solvers.core.values import Floats, Indices
+from solvers.transportation.simplex.initial_basis import initial_basis
 from solvers.transportation.simplex.pivoting import UNLIMITED, Arcs, pivot
-from solvers.transportation.simplex.planting import plant
+from solvers.transportation.simplex.potentials import SHORTAGE_ARC, Prices, price_tree, round_costs
 from solvers.transportation.simplex.routes import Routes, joined, taken
-from solvers.transportation.simplex.tree_prices import SHORTAGE_ARC, Prices, price_tree, round_costs
 
 ROUNDING_NOISE = 64  # in integer costs; a cycle's rounding errors seldom add up to more
 TOLERANCE = 2.0**-44  # of a typical cost: a smaller gain is a tie that rounding has broken
@@ -30,7 +30,7 @@ class OutOfBudget(Exception):
     """A limit of the run has fired."""
 
 
-def spend(budget: Budget) -> None:
+def check_budget(budget: Budget) -> None:
     """Call before each slice of work."""
     if budget.exhausted():
         raise OutOfBudget
@@ -49,14 +49,14 @@ class Shortlist:
         self.prices = Prices(np.zeros(nodes), np.zeros(nodes), np.zeros(nodes, np.bool_))
         self._cost = np.concatenate([np.zeros(nodes), routes.cost])
         self._reduced = np.empty(len(self._cost))
-        # A source's own arc leads to the root, as does that of a sink without demand. Others leave the phantom.
+        # A source's own arc leads to the root, as does that of a sink without demand. Others leave the dummy.
         tail, head = np.arange(-1, nodes - 1).astype(np.uint32), np.full(nodes, nodes - 1, np.uint32)
         tail[SHORTAGE_ARC], head[SHORTAGE_ARC] = nodes - 1, m
         wanting = np.flatnonzero(demand) + m + 1
         tail[wanting + 1], head[wanting + 1] = m, wanting
         own = Arcs(tail, head, np.zeros(nodes, np.int64), np.full(nodes, UNLIMITED))
         self.arcs = joined(own, self._as_arcs(routes, capacity_units))
-        self.tree = plant(self.arcs, order + nodes, supply, demand)
+        self.tree = initial_basis(self.arcs, order + nodes, supply, demand)
 
     def _as_arcs(self, routes: Routes, capacity_units: Indices) -> Arcs:
         head = (routes.sink + (self.m + 1)).astype(np.uint32)
@@ -74,9 +74,9 @@ class Shortlist:
         return int(self.tree.room_up[self.m]) if self.tree.arc[self.m] == SHORTAGE_ARC else 0
 
     def accept_shortage(self) -> None:
-        """Give the phantom the present shortage as a supply of its own."""
-        tree, phantom = self.tree, self.m
-        tree.arc[phantom], tree.room_up[phantom], tree.room_down[phantom] = phantom + 1, UNLIMITED, 0
+        """Give the dummy the present shortage as a supply of its own."""
+        tree, dummy = self.tree, self.m
+        tree.arc[dummy], tree.room_up[dummy], tree.room_down[dummy] = dummy + 1, UNLIMITED, 0
 
     def flows(self) -> tuple[Routes, Indices]:
         """The routes in use, and the units on each."""
@@ -102,19 +102,19 @@ class Shortlist:
         a forest of small trees, where pivots are cheap: R. E. Marsten, W. W. Hogan and J. W. Blankenship,
         "The Boxstep Method for Large-Scale Optimization".
         """
-        tree, phantom, ample = self.tree, self.m, UNLIMITED // 2
-        tree.room_up[phantom], tree.room_down[phantom], tree.arc[phantom] = ample, ample - self.shortage, phantom + 1
+        tree, dummy, ample = self.tree, self.m, UNLIMITED // 2
+        tree.room_up[dummy], tree.room_down[dummy], tree.arc[dummy] = ample, ample - self.shortage, dummy + 1
         limits = np.concatenate([u, [0.0], v])
         self._cost[1 : self.nodes] = np.where(limits > -np.inf, limits, 0.0)
         try:
             self.optimise(budget)
         finally:
             self._cost[: self.nodes] = 0.0
-            shortage = ample - int(tree.room_down[phantom])
+            shortage = ample - int(tree.room_down[dummy])
             self.accept_shortage()
             if shortage > 0:
-                tree.arc[phantom], tree.room_up[phantom] = SHORTAGE_ARC, shortage
-                tree.room_down[phantom] = UNLIMITED - shortage
+                tree.arc[dummy], tree.room_up[dummy] = SHORTAGE_ARC, shortage
+                tree.room_down[dummy] = UNLIMITED - shortage
 
     def optimise(self, budget: Budget) -> None:
         """Pivot to the optimum of the list, and leave its `prices`. Raises `OutOfBudget`.
@@ -148,7 +148,7 @@ class Shortlist:
         work = max(SLICE_WORK, 2 * len(self._cost))
         cursor, done = 0, False
         while not done:
-            spend(budget)
+            check_budget(budget)
             pivots, cursor, done = pivot(self.arcs, self.tree, cursor, block, tolerance, budget.iterations_left, work)
             budget.charge(pivots)
 

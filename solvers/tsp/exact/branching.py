@@ -1,4 +1,4 @@
-"""Chooses how to split a subproblem, by trying the likeliest splits for a few pivots each."""
+"""Strong branching (Applegate, Bixby, Chvatal and Cook): the likeliest splits are tried for a few pivots each."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.values import Floats
-from solvers.tsp.exact.clusters import halfway_sets
+from solvers.tsp.exact.clusters import branching_sets
 from solvers.tsp.exact.cuts import Cut, subtour_cuts
-from solvers.tsp.exact.relaxation import Decision, Range, Relaxation
+from solvers.tsp.exact.lp_relaxation import Decision, LpRelaxation, Range
 from solvers.tsp.exact.support import shrunk, support_of, views
 
 FRACTIONAL = 1e-4  # absolute; a value this far from both sides of a split is worth branching on
-SMALLEST_GAIN = 1e-9  # counted for a side that gains nothing, so that the other side still decides
+MIN_GAIN = 1e-9  # counted for a side that gains nothing, so that the other side still decides
 MAX_EDGES = 8
 MAX_SETS = 16
 STAGES = ((6, 5), (40, 1))  # the pivots for each trial, and the number of splits that go on
@@ -30,35 +30,35 @@ class Split(NamedTuple):
 
 
 def choose_split(
-    relaxation: Relaxation, objective: float, cutoff: float, rng: np.random.Generator
+    relaxation: LpRelaxation, objective: float, cutoff: float, rng: np.random.Generator
 ) -> Generator[None, None, list[Decision]]:
     """The decisions that split the subproblem in hand, the more promising first; none if no edge is free."""
     splits = _edge_splits(relaxation) + _set_splits(relaxation, rng)
     if not splits:
         return _any_split(relaxation)
-    most = min(cutoff - objective, relaxation.size)
+    max_gain = min(cutoff - objective, relaxation.size)
     for pivots, survivors in STAGES:
         trials, reached = [(split.variable, *side) for split in splits for side in split.sides], []
         for estimate in relaxation.lp.probe(trials, pivots, cutoff):
             reached.append(estimate - objective)
             yield
-        gains = np.maximum(np.minimum(reached, most), SMALLEST_GAIN).reshape(-1, 2)
+        gains = np.maximum(np.minimum(reached, max_gain), MIN_GAIN).reshape(-1, 2)
         best = np.argsort(-gains.prod(axis=1), kind="stable")[:survivors].tolist()
         splits = [splits[index] for index in best]
     return [(splits[0].subject, splits[0].sides[side]) for side in np.argsort(gains[best[0]], kind="stable")]
 
 
-def _edge_splits(relaxation: Relaxation) -> list[Split]:
+def _edge_splits(relaxation: LpRelaxation) -> list[Split]:
     weights = relaxation.lp.state.values[: relaxation.lp.columns]
     columns = _likeliest(relaxation, list(range(len(weights))), np.minimum(weights, 1 - weights), MAX_EDGES)
     return [Split(int(relaxation.columns[column]), column, EDGE_SIDES) for column in columns]
 
 
-def _set_splits(relaxation: Relaxation, rng: np.random.Generator) -> list[Split]:
+def _set_splits(relaxation: LpRelaxation, rng: np.random.Generator) -> list[Split]:
     flows = views(relaxation.graph, *relaxation.solution())
     if not flows:
         return []
-    listed = subtour_cuts(halfway_sets(support_of(shrunk(flows[0])), 3 * MAX_SETS, rng))
+    listed = subtour_cuts(branching_sets(support_of(shrunk(flows[0])), 3 * MAX_SETS, rng))
     sets = [cut for cut in dict.fromkeys(listed) if cut not in relaxation.ranges]
     relaxation.add_cuts(sets)
     relaxation.lp.refresh()
@@ -70,16 +70,16 @@ def _set_splits(relaxation: Relaxation, rng: np.random.Generator) -> list[Split]
     ]
 
 
-def _likeliest(relaxation: Relaxation, variables: list[int], balance: Floats, most: int) -> list[int]:
+def _likeliest(relaxation: LpRelaxation, variables: list[int], balance: Floats, max_count: int) -> list[int]:
     """Positions of the variables that are far from both sides and, by their rows of the inverse, costly to move."""
     state = relaxation.lp.state
     norms = np.ones(len(state.values))
     norms[state.basic] = np.sqrt(state.weights)
     order = np.argsort(-balance * balance / norms[variables], kind="stable")
-    return order[balance[order] > FRACTIONAL][:most].tolist()
+    return order[balance[order] > FRACTIONAL][:max_count].tolist()
 
 
-def _any_split(relaxation: Relaxation) -> list[Decision]:
+def _any_split(relaxation: LpRelaxation) -> list[Decision]:
     """For a solution that is whole, yet whose bound rounding has kept short of its cost."""
     free = np.flatnonzero((relaxation.upper & ~relaxation.lower)[relaxation.columns])
     if not len(free):

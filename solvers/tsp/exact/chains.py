@@ -8,8 +8,8 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot, kernel
-from solvers.tsp.exact.clusters import DOMINO_PENALTY, HEAVIEST_DOMINO
-from solvers.tsp.exact.support import Support
+from solvers.tsp.exact.clusters import DOMINO_PENALTY, MAX_DOMINO_WEIGHT
+from solvers.tsp.exact.support import SupportGraph
 
 MAX_CHAIN_LENGTH = 14  # nodes
 MEMORY = 0.6  # as a row grows, edges to its earlier nodes count this much against those to its last
@@ -25,7 +25,7 @@ class Chains(NamedTuple):
     signatures: Indices  # [row, last place, word]
 
 
-def grown_chains(support: Support, rng: np.random.Generator) -> Chains:
+def grown_chains(support: SupportGraph, rng: np.random.Generator) -> Chains:
     size, (edges, words) = len(support.order), support.signatures.shape
     ends = np.concatenate((support.tails, support.heads))
     by_node = np.argsort(ends, kind="stable")
@@ -42,7 +42,7 @@ def grown_chains(support: Support, rng: np.random.Generator) -> Chains:
 
 @kernel
 def _grow(
-    support: Support,
+    support: SupportGraph,
     adjacency: tuple[Indices, ...],
     ties: Floats,
     room: tuple[Indices, Floats, Floats, Indices],
@@ -93,7 +93,7 @@ def _weigh(chains: Chains, row: int, last: int, excess: float, across: Floats, s
         total += across[split] - 1
         # Of equal chains the longest wins, and it wins over a plain domino.
         weight = max(total, 0.0) / (split - first + 1) + DOMINO_PENALTY * (1 + 1 / last) / 2
-        if split > first and weight < min(chains.weights[row, last], HEAVIEST_DOMINO):
+        if split > first and weight < min(chains.weights[row, last], MAX_DOMINO_WEIGHT):
             chains.weights[row, last], chains.splits[row, last] = weight, split
             for word in range(sums.shape[1]):
                 chains.signatures[row, last, word] = sums[split, word]

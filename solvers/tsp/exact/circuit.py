@@ -14,7 +14,7 @@ BLOCK_ROWS = 128  # distances are computed this many rows at a time, to keep tem
 
 
 class Circuit:
-    """An open path gains a last stop, the depot, which leads to its start and from its end at no cost.
+    """An open path gains a last stop, the dummy city, which leads to its start and from its end at no cost.
 
     A `cycle` lists all stops in order; a `tour` is an answer to the problem.
     """

@@ -1,4 +1,4 @@
-"""Clusters of nodes with little weight leaving them: the stuff of dominoes, and sets to branch on.
+"""Clusters of nodes with little weight leaving them: the halves of dominoes, and sets to branch on.
 
 Each clustering merges nodes pair by pair, greedily but with noise, so that several give many sets.
 """
@@ -12,11 +12,11 @@ import numpy as np
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot, kernel
 from solvers.kernels.rng import RandomState, random_unit
-from solvers.tsp.exact.support import Support
+from solvers.tsp.exact.support import SupportGraph
 
 CLUSTERINGS = 4
 MAX_NOISE = 1.2  # added to the weight leaving a union, in the last clustering
-HEAVIEST_DOMINO = 0.8  # one of weight 1 or more is in no violated inequality
+MAX_DOMINO_WEIGHT = 0.8  # one of weight 1 or more is in no violated inequality
 DOMINO_PENALTY = 1e-3  # added to each domino's weight, so that of equal inequalities the simplest wins
 HASH_FACTOR = 0x2545F4914F6CDD1D
 
@@ -32,7 +32,7 @@ class Items(NamedTuple):
     table: Indices  # a hash table of the dominoes by signature; 0 is an empty slot
 
 
-def clustered_items(support: Support, rng: np.random.Generator) -> Items:
+def clustered_items(support: SupportGraph, rng: np.random.Generator) -> Items:
     (edges, words), nodes = support.signatures.shape, len(support.order)
     room = 4 * CLUSTERINGS * edges
     items = Items(
@@ -46,17 +46,17 @@ def clustered_items(support: Support, rng: np.random.Generator) -> Items:
     items.weights[:edges], items.signatures[:edges], count = support.weights, support.signatures, edges
     state = rng.integers(1 << 63, size=1, dtype=np.uint64)
     for clustering in range(CLUSTERINGS):
-        graph = Support._make(np.copy(array) for array in support)
+        graph = SupportGraph._make(np.copy(array) for array in support)
         noise = MAX_NOISE * (clustering + rng.random()) / CLUSTERINGS
         count = _cluster(graph, items, count, clustering, noise, state, np.full(2 * nodes, -1), np.empty(edges))
     return items._replace(weights=items.weights[:count], signatures=items.signatures[:count])
 
 
-def halfway_sets(support: Support, most: int, rng: np.random.Generator) -> Indices:
-    """Up to `most` sets, as rows of 0 and 1, that the solution enters about one and a half times."""
+def branching_sets(support: SupportGraph, max_count: int, rng: np.random.Generator) -> Indices:
+    """Up to `max_count` sets, as rows of 0 and 1, that the solution enters about one and a half times."""
     items, nodes = clustered_items(support, rng), len(support.order)
     distance = np.abs(items.degrees - 3).ravel()
-    picks = np.argsort(distance + 0.3 * rng.random(len(distance)))[:most]
+    picks = np.argsort(distance + 0.3 * rng.random(len(distance)))[:max_count]
     clusterings, clusters = np.divmod(picks[distance[picks] < 0.75], 2 * nodes)
     parents = items.parents[clusterings]
     above = np.tile(np.arange(nodes), (len(clusters), 1))
@@ -68,10 +68,10 @@ def halfway_sets(support: Support, most: int, rng: np.random.Generator) -> Indic
 
 
 @hot
-def _note_domino(graph: Support, edge: int, weight: float, clustering: int, items: Items, count: int) -> int:
+def _note_domino(graph: SupportGraph, edge: int, weight: float, clustering: int, items: Items, count: int) -> int:
     """Record the two ends of an edge as a domino, unless a lighter one has its signature. Returns the new count."""
     signatures, key = items.signatures, 0
-    if weight > HEAVIEST_DOMINO or count == len(signatures):
+    if weight > MAX_DOMINO_WEIGHT or count == len(signatures):
         return count
     for word in range(signatures.shape[1]):
         signatures[count, word] = graph.signatures[edge, word] | (word == 0)
@@ -98,7 +98,7 @@ def _note_domino(graph: Support, edge: int, weight: float, clustering: int, item
 
 @kernel
 def _cluster(
-    graph: Support,
+    graph: SupportGraph,
     items: Items,
     count: int,
     clustering: int,

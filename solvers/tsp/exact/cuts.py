@@ -11,7 +11,7 @@ Planar Graphs". One set A alone gives the left side of a subtour inequality, x(e
 
 A layer is one such inequality, as a word for each node: bit j says that the node is in the j-th A, bit
 32 + j the j-th B, and bit 31 the handle. A last word marks the teeth whose leaving edges are left out,
-each of which takes 2 off the right side. A cut is the sum of its layers; only `paths` makes several.
+each of which takes 2 off the right side. A cut is the sum of its layers; only `path_inequalities` makes several.
 """
 
 from __future__ import annotations
@@ -20,9 +20,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
+from solvers.kernels.intrinsics import count_bits
 from solvers.kernels.jit import inline, kernel
-from solvers.tsp.exact.bits import count_bits
-from solvers.tsp.exact.simplex import vector_kernel
+from solvers.tsp.exact.dual_simplex import simd_kernel
 
 Cut = bytes  # its layers, in a form that can be hashed and shared
 
@@ -43,7 +43,7 @@ def subtour_cuts(sets: Indices) -> list[Cut]:
     return single_layers(sets ^ (2 * sets.sum(axis=1, keepdims=True) > sets.shape[1]))
 
 
-class Batch:
+class CutBatch:
     """Some cuts on a graph of `size` nodes, unpacked for arithmetic."""
 
     def __init__(self, cuts: list[Cut], size: int) -> None:
@@ -102,7 +102,7 @@ def _add_coefficients(
             block[row, edge] += _coefficient(one, other, left_out)
 
 
-@vector_kernel
+@simd_kernel
 def _charge_edges(by_node: Indices, prices: Floats, tails: Indices, heads: Indices, charges: Floats) -> None:
     for edge in range(len(tails)):
         tail, head = tails[edge], heads[edge]

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
-from solvers.tsp.exact import simplex
-from solvers.tsp.exact.simplex import Tableau
+from solvers.tsp.exact import dual_simplex
+from solvers.tsp.exact.dual_simplex import Tableau
 
 SPARE_ROWS = 128  # the inverse grows by this many rows at a time
 
@@ -82,7 +82,7 @@ class LinearProgram:
         on_basis, weights, zeros = np.zeros((added, rows)), np.ones(added), np.zeros(added)
         places = np.flatnonzero(old.basic < self.columns)
         on_basis[:, places] = block[:, old.basic[places]]
-        simplex.border_inverse(inverse, on_basis, weights)
+        dual_simplex.border_inverse(inverse, on_basis, weights)
         inverse[rows : rows + added, : rows + added] = 0.0
         np.fill_diagonal(inverse[rows : rows + added, rows:], -1.0)
         self.work += rows * rows * added / 4
@@ -100,7 +100,7 @@ class LinearProgram:
         rows = np.flatnonzero(kept[columns:])
         stays = kept[old.basic]
         vacated, moved = np.flatnonzero(~stays[: len(rows)]), len(rows) + np.flatnonzero(stays[len(rows) :])
-        simplex.shrink_inverse(old.inverse, rows, vacated, moved)
+        dual_simplex.shrink_inverse(old.inverse, rows, vacated, moved)
         old.basic[vacated], old.weights[vacated] = old.basic[moved], old.weights[moved]
         cut_rows = old.cut_rows[kept[self.first_cut :]]
         self._change(
@@ -115,7 +115,7 @@ class LinearProgram:
     def install(self, wanted: NDArray[np.bool_]) -> None:
         """Move to the basis of the flagged variables."""
         entering = np.flatnonzero(wanted & ~self.is_basic())
-        simplex.install(self.state, entering, wanted)
+        dual_simplex.install(self.state, entering, wanted)
         self.work += len(entering) * len(self.state.basic) ** 2 / 2
 
     def invert_afresh(self) -> None:
@@ -128,15 +128,15 @@ class LinearProgram:
 
     def refresh(self) -> None:
         """Bring the values and reduced costs up to date with the changes made."""
-        simplex.refresh(self.state, self.tolerance, True)
+        dual_simplex.refresh(self.state, self.tolerance, True)
 
-    def solve(self, most_pivots: int, limit: float) -> tuple[int, float]:
-        """Pivot until an ending of `simplex` is reached. Returns it and the objective."""
+    def solve(self, max_pivots: int, limit: float) -> tuple[int, float]:
+        """Pivot until an ending of `dual_simplex` is reached. Returns it and the objective."""
         self.refresh()
-        ending, objective = self._iterate(most_pivots, limit)
-        if ending == simplex.INACCURATE:
+        ending, objective = self._iterate(max_pivots, limit)
+        if ending == dual_simplex.INACCURATE:
             self.invert_afresh()
-            return simplex.UNFINISHED, objective
+            return dual_simplex.UNFINISHED, objective
         return ending, objective
 
     def prices(self) -> Floats:
@@ -144,7 +144,7 @@ class LinearProgram:
         self.refresh()
         return (self.state.reduced - self.state.costs)[self.columns :]
 
-    def probe(self, trials: list[tuple[int, float, float]], most_pivots: int, limit: float) -> Iterator[float]:
+    def probe(self, trials: list[tuple[int, float, float]], max_pivots: int, limit: float) -> Iterator[float]:
         """Estimate the objective under each (variable, lower, upper) in turn, and leave the program as it was."""
         state, rows = self.state, len(self.state.basic)
         if len(self._saved_inverse) != len(state.inverse):
@@ -155,15 +155,15 @@ class LinearProgram:
         for variable, lower, upper in trials:
             state.lower[variable], state.upper[variable] = lower, upper
             if state.sides[variable]:
-                simplex.refresh(state, self.tolerance, False)
-            ending, objective = self._iterate(most_pivots, limit)
+                dual_simplex.refresh(state, self.tolerance, False)
+            ending, objective = self._iterate(max_pivots, limit)
             state.inverse[:rows] = self._saved_inverse[:rows]
             for array, copy in saved:
                 array[:] = copy
-            yield np.inf if ending == simplex.INFEASIBLE else objective
+            yield np.inf if ending == dual_simplex.INFEASIBLE else objective
 
-    def _iterate(self, most_pivots: int, limit: float) -> tuple[int, float]:
-        ending, pivots, objective = simplex.iterate(self.state, most_pivots, limit, self.tolerance)
+    def _iterate(self, max_pivots: int, limit: float) -> tuple[int, float]:
+        ending, pivots, objective = dual_simplex.iterate(self.state, max_pivots, limit, self.tolerance)
         self.pivots += pivots
         self.work += (pivots + 2) * len(self.state.basic) ** 2
         return ending, objective

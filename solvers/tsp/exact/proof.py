@@ -11,17 +11,13 @@ from solvers.core.options import Options
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Indices
-from solvers.tsp.exact import dynamic
+from solvers.tsp.exact import dynamic_programming
+from solvers.tsp.exact.branch_and_cut import BranchAndCut
 from solvers.tsp.exact.circuit import Circuit
-from solvers.tsp.exact.declaration import MAX_CITIES
-from solvers.tsp.exact.infeasibility import obvious_reason, searched_reason
-from solvers.tsp.exact.tree import Tree
+from solvers.tsp.exact.explanation import searched_reason
 from solvers.tsp.heuristic import lin_kernighan
+from solvers.tsp.heuristic.infeasibility import obvious_reason
 from solvers.tsp.model.problem import TspProblem
-
-# A typical proof takes (cities / CITIES_IN_A_SECOND) ** GROWTH seconds.
-CITIES_IN_A_SECOND = 370
-GROWTH = 3.5
 
 
 def obvious_infeasibility(problem: TspProblem) -> Outcome | None:
@@ -32,12 +28,7 @@ def obvious_infeasibility(problem: TspProblem) -> Outcome | None:
 
 def is_tiny(problem: TspProblem) -> bool:
     """Whether `prove` takes about a millisecond, and gains nothing from a tour to start with."""
-    return problem.n + (not problem.closed) <= dynamic.MAX_STOPS
-
-
-def worth_trying(problem: TspProblem, seconds: float) -> bool:
-    """Whether a proof has a fair chance to finish within `seconds`."""
-    return is_tiny(problem) or (problem.n <= MAX_CITIES and seconds >= (problem.n / CITIES_IN_A_SECOND) ** GROWTH)
+    return problem.n + (not problem.closed) <= dynamic_programming.MAX_STOPS
 
 
 def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> Outcome:
@@ -52,14 +43,14 @@ def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> 
         _solve_tiny(problem, run)
         return _verdict(problem, run)
     began = budget.clock()
-    tree = Tree(Circuit(problem), run)
+    search = BranchAndCut(Circuit(problem), run)
     run.end_setup()
-    for _ in tree.search():
-        spent = tree.work_seconds if run.budget.reproducible else budget.clock() - began
+    for _ in search.run():
+        spent = search.work_seconds if run.budget.reproducible else budget.clock() - began
         if run.budget.exhausted() or spent >= seconds:
             break
-    run.details["branch_and_cut_nodes"] = tree.nodes
-    return _verdict(problem, run) if tree.complete else Outcome()
+    run.details["branch_and_cut_nodes"] = search.nodes
+    return _verdict(problem, run) if search.complete else Outcome()
 
 
 def warm() -> None:
@@ -71,7 +62,7 @@ def warm() -> None:
         matrix[a, b] = matrix[b, a] = 0.0
     problem = TspProblem.create(matrix=matrix)
     _solve_tiny(problem, Run(problem, Options()))
-    for _ in Tree(Circuit(problem), Run(problem, Options())).search():
+    for _ in BranchAndCut(Circuit(problem), Run(problem, Options())).run():
         pass
 
 
@@ -81,7 +72,7 @@ def _solve_tiny(problem: TspProblem, run: Run[Indices]) -> None:
         run.offer(np.zeros(1, np.int64), 0.0)
         return
     circuit = Circuit(problem)
-    if (cycle := dynamic.shortest_cycle(circuit)) is not None:
+    if (cycle := dynamic_programming.shortest_cycle(circuit)) is not None:
         run.offer(circuit.tour_of(cycle), circuit.length(cycle))
 
 

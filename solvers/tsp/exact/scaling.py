@@ -12,8 +12,8 @@ from solvers.tsp.exact.graph import Graph
 ROUNDING = 1e-13  # of a sum's absolute terms: far more than rounding can add to it, and taken off every bound
 OPTIMALITY = 2e-10  # relative to the best tour's cost; well inside the gap that counts as optimal
 CANCELLATION = 4e-12  # relative to the sum of its absolute legs, which counts if they nearly cancel
-SMALLEST_UNIT = 1e-300
-COARSEST = 30  # a unit this many times the best tour's average edge is too coarse
+MIN_UNIT = 1e-300
+MAX_UNIT_RATIO = 30  # a unit this many times the best tour's average edge is too coarse
 MAX_WHOLE = 2.0**53
 
 
@@ -24,10 +24,10 @@ class Scaling:
         self._excess, parts = _reduced(graph)
         self.offset = math.fsum(parts.tolist()) - ROUNDING * float(np.abs(parts).sum())
         self._stops = graph.circuit.size
-        self._granule = _granule(graph.costs)
+        self._cost_gcd = _cost_gcd(graph.costs)
         self._room = math.inf if best is None else (best - self.offset) * (1 + OPTIMALITY)
         unit = float(self._excess.mean()) if best is None else self._room / self._stops
-        self.unit = unit if unit > SMALLEST_UNIT else 1.0
+        self.unit = unit if unit > MIN_UNIT else 1.0
 
     def costs(self) -> Floats:
         """Scaled costs; infinite for an edge that alone outweighs the best tour."""
@@ -35,17 +35,17 @@ class Scaling:
 
     def suits(self, best: float) -> bool:
         """False if a tour this good makes the unit too coarse to tell tours apart."""
-        return not SMALLEST_UNIT < (best - self.offset) / self._stops < self.unit / COARSEST
+        return not MIN_UNIT < (best - self.offset) / self._stops < self.unit / MAX_UNIT_RATIO
 
     def cutoff(self, best: float, legs: Floats) -> float:
         """The scaled bound at which nothing better than the best tour is left."""
-        tolerance = max(0.999 * self._granule, OPTIMALITY * abs(best), CANCELLATION * float(np.abs(legs).sum()))
+        tolerance = max(0.999 * self._cost_gcd, OPTIMALITY * abs(best), CANCELLATION * float(np.abs(legs).sum()))
         return (best - self.offset - tolerance) / self.unit
 
     def bound(self, scaled: float) -> float:
         """A scaled bound in the problem's own units."""
         bound = self.offset + self.unit * scaled * (1 - ROUNDING)
-        return math.ceil(bound / self._granule) * self._granule if self._granule and math.isfinite(bound) else bound
+        return math.ceil(bound / self._cost_gcd) * self._cost_gcd if self._cost_gcd and math.isfinite(bound) else bound
 
 
 def _reduced(graph: Graph) -> tuple[Floats, Floats]:
@@ -68,7 +68,7 @@ def _least(size: int, nodes: Indices, costs: Floats) -> Floats:
     return np.where(least < np.inf, least, 0.0)
 
 
-def _granule(costs: Floats) -> float:
+def _cost_gcd(costs: Floats) -> float:
     """The largest whole number that divides every cost, or 0."""
     if np.abs(costs).max() >= MAX_WHOLE or (costs != np.rint(costs)).any():
         return 0.0

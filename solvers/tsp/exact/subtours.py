@@ -1,4 +1,4 @@
-"""Finds sets of nodes that a solution of the relaxation enters and leaves less than once.
+"""Separation of subtour elimination constraints (Dantzig, Fulkerson and Johnson), by minimum cuts.
 
 Edges of full weight are contracted first (Padberg and Rinaldi, "An Efficient Algorithm for the
 Minimum Capacity Cut Problem"), and the rest as in Stoer and Wagner, "A Simple Min-Cut Algorithm".
@@ -10,16 +10,10 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import kernel
+from solvers.kernels.union_find import components
 
 VIOLATION = 1e-4  # absolute; a set is reported if the edges that leave it weigh this much less than 2
 FULL = 1 - 1e-7  # an edge of this weight counts as wholly used
-
-
-def components(size: int, tails: Indices, heads: Indices) -> Indices:
-    """A label for each node, from 0 up, that is equal exactly where edges connect."""
-    labels = np.arange(size)
-    _label_components(tails, heads, labels)
-    return labels
 
 
 def violated_subtours(size: int, tails: Indices, heads: Indices, weights: Floats) -> Indices:
@@ -37,25 +31,6 @@ def violated_subtours(size: int, tails: Indices, heads: Indices, weights: Floats
     found = np.zeros((2 * parts, parts), np.int64)
     count = _contract(between, between.sum(axis=1), np.arange(parts), np.arange(parts), np.empty(parts), found)
     return np.ascontiguousarray(found[:count, labels])
-
-
-@kernel
-def _label_components(tails: Indices, heads: Indices, labels: Indices) -> None:
-    for edge in range(len(tails)):
-        a, b = tails[edge], heads[edge]
-        while labels[a] != labels[b]:  # Rem's union-find: a node points to a lower one of its component
-            if labels[a] < labels[b]:
-                a, b = b, a
-            above = labels[a]
-            labels[a] = labels[b]
-            a = above
-    count = 0
-    for node in range(len(labels)):
-        if labels[node] == node:
-            labels[node] = count
-            count += 1
-        else:
-            labels[node] = labels[labels[node]]
 
 
 @kernel

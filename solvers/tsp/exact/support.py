@@ -1,4 +1,4 @@
-"""The graph of the edges that a solution of the relaxation uses, prepared for finding cuts.
+"""The support graph: the edges that a solution of the relaxation uses, prepared for separation.
 
 An edge's signature is the set of fundamental cycles through it. A set of edges is the boundary of a
 set of nodes exactly when their signatures cancel modulo 2.
@@ -12,11 +12,12 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import kernel
+from solvers.kernels.union_find import components
 from solvers.tsp.exact.graph import Graph
-from solvers.tsp.exact.subtours import FULL, components
+from solvers.tsp.exact.subtours import FULL
 
 
-class Support(NamedTuple):
+class SupportGraph(NamedTuple):
     tails: Indices
     heads: Indices
     weights: Floats
@@ -67,17 +68,17 @@ def shrunk(flow: Flow) -> Flow:
     return flow.grouped(components(size, tails[merged], heads[merged]))
 
 
-def support_of(flow: Flow) -> Support:
+def support_of(flow: Flow) -> SupportGraph:
     nodes, edges = int(flow.groups.max()) + 1, len(flow.tails)
     words = (edges - nodes + 1) // 64 + 1
     signatures, order, links = np.zeros((edges, words), np.int64), np.zeros(nodes, np.int64), np.full(nodes, -1)
-    support = Support(flow.tails, flow.heads, flow.weights, signatures, order, links, flow.groups)
+    support = SupportGraph(flow.tails, flow.heads, flow.weights, signatures, order, links, flow.groups)
     _sign_edges(support, np.zeros((nodes, words), np.int64))
     return support
 
 
 @kernel
-def _sign_edges(support: Support, sums: Indices) -> None:
+def _sign_edges(support: SupportGraph, sums: Indices) -> None:
     """Fill in the tree and the signatures. `sums` starts as zeros, a row for each node."""
     tails, heads, _, signatures, order, links, _ = support
     links[0], reached = len(tails), 1

@@ -1,4 +1,4 @@
-"""Node weights that raise the minimum 1-tree towards a tour, by subgradient steps on a sparse graph.
+"""Subgradient ascent (Held and Karp): node weights that raise the minimum 1-tree of a sparse graph towards a tour.
 
 See Held and Karp, "The Traveling-Salesman Problem and Minimum Spanning Trees: Part II". Steps on
 single nodes take very long to lift a whole cluster, so each cluster of the single-linkage hierarchy
@@ -11,15 +11,19 @@ import numpy as np
 
 from solvers.core.values import Floats
 from solvers.kernels.jit import hot, kernel
-from solvers.tsp.heuristic.forest import root
-from solvers.tsp.heuristic.packed import Int32s, Int64s, packed
-from solvers.tsp.heuristic.space import NEVER, SPAN, TWIN_REWARD, Space, edge_costs
+from solvers.kernels.points import (
+    INFINITE,
+    MAX_COST,
+)
+from solvers.kernels.structs import Int32s, Int64s, struct
+from solvers.kernels.union_find import find_root
+from solvers.tsp.heuristic.symmetric_tsp import TWIN_REWARD, SymmetricTsp, edge_costs
 
-INERTIA = 0.7  # the share of its last heading that a step keeps
+MOMENTUM = 0.7  # the share of its last direction that a step keeps
 _COST_BITS = (2 * TWIN_REWARD).bit_length()
 
 
-@packed
+@struct
 class Ascent:
     nodes: int
     inner: int  # the edges before this one avoid the last node
@@ -35,7 +39,7 @@ class Ascent:
     tails: Int32s
     heads: Int32s
     cheapest: Int64s
-    piece_of: Int32s
+    component_of: Int32s
     leader: Int32s
     label: Int32s
     # Clusters are numbered after the nodes, and after all that they contain.
@@ -43,20 +47,20 @@ class Ascent:
     parent: Int32s
     reach: Floats  # the size of each one's steps
     excess: Int32s  # of its degrees over 2
-    heading: Floats
+    direction: Floats
     lift: Floats
     is_tour: int = 0
 
 
-def new_ascent(space: Space, edges: Int64s, weights: Int64s) -> Ascent:
+def new_ascent(tsp: SymmetricTsp, edges: Int64s, weights: Int64s) -> Ascent:
     """`edges` are as `graph.union` lists them, and hold a 1-tree."""
-    nodes, size = space.nodes, len(edges)
+    nodes, size = tsp.nodes, len(edges)
     ascent = Ascent(
         nodes=nodes,
         inner=int(np.count_nonzero(edges[:, 1] < nodes - 1)),
         size=size,
         edges=edges.astype(np.int32),
-        costs=edge_costs(space, *edges.T),
+        costs=edge_costs(tsp, *edges.T),
         index_bits=size.bit_length(),
         dropped_bits=max(0, size.bit_length() + _COST_BITS - 60),
         weights=weights.copy(),
@@ -65,63 +69,63 @@ def new_ascent(space: Space, edges: Int64s, weights: Int64s) -> Ascent:
         tails=np.zeros(size, np.int32),
         heads=np.zeros(size, np.int32),
         cheapest=np.zeros(nodes, np.int64),
-        piece_of=np.zeros(nodes, np.int32),
+        component_of=np.zeros(nodes, np.int32),
         leader=np.zeros(nodes, np.int32),
         label=np.zeros(nodes, np.int32),
         clusters=nodes,
         parent=np.full(nodes + 1, nodes, np.int32),
         reach=np.zeros(nodes + 1),
         excess=np.zeros(3 * nodes, np.int32),
-        heading=np.zeros(3 * nodes),
+        direction=np.zeros(3 * nodes),
         lift=np.zeros(3 * nodes),
     )
-    climb(ascent, 1, 0.0)
+    subgradient_steps(ascent, 1, 0.0)
     return ascent
 
 
 @hot
-def _span(ascent: Ascent) -> None:
+def _find_one_tree(ascent: Ascent) -> None:
     """Find the minimum 1-tree. The loops over edges have no branches, which is most of the speed."""
     keys, tails, heads, cheapest = ascent.keys, ascent.tails, ascent.heads, ascent.cheapest
     leader, label, weights = ascent.leader, ascent.label, ascent.weights
-    bits, dropped, size, pieces, taken = ascent.index_bits, ascent.dropped_bits, ascent.inner, ascent.nodes - 1, 0
-    for piece in range(pieces):
-        cheapest[piece] = NEVER
+    bits, dropped, size, components, taken = ascent.index_bits, ascent.dropped_bits, ascent.inner, ascent.nodes - 1, 0
+    for component in range(components):
+        cheapest[component] = INFINITE
     for i in range(size):
         a, b = ascent.edges[2 * i], ascent.edges[2 * i + 1]
         key = (ascent.costs[i] + weights[a] + weights[b]) >> dropped << bits | i
         keys[i], tails[i], heads[i] = key, a, b
         cheapest[a], cheapest[b] = min(cheapest[a], key), min(cheapest[b], key)
-    for node in range(pieces):
-        ascent.piece_of[node] = node
+    for node in range(components):
+        ascent.component_of[node] = node
     while size:
         count = 0
-        for piece in range(pieces):
-            i = cheapest[piece] & ((1 << bits) - 1)
-            other = ascent.piece_of[ascent.edges[2 * i]] + ascent.piece_of[ascent.edges[2 * i + 1]] - piece
-            leads = (cheapest[other] == cheapest[piece]) & (piece < other)
-            leader[piece], label[piece], ascent.tree[taken] = piece if leads else other, count, i
+        for component in range(components):
+            i = cheapest[component] & ((1 << bits) - 1)
+            other = ascent.component_of[ascent.edges[2 * i]] + ascent.component_of[ascent.edges[2 * i + 1]] - component
+            leads = (cheapest[other] == cheapest[component]) & (component < other)
+            leader[component], label[component], ascent.tree[taken] = component if leads else other, count, i
             count, taken = count + leads, taken + 1 - leads
         for _ in range(2):
-            for piece in range(pieces):
-                leader[piece] = leader[leader[piece]]
-        for piece in range(pieces):
-            top = leader[leader[piece]]
+            for component in range(components):
+                leader[component] = leader[leader[component]]
+        for component in range(components):
+            top = leader[leader[component]]
             while leader[top] != top:
                 top = leader[top]
-            leader[piece], label[piece], cheapest[piece] = top, label[top], NEVER
+            leader[component], label[component], cheapest[component] = top, label[top], INFINITE
         for node in range(ascent.nodes - 1):
-            ascent.piece_of[node] = label[ascent.piece_of[node]]
+            ascent.component_of[node] = label[ascent.component_of[node]]
         kept = 0
         for i in range(size):
             a, b = label[tails[i]], label[heads[i]]
             keys[kept], tails[kept], heads[kept] = keys[i], a, b
             kept += a != b
-        size, pieces = kept, count
+        size, components = kept, count
         for i in range(size):
             a, b, key = tails[i], heads[i], keys[i]
             cheapest[a], cheapest[b] = min(cheapest[a], key), min(cheapest[b], key)
-    least, second = NEVER, NEVER
+    least, second = INFINITE, INFINITE
     for i in range(ascent.inner, ascent.size):
         key = (ascent.costs[i] + weights[ascent.edges[2 * i]]) >> dropped << bits | i
         least, second = min(least, key), min(second, max(least, key))
@@ -129,11 +133,11 @@ def _span(ascent: Ascent) -> None:
 
 
 @kernel
-def climb(ascent: Ascent, steps: int, rate: float) -> None:
+def subgradient_steps(ascent: Ascent, steps: int, rate: float) -> None:
     """Take steps of `rate` times each cluster's reach. At a rate of 0, only find the 1-tree."""
-    nodes, excess, heading, lift, parent = ascent.nodes, ascent.excess, ascent.heading, ascent.lift, ascent.parent
+    nodes, excess, direction, lift, parent = ascent.nodes, ascent.excess, ascent.direction, ascent.lift, ascent.parent
     for _ in range(steps):
-        _span(ascent)
+        _find_one_tree(ascent)
         for cluster in range(ascent.clusters + 1):
             excess[cluster] = -2 if cluster < nodes else 0
         for i in range(nodes):
@@ -148,18 +152,18 @@ def climb(ascent: Ascent, steps: int, rate: float) -> None:
         for cluster in range(ascent.clusters):
             excess[parent[cluster]] += excess[cluster]
         for cluster in range(ascent.clusters - 1, -1, -1):
-            pull = max(-2, min(excess[cluster], 2))  # a cluster lifted too far sheds all its edges at once
-            heading[cluster] = INERTIA * heading[cluster] + (1 - INERTIA) * pull
-            lift[cluster] = lift[parent[cluster]] + rate * ascent.reach[cluster] * heading[cluster]
+            subgradient = max(-2, min(excess[cluster], 2))  # a cluster lifted too far sheds all its edges at once
+            direction[cluster] = MOMENTUM * direction[cluster] + (1 - MOMENTUM) * subgradient
+            lift[cluster] = lift[parent[cluster]] + rate * ascent.reach[cluster] * direction[cluster]
         for node in range(nodes):
-            ascent.weights[node] = max(-4 * SPAN, min(4 * SPAN, ascent.weights[node] + int(lift[node])))
+            ascent.weights[node] = max(-4 * MAX_COST, min(4 * MAX_COST, ascent.weights[node] + int(lift[node])))
 
 
 @kernel
 def _merge_in_order(edges: Int64s, leader: Int32s, parent: Int32s) -> None:
     nodes = len(edges) + 2
     for i in range(len(edges)):
-        a, b = root(leader, edges[i, 0]), root(leader, edges[i, 1])
+        a, b = find_root(leader, edges[i, 0]), find_root(leader, edges[i, 1])
         leader[a] = leader[b] = parent[a] = parent[b] = nodes + i
 
 

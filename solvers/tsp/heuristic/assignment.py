@@ -1,4 +1,4 @@
-"""The assignment relaxation of an asymmetric instance, by shortest augmenting paths.
+"""The assignment relaxation of an asymmetric instance, by shortest augmenting paths (Jonker and Volgenant).
 
 Its prices are a bound at every moment, and the weights from which the Held-Karp ascent starts. See
 Jonker and Volgenant, "A Shortest Augmenting Path Algorithm for Dense and Sparse Linear Assignment Problems".
@@ -11,19 +11,23 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.kernels.jit import inline, kernel
-from solvers.tsp.heuristic.packed import Int32s, Int64s, packed
-from solvers.tsp.heuristic.space import NEVER, PENALTY, SPAN, Space, entry_cost, exact_sum
+from solvers.kernels.points import (
+    INFINITE,
+    MAX_COST,
+)
+from solvers.kernels.structs import Int32s, Int64s, struct
+from solvers.tsp.heuristic.symmetric_tsp import PENALTY, SymmetricTsp, entry_cost, exact_sum
 
 CELLS_PER_SLICE = 1_000_000
 MAX_ANCHORS = 256  # cities against which the others are levelled
-MAX_UNEVEN = 0.4  # how much opposite arcs may differ, against how much arcs differ at all
+MAX_ASYMMETRY = 0.4  # how much opposite arcs may differ, against how much arcs differ at all
 
 
-@packed
+@struct
 class Assignment:
-    space: Space
-    size: int  # the cities, and the hub if there is one
-    start: int  # the only city that the hub may lead to, or -1
+    tsp: SymmetricTsp
+    size: int  # the cities, and the dummy if there is one
+    start: int  # the only city that the dummy may lead to, or -1
     end: int
     leaving: Int64s  # prices; no arc costs less than its two together
     arriving: Int64s
@@ -37,16 +41,16 @@ class Assignment:
     scanned: int = 0
 
 
-def assign(space: Space, start: int | None, end: int | None, stop: Callable[[], bool]) -> Assignment | None:
+def assign(tsp: SymmetricTsp, start: int | None, end: int | None, stop: Callable[[], bool]) -> Assignment | None:
     """Solve it, or go on until `stop`. None if that comes before there are prices."""
-    size = space.nodes // 2
+    size = tsp.nodes // 2
     assignment = Assignment(
-        space=space,
+        tsp=tsp,
         size=size,
         start=-1 if start is None else start,
         end=-1 if end is None else end,
         leaving=np.zeros(size, np.int64),
-        arriving=np.full(size, SPAN),
+        arriving=np.full(size, MAX_COST),
         successor=np.full(size, -1, np.int32),
         predecessor=np.full(size, -1, np.int32),
         distance=np.zeros(size, np.int64),
@@ -65,31 +69,31 @@ def assignment_bound(assignment: Assignment) -> int:
 
 
 def node_weights(assignment: Assignment) -> Int64s:
-    return np.clip(-np.column_stack([assignment.arriving, assignment.leaving]).ravel(), -4 * SPAN, 4 * SPAN)
+    return np.clip(-np.column_stack([assignment.arriving, assignment.leaving]).ravel(), -4 * MAX_COST, 4 * MAX_COST)
 
 
-def levelling_weights(space: Space) -> Int64s | None:
+def levelling_weights(tsp: SymmetricTsp) -> Int64s | None:
     """Weights under which an arc costs about as much as its reverse; None if the matrix is far from that.
 
     A road matrix is nearly symmetric, but for tolls or climbs that depend on the city alone. Its
     assignment is all round trips of two cities, whose prices are a poor start for the ascent.
     """
-    anchors = np.arange(0, space.cities, 1 + space.cities // MAX_ANCHORS)
-    out, back = ((each - space.lowest) * space.scale for each in (space.matrix[:, anchors], space.matrix[anchors].T))
-    both = (out < SPAN) & (back < SPAN) & (np.arange(space.cities)[:, None] != anchors)
+    anchors = np.arange(0, tsp.cities, 1 + tsp.cities // MAX_ANCHORS)
+    out, back = ((each - tsp.lowest) * tsp.scale for each in (tsp.matrix[:, anchors], tsp.matrix[anchors].T))
+    both = (out < MAX_COST) & (back < MAX_COST) & (np.arange(tsp.cities)[:, None] != anchors)
     if not both.any(axis=1).all():
         return None
     out, back = np.where(both, out, 0), np.where(both, back, 0)
     height = np.mean(out - back, axis=1, where=both) / 2
     uneven = (out - back) / 2 - (height[:, None] - height[anchors])
-    if np.std(uneven, where=both) > MAX_UNEVEN * np.std((out + back) / 2, where=both):
+    if np.std(uneven, where=both) > MAX_ASYMMETRY * np.std((out + back) / 2, where=both):
         return None
-    weights = np.zeros(space.nodes, np.int64)
-    weights[: 2 * space.cities] = np.column_stack([height, -height]).ravel()
+    weights = np.zeros(tsp.nodes, np.int64)
+    weights[: 2 * tsp.cities] = np.column_stack([height, -height]).ravel()
     return weights
 
 
-def crowded_cities(assignment: Assignment) -> Int64s:
+def hall_violator(assignment: Assignment) -> Int64s:
     """Once it is stuck: cities whose allowed arcs lead to one city fewer than they are."""
     taken = assignment.predecessor[assignment.columns[: assignment.scanned]]
     return np.sort(np.append(taken, assignment.rows_done - assignment.size))
@@ -97,14 +101,14 @@ def crowded_cities(assignment: Assignment) -> Int64s:
 
 @inline
 def _arc(assignment: Assignment, row: int, column: int) -> int:
-    hub = assignment.space.cities
+    dummy = assignment.tsp.cities
     if row == column:
         return PENALTY
-    if row == hub:
+    if row == dummy:
         return 0 if assignment.start < 0 or assignment.start == column else PENALTY
-    if column == hub:
+    if column == dummy:
         return 0 if assignment.end < 0 or assignment.end == row else PENALTY
-    return entry_cost(assignment.space, row, column)
+    return entry_cost(assignment.tsp, row, column)
 
 
 @kernel
@@ -119,10 +123,10 @@ def _advance(assignment: Assignment) -> None:
     while assignment.rows_done < 2 * size and cells < CELLS_PER_SLICE:
         free = row = assignment.rows_done - size
         for column in range(size):
-            distance[column], columns[column] = NEVER, column
+            distance[column], columns[column] = INFINITE, column
         scanned, reach, column = 0, 0, 0
         while row >= 0:
-            nearest, least = -1, 2 * NEVER
+            nearest, least = -1, 2 * INFINITE
             for at in range(scanned, size):
                 column = columns[at]
                 arc = _arc(assignment, row, column)

@@ -1,4 +1,4 @@
-"""The few edges at each node that moves may add, ranked by alpha-nearness.
+"""Candidate sets by alpha-nearness (Helsgaun): the few edges at each node that moves may add.
 
 An edge's alpha is how much longer the minimum 1-tree gets if it must hold that edge. See Helsgaun,
 "An Effective Implementation of the Lin-Kernighan Traveling Salesman Heuristic".
@@ -9,21 +9,25 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.kernels.jit import kernel
+from solvers.kernels.points import (
+    INFINITE,
+)
+from solvers.kernels.sorted_arrays import insert_sorted
+from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.tsp.heuristic.ascent import Ascent
-from solvers.tsp.heuristic.packed import Int32s, Int64s, packed
-from solvers.tsp.heuristic.space import NEVER, PENALTY, REWARDED
+from solvers.tsp.heuristic.symmetric_tsp import PENALTY, REWARDED
 
 
-@packed
+@struct
 class Candidates:
     weights: Int64s
     width: int
     nodes: Int32s  # (nodes, width), cheapest first; each row ends in one -1 or more
-    costs: Int64s  # with both weights; NEVER beside a -1
+    costs: Int64s  # with both weights; INFINITE beside a -1
 
 
-@packed
-class _Joins:
+@struct
+class _MergeHistory:
     """Kruskal's union-find without shortcuts, so that it remembers when any two nodes were joined."""
 
     above: Int32s
@@ -39,27 +43,27 @@ def alphas(ascent: Ascent) -> Int64s:
     """Of each edge of the ascent's graph, against its present 1-tree."""
     costs, nodes = weighted_costs(ascent), ascent.nodes
     tree = ascent.tree[:-2]
-    joins = _Joins(
-        above=np.arange(nodes, dtype=np.int32), size=np.ones(nodes, np.int32), joined_at=np.full(nodes, NEVER)
+    history = _MergeHistory(
+        above=np.arange(nodes, dtype=np.int32), size=np.ones(nodes, np.int32), joined_at=np.full(nodes, INFINITE)
     )
     replaced = np.full(ascent.size, costs[ascent.tree[-1]])
-    _dearest_on_paths(ascent, joins, tree[np.argsort(costs[tree], kind="stable")], costs, replaced)
+    _dearest_on_paths(ascent, history, tree[np.argsort(costs[tree], kind="stable")], costs, replaced)
     return np.maximum(costs - replaced, 0)
 
 
 @kernel
-def _dearest_on_paths(ascent: Ascent, joins: _Joins, tree: Int32s, costs: Int64s, dearest: Int64s) -> None:
-    above, joined_at = joins.above, joins.joined_at
+def _dearest_on_paths(ascent: Ascent, history: _MergeHistory, tree: Int32s, costs: Int64s, dearest: Int64s) -> None:
+    above, joined_at = history.above, history.joined_at
     for i in range(len(tree)):
         a, b = ascent.edges[2 * tree[i]], ascent.edges[2 * tree[i] + 1]
         while above[a] != a:
             a = above[a]
         while above[b] != b:
             b = above[b]
-        if joins.size[a] > joins.size[b]:
+        if history.size[a] > history.size[b]:
             a, b = b, a
         above[a], joined_at[a] = b, i
-        joins.size[b] += joins.size[a]
+        history.size[b] += history.size[a]
     for i in range(ascent.inner):
         a, b, latest = ascent.edges[2 * i], ascent.edges[2 * i + 1], 0
         while a != b:
@@ -73,7 +77,10 @@ def best_candidates(ascent: Ascent, ranks: Int64s, count: int) -> Candidates:
     """For each node, the `count` edges of least rank. Forbidden edges and twins are left out."""
     shape = (ascent.nodes, count + 1)
     candidates = Candidates(
-        weights=ascent.weights.copy(), width=count + 1, nodes=np.full(shape, -1, np.int32), costs=np.full(shape, NEVER)
+        weights=ascent.weights.copy(),
+        width=count + 1,
+        nodes=np.full(shape, -1, np.int32),
+        costs=np.full(shape, INFINITE),
     )
     _choose(ascent, ranks, candidates)
     return candidates
@@ -86,19 +93,13 @@ def _choose(ascent: Ascent, ranks: Int64s, candidates: Candidates) -> None:
         row, rank = ascent.edges[end] * width, ranks[end >> 1]
         at = row + width - 2
         if rank < values[at] and 2 * REWARDED <= ascent.costs[end >> 1] < PENALTY:
-            while at > row and values[at - 1] > rank:
-                nodes[at], values[at] = nodes[at - 1], values[at - 1]
-                at -= 1
-            nodes[at], values[at] = end, rank
+            insert_sorted(values, nodes, row, at, rank, end)
     for node in range(ascent.nodes):  # then the nodes at their other ends, in order of cost
         row = node * width
         for filled in range(row, row + width - 1):
-            end, at = nodes[filled], filled
+            end = nodes[filled]
             if end < 0:
                 break
             other = ascent.edges[end ^ 1]
             value = ascent.costs[end >> 1] + weights[node] + weights[other]
-            while at > row and values[at - 1] > value:
-                nodes[at], values[at] = nodes[at - 1], values[at - 1]
-                at -= 1
-            nodes[at], values[at] = other, value
+            insert_sorted(values, nodes, row, filled, value, other)

@@ -1,6 +1,6 @@
-"""Two greedy forests of the complete graph: the greedy tour, and the minimum 1-tree.
+"""The greedy-edge tour and the minimum 1-tree of the complete graph, both by Boruvka's algorithm.
 
-Both grow in rounds. Each piece finds its nearest foreign node, and the edges are taken cheapest first.
+Both grow in rounds. Each component finds its nearest foreign node, and the edges are taken cheapest first.
 """
 
 from __future__ import annotations
@@ -9,15 +9,23 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.kernels.jit import inline, kernel
-from solvers.tsp.heuristic.nearest import ANYWHERE, Finder, find, summarise_cells
-from solvers.tsp.heuristic.packed import Int32s, Int64s, packed
-from solvers.tsp.heuristic.space import NEVER, edge_costs
+from solvers.kernels.jit import kernel
+from solvers.kernels.kd_tree import (
+    ANYWHERE,
+    summarise_cells,
+)
+from solvers.kernels.points import (
+    INFINITE,
+)
+from solvers.kernels.structs import Int32s, Int64s, struct
+from solvers.kernels.union_find import find_root
+from solvers.tsp.heuristic.neighbours import NeighbourFinder, find
+from solvers.tsp.heuristic.symmetric_tsp import edge_costs
 
 NODES_PER_SLICE = 512
 
 
-@packed
+@struct
 class Forest:
     nodes: int
     paths_only: int  # 1 keeps every degree at 2 or less
@@ -27,8 +35,8 @@ class Forest:
     edges: Int64s  # (nodes, 2); the first `size` are taken
     nearest: Int32s  # each node's nearest foreign node when it last looked, or -1
     at_least: Int64s  # and a floor under the cost of that edge
-    cheapest: Int64s  # of each piece, in this round
-    offered: Int64s  # (nodes, 2): each piece's edge of that cost
+    cheapest: Int64s  # of each component, in this round
+    offered: Int64s  # (nodes, 2): each component's edge of that cost
 
 
 def _new_forest(nodes: int, paths_only: bool) -> Forest:
@@ -40,29 +48,21 @@ def _new_forest(nodes: int, paths_only: bool) -> Forest:
         size=0,
         edges=np.zeros((nodes, 2), np.int64),
         nearest=np.full(nodes, -1, np.int32),
-        at_least=np.full(nodes, -NEVER, np.int64),
+        at_least=np.full(nodes, -INFINITE, np.int64),
         cheapest=np.zeros(nodes, np.int64),
         offered=np.zeros((nodes, 2), np.int64),
     )
 
 
-@inline
-def root(leader: Int32s, node: int) -> int:
-    while leader[node] != node:
-        leader[node] = leader[leader[node]]
-        node = leader[node]
-    return node
-
-
 @kernel
 def _take(forest: Forest, edges: Int64s) -> None:
-    """Take each edge in turn that joins two pieces. Leaves `leader` pointing straight at the roots."""
+    """Take each edge in turn that joins two components. Leaves `leader` pointing straight at the roots."""
     links = forest.links
     for i in range(len(edges)):
         a, b = edges[i, 0], edges[i, 1]
         if links[2 * a + 1] >= 0 or links[2 * b + 1] >= 0:
             continue
-        first, second = root(forest.leader, a), root(forest.leader, b)
+        first, second = find_root(forest.leader, a), find_root(forest.leader, b)
         if first != second:
             forest.leader[max(first, second)] = min(first, second)
             forest.edges[forest.size, 0], forest.edges[forest.size, 1] = a, b
@@ -75,62 +75,64 @@ def _take(forest: Forest, edges: Int64s) -> None:
 
 
 @kernel
-def _look_abroad(forest: Forest, finder: Finder, low: int, high: int) -> None:
+def _find_nearest_outside(forest: Forest, finder: NeighbourFinder, low: int, high: int) -> None:
     for a in range(low, high):
-        piece = a if forest.paths_only else forest.leader[a]  # both ends of a path make an offer
+        component = a if forest.paths_only else forest.leader[a]  # both ends of a path make an offer
         weight, b = finder.weight[a], forest.nearest[a]
-        if weight == NEVER or forest.at_least[a] >= forest.cheapest[piece]:
+        if weight == INFINITE or forest.at_least[a] >= forest.cheapest[component]:
             continue
-        if b < 0 or forest.leader[b] == forest.leader[a] or finder.weight[b] == NEVER:
-            find(finder, a, 1, forest.cheapest[piece] - weight, ANYWHERE)
+        if b < 0 or forest.leader[b] == forest.leader[a] or finder.weight[b] == INFINITE:
+            find(finder, a, 1, forest.cheapest[component] - weight, ANYWHERE)
             b = forest.nearest[a] = finder.found[0]
             forest.at_least[a] = finder.found_cost[0] + weight
         if b >= 0:
-            forest.cheapest[piece] = forest.at_least[a]
-            forest.offered[piece, 0], forest.offered[piece, 1] = a, b
+            forest.cheapest[component] = forest.at_least[a]
+            forest.offered[component, 0], forest.offered[component, 1] = a, b
 
 
-def _grow(forest: Forest, finder: Finder, stop: Callable[[], bool]) -> bool:
+def _grow(forest: Forest, finder: NeighbourFinder, stop: Callable[[], bool]) -> bool:
     """One round. False if it was stopped."""
     finder.group = forest.leader
     summarise_cells(finder)
-    forest.cheapest.fill(NEVER // 2)
+    forest.cheapest.fill(INFINITE // 2)
     for low in range(0, forest.nodes, NODES_PER_SLICE):
         if low and stop():
             return False
-        _look_abroad(forest, finder, low, min(forest.nodes, low + NODES_PER_SLICE))
-    pieces = np.flatnonzero(forest.cheapest < NEVER // 2)
-    _take(forest, forest.offered[pieces[np.argsort(forest.cheapest[pieces], kind="stable")]])
+        _find_nearest_outside(forest, finder, low, min(forest.nodes, low + NODES_PER_SLICE))
+    components = np.flatnonzero(forest.cheapest < INFINITE // 2)
+    _take(forest, forest.offered[components[np.argsort(forest.cheapest[components], kind="stable")]])
     return True
 
 
-def greedy_tour(finder: Finder, edges: Int64s, weights: Int64s) -> Int64s:
+def greedy_tour(finder: NeighbourFinder, edges: Int64s, weights: Int64s) -> Int64s:
     """Take what fits of `edges` in their order, then join the paths by their nearest ends."""
-    nodes = finder.space.nodes
+    nodes = finder.tsp.nodes
     forest = _new_forest(nodes, paths_only=True)
     _take(forest, edges)
     while forest.size < nodes - 1:
-        finder.weight = np.where(forest.links[:, 1] < 0, weights, NEVER)
+        finder.weight = np.where(forest.links[:, 1] < 0, weights, INFINITE)
         _grow(forest, finder, lambda: False)
     ends = np.flatnonzero(forest.links[:, 1] < 0)
     forest.links[ends, 1] = ends[::-1]
     return order_of(forest.links)
 
 
-def minimum_one_tree(finder: Finder, weights: Int64s, rewarded: Int64s, stop: Callable[[], bool]) -> Int64s | None:
+def minimum_one_tree(
+    finder: NeighbourFinder, weights: Int64s, rewarded: Int64s, stop: Callable[[], bool]
+) -> Int64s | None:
     """The edges of a minimum spanning tree of all nodes but the last, then the last one's two cheapest.
 
     `rewarded` lists the fixed and twin edges. Returns None if it was stopped.
     """
-    space, last = finder.space, finder.space.nodes - 1
-    forest = _new_forest(space.nodes, paths_only=False)
+    tsp, last = finder.tsp, finder.tsp.nodes - 1
+    forest = _new_forest(tsp.nodes, paths_only=False)
     inner = rewarded[(rewarded != last).all(axis=1)]
-    _take(forest, inner[np.argsort(edge_costs(space, *inner.T) + weights[inner].sum(axis=1), kind="stable")])
-    finder.weight = np.append(weights[:last], NEVER)
+    _take(forest, inner[np.argsort(edge_costs(tsp, *inner.T) + weights[inner].sum(axis=1), kind="stable")])
+    finder.weight = np.append(weights[:last], INFINITE)
     while forest.size < last - 1:
         if not _grow(forest, finder, stop):
             return None
-    from_last = edge_costs(space, np.full(last, last), np.arange(last)) + weights[:last]
+    from_last = edge_costs(tsp, np.full(last, last), np.arange(last)) + weights[:last]
     forest.edges[-2:, 0], forest.edges[-2:, 1] = last, np.argpartition(from_last, 1)[:2]
     return forest.edges
 

@@ -9,34 +9,38 @@ from collections.abc import Callable
 from solvers.core.result import OPTIMAL_GAP
 from solvers.core.run import Run
 from solvers.core.values import Indices
-from solvers.tsp.heuristic.encoding import Encoding
-from solvers.tsp.heuristic.pace import Pace
-from solvers.tsp.heuristic.packed import Int64s
-from solvers.tsp.heuristic.space import tour_cost
+from solvers.kernels.structs import Int64s
+from solvers.tsp.heuristic.search_clock import SearchClock
+from solvers.tsp.heuristic.symmetric_tsp import tour_cost
+from solvers.tsp.heuristic.transformation import Transformation
+from solvers.tsp.model.problem import TspProblem
+
+
+def offer_if_feasible(problem: TspProblem, run: Run[Indices], tour: Indices) -> None:
+    verdict = problem.check(tour)
+    if verdict.feasible and verdict.objective is not None:
+        run.offer(tour, verdict.objective)
 
 
 class Incumbent:
-    """Keeps the cheapest tour of the space, even one that breaks constraints, and offers those that do not."""
+    """Keeps the cheapest tour of the `SymmetricTsp`, even one that breaks constraints, and offers feasible ones."""
 
-    def __init__(self, encoding: Encoding, run: Run[Indices], pace: Pace) -> None:
-        self.encoding, self.run, self.pace = encoding, run, pace
+    def __init__(self, transformation: Transformation, run: Run[Indices], clock: SearchClock) -> None:
+        self.transformation, self.run, self.clock = transformation, run, clock
         self.order: Int64s
         self.cost: float = math.inf
 
     def consider(self, order: Int64s) -> int:
-        """Keep and offer this tour if it is the best. Returns its cost in the space."""
-        cost = tour_cost(self.encoding.space, order)
+        """Keep and offer this tour if it is the best. Returns its cost in the symmetric instance."""
+        cost = tour_cost(self.transformation.tsp, order)
         if cost < self.cost:
             self.order, self.cost = order, cost
-            tour = self.encoding.to_tour(order)
-            verdict = self.encoding.problem.check(tour)
-            if verdict.feasible and verdict.objective is not None:
-                self.run.offer(tour, verdict.objective)
+            offer_if_feasible(self.transformation.problem, self.run, self.transformation.to_tour(order))
         return cost
 
     def watching(self, order: Callable[[], Int64s]) -> Callable[[], bool]:
-        """Like `finished`, for a long descent: now and then it also considers the tour that `order` returns."""
-        slices, period = itertools.count(1), 50 + self.encoding.space.nodes // 2000
+        """Like `finished`, for a long local search: now and then it also considers the tour that `order` returns."""
+        slices, period = itertools.count(1), 50 + self.transformation.tsp.nodes // 2000
 
         def finished() -> bool:
             if next(slices) % period == 0:
@@ -46,9 +50,9 @@ class Incumbent:
         return finished
 
     def tighten(self, bound: int, rewarded: bool = True) -> None:
-        self.run.tighten(self.encoding.to_bound(bound, rewarded))
+        self.run.tighten(self.transformation.to_bound(bound, rewarded))
 
     def finished(self) -> bool:
         """True when the bound has met the tour, or the budget is spent."""
         gap = self.run.budget.gap
-        return (gap is not None and gap <= OPTIMAL_GAP) or self.pace.exhausted()
+        return (gap is not None and gap <= OPTIMAL_GAP) or self.clock.exhausted()

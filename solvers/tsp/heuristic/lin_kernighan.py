@@ -12,40 +12,40 @@ from solvers.core.options import Options
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Indices
-from solvers.tsp.exact.infeasibility import named, obvious_reason
-from solvers.tsp.heuristic.assignment import assign, assignment_bound, crowded_cities, levelling_weights, node_weights
-from solvers.tsp.heuristic.encoding import Encoding
-from solvers.tsp.heuristic.incumbent import Incumbent
-from solvers.tsp.heuristic.pace import Pace
-from solvers.tsp.heuristic.packed import Int64s
-from solvers.tsp.heuristic.relaxation import Ranking, Relaxation
+from solvers.kernels.structs import Int64s
+from solvers.tsp.heuristic.assignment import assign, assignment_bound, hall_violator, levelling_weights, node_weights
+from solvers.tsp.heuristic.held_karp import HeldKarp, Ranking
+from solvers.tsp.heuristic.incumbent import Incumbent, offer_if_feasible
+from solvers.tsp.heuristic.infeasibility import named, obvious_reason
+from solvers.tsp.heuristic.search_clock import SearchClock
+from solvers.tsp.heuristic.searcher import SHALLOW, Searcher
 from solvers.tsp.heuristic.strategy import Strategy
-from solvers.tsp.heuristic.worker import HASTY, Worker
+from solvers.tsp.heuristic.transformation import Transformation
 from solvers.tsp.model.problem import TspProblem
 
-LISTED_CITIES = 4  # up to here, every order is tried
+MAX_ENUMERATED_CITIES = 4  # up to here, every order is tried
 ASSIGNMENT_SHARE, BOUND_SHARE = 0.1, 0.18  # of the time, at most
 STEP_SECONDS = 100e-9  # of the ascent, for each node
 STEP_GROWTH = 12  # later steps add little, so their number grows only with the square root of the time
 MIN_STEPS, MAX_STEPS = 20, 1500
-# Where the ascent takes seconds, a shallow descent comes before it, given this much time for each node.
+# Where the ascent takes seconds, a shallow search comes before it, given this much time for each node.
 LARGE_NODES, PREVIEW_SECONDS = 20_000, 100e-6
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     if reason := obvious_reason(problem):
         return Outcome(Status.INFEASIBLE, reason)
-    if problem.n <= LISTED_CITIES:
+    if problem.n <= MAX_ENUMERATED_CITIES:
         return _try_every_order(problem, run)
-    return _search(problem, run, Pace(run.budget, problem.n))
+    return _search(problem, run, SearchClock(run.budget, problem.n))
 
 
 def quick_tour(problem: TspProblem, run: Run[Indices], iterations: int) -> None:
     """A short search that no clock steers. It offers tours and bounds, and charges nothing to the budget."""
-    if problem.n <= LISTED_CITIES:
+    if problem.n <= MAX_ENUMERATED_CITIES:
         _try_every_order(problem, run)
     elif not obvious_reason(problem):
-        _search(problem, run, Pace(run.budget, problem.n, max(1, iterations)))
+        _search(problem, run, SearchClock(run.budget, problem.n, max(1, iterations)))
 
 
 def warm() -> None:
@@ -59,9 +59,7 @@ def warm() -> None:
 
 def _try_every_order(problem: TspProblem, run: Run[Indices]) -> Outcome:
     for tour in map(np.array, itertools.permutations(range(problem.n))):
-        verdict = problem.check(tour)
-        if verdict.feasible and verdict.objective is not None:
-            run.offer(tour, verdict.objective)
+        offer_if_feasible(problem, run, tour)
     if run.best.answer is None:
         return Outcome(Status.INFEASIBLE, "Every order of the cities takes a forbidden arc or misses a fixed edge.")
     return Outcome(Status.OPTIMAL)
@@ -71,57 +69,55 @@ def _offer_listed_order(problem: TspProblem, run: Run[Indices]) -> None:
     """An answer for a job that ends before its cities are even sorted, which takes a second for a million."""
     first, last = ([] if city is None else [city] for city in (problem.start, problem.end))
     tour = np.concatenate([first, np.delete(np.arange(problem.n), first + last), last]).astype(np.int64)
-    verdict = problem.check(tour)
-    if verdict.feasible and verdict.objective is not None:
-        run.offer(tour, verdict.objective)
+    offer_if_feasible(problem, run, tour)
 
 
-def _search(problem: TspProblem, run: Run[Indices], pace: Pace) -> Outcome:
+def _search(problem: TspProblem, run: Run[Indices], clock: SearchClock) -> Outcome:
     initial = run.best.answer
     if initial is None and problem.n >= LARGE_NODES:
         _offer_listed_order(problem, run)
-    encoding = Encoding(problem)
-    space, incumbent = encoding.space, Incumbent(encoding, run, pace)
-    given = None if initial is None else encoding.to_order(initial)
-    incumbent.consider(np.arange(space.nodes) if given is None else given)
-    weights = np.zeros(space.nodes, np.int64)
-    if space.doubled:
-        patience = pace.now + ASSIGNMENT_SHARE * pace.left
-        assignment = assign(space, problem.start, problem.end, lambda: pace.overdue(patience) or pace.exhausted())
+    transformation = Transformation(problem)
+    tsp, incumbent = transformation.tsp, Incumbent(transformation, run, clock)
+    given = None if initial is None else transformation.to_order(initial)
+    incumbent.consider(np.arange(tsp.nodes) if given is None else given)
+    weights = np.zeros(tsp.nodes, np.int64)
+    if tsp.doubled:
+        deadline = clock.now + ASSIGNMENT_SHARE * clock.left
+        assignment = assign(tsp, problem.start, problem.end, lambda: clock.overdue(deadline) or clock.exhausted())
         if assignment is not None and assignment.stuck:
-            return Outcome(Status.INFEASIBLE, _too_few_successors(problem, crowded_cities(assignment)))
+            return Outcome(Status.INFEASIBLE, _too_few_successors(problem, hall_violator(assignment)))
         if assignment is not None:
             incumbent.tighten(assignment_bound(assignment), rewarded=False)
             weights = node_weights(assignment)
-        if (level := levelling_weights(space)) is not None:
+        if (level := levelling_weights(tsp)) is not None:
             weights = level
     ranking = _rank_edges(incumbent, weights)
     if ranking is not None:
         with closing(Strategy(incumbent, ranking)) as strategy:
             run.end_setup()
-            strategy.first_descent(given)
-            strategy.spend()
+            strategy.first_local_search(given)
+            strategy.run()
             while not (run.budget.open_ended or incumbent.finished()):
-                pace.end = 3 * pace.now  # only a stall can end this search
-                strategy.spend()
+                clock.end = 3 * clock.now  # only a stall can end this search
+                strategy.run()
     return Outcome()
 
 
 def _rank_edges(incumbent: Incumbent, weights: Int64s) -> Ranking | None:
     """Find node weights and the bound, as far as time allows. None if the search is over by then."""
-    pace, nodes = incumbent.pace, incumbent.encoding.space.nodes
-    relaxation = Relaxation(incumbent, weights)
-    if nodes >= LARGE_NODES and pace.left > PREVIEW_SECONDS * nodes and not incumbent.finished():
-        worker = Worker(incumbent, relaxation.ranking(by_alpha=False), 0)
-        incumbent.consider(worker.improve(incumbent.order, HASTY, incumbent.watching(worker.order)))
-        del worker
-    seconds = BOUND_SHARE * pace.left
+    clock, nodes = incumbent.clock, incumbent.transformation.tsp.nodes
+    held_karp = HeldKarp(incumbent, weights)
+    if nodes >= LARGE_NODES and clock.left > PREVIEW_SECONDS * nodes and not incumbent.finished():
+        searcher = Searcher(incumbent, held_karp.ranking(by_alpha=False), 0)
+        incumbent.consider(searcher.improve(incumbent.order, SHALLOW, incumbent.watching(searcher.order)))
+        del searcher
+    seconds = BOUND_SHARE * clock.left
     affordable = seconds / (STEP_SECONDS * nodes)
-    ascends = nodes < LARGE_NODES or (affordable >= MIN_STEPS and relaxation.round_seconds < seconds)
+    ascends = nodes < LARGE_NODES or (affordable >= MIN_STEPS and held_karp.round_seconds < seconds)
     if ascends:
         steps = min(affordable, STEP_GROWTH * math.sqrt(affordable), MAX_STEPS)
-        relaxation.ascend(max(MIN_STEPS, int(steps)), pace.now + seconds)
-    return None if incumbent.finished() else relaxation.ranking(by_alpha=ascends)
+        held_karp.ascend(max(MIN_STEPS, int(steps)), clock.now + seconds)
+    return None if incumbent.finished() else held_karp.ranking(by_alpha=ascends)
 
 
 def _too_few_successors(problem: TspProblem, crowded: Indices) -> str:

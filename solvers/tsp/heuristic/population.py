@@ -6,17 +6,18 @@ import numpy as np
 
 from solvers.core.values import Floats
 from solvers.kernels.jit import hot, inline
+from solvers.kernels.sorted_arrays import last_at_most
+from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.tsp.heuristic.candidates import Candidates
 from solvers.tsp.heuristic.forest import links_of
-from solvers.tsp.heuristic.packed import Int32s, Int64s, packed
-from solvers.tsp.heuristic.space import Space
+from solvers.tsp.heuristic.symmetric_tsp import SymmetricTsp
 
 BYTES_PER_NODE = 24  # of each member
 
 
-@packed
+@struct
 class Population:
-    space: Space
+    tsp: SymmetricTsp
     candidates: Candidates
     size: int
     links: Int32s  # (size, 2 * nodes)
@@ -27,45 +28,45 @@ class Population:
     costs: Int64s  # of the members, from any common origin
 
 
-@packed
+@struct
 class Child:
     """A member whose links are being changed, while its order is still the parent's.
 
-    The parent's order is cut into stretches wherever an edge was removed.
+    The parent's order is cut into segments wherever an edge was removed.
     """
 
     population: Population
     member: int = 0
     changes: int = 0
     log: Int32s  # (changes, 3): a node, its old neighbour and its new one
-    stretches: int = 0
-    cuts: Int32s  # where each stretch starts, and then the number of nodes
-    before: int = 0  # on a walk over the stretches: the last node passed
+    segments: int = 0
+    cuts: Int32s  # where each segment starts, and then the number of nodes
+    before: int = 0  # on a walk over the segments: the last node passed
     entry: int = 0  # and the next
     buffer: Int32s
 
 
-def new_population(space: Space, candidates: Candidates, size: int) -> Population:
+def new_population(tsp: SymmetricTsp, candidates: Candidates, size: int) -> Population:
     shares = np.arange(size + 4) / size
     return Population(
-        space=space,
+        tsp=tsp,
         candidates=candidates,
         size=size,
-        links=np.zeros((size, 2 * space.nodes), np.int32),
-        order=np.zeros((size, space.nodes), np.int32),
-        position=np.zeros((size, space.nodes), np.int32),
-        usage=np.full((space.nodes, 2 * size), -1, np.int32),
+        links=np.zeros((size, 2 * tsp.nodes), np.int32),
+        order=np.zeros((size, tsp.nodes), np.int32),
+        position=np.zeros((size, tsp.nodes), np.int32),
+        usage=np.full((tsp.nodes, 2 * size), -1, np.int32),
         entropy=-shares * np.log(np.maximum(shares, 1 / size)),
         costs=np.zeros(size, np.int64),
     )
 
 
-def new_child(population: Population, most_changes: int) -> Child:
+def new_child(population: Population, max_changes: int) -> Child:
     return Child(
         population=population,
-        log=np.zeros((most_changes, 3), np.int32),
-        cuts=np.zeros(most_changes + 2, np.int32),
-        buffer=np.zeros(population.space.nodes, np.int32),
+        log=np.zeros((max_changes, 3), np.int32),
+        cuts=np.zeros(max_changes + 2, np.int32),
+        buffer=np.zeros(population.tsp.nodes, np.int32),
     )
 
 
@@ -101,7 +102,7 @@ def revert(child: Child, changes: int) -> None:
 
 
 @inline
-def _holders(population: Population, a: int, b: int) -> int:
+def _edge_frequency(population: Population, a: int, b: int) -> int:
     count, width = 0, 2 * population.size
     for at in range(a * width, (a + 1) * width):
         count += population.usage[at] == b
@@ -115,16 +116,16 @@ def entropy_lost(child: Child) -> float:
     for i in range(child.changes):
         node, old, new = child.log[3 * i], child.log[3 * i + 1], child.log[3 * i + 2]
         if node < old:
-            count = _holders(population, node, old)
+            count = _edge_frequency(population, node, old)
             lost += population.entropy[count] - population.entropy[max(count - 1, 0)]
         if node < new:
-            count = _holders(population, node, new)
+            count = _edge_frequency(population, node, new)
             lost += population.entropy[count] - population.entropy[count + 1]
     return lost
 
 
 @hot
-def cut_into_stretches(child: Child) -> None:
+def cut_into_segments(child: Child) -> None:
     position, cuts, count = child.population.position, child.cuts, 1
     for i in range(child.changes):
         cut = position[child.member, child.log[3 * i]]
@@ -140,59 +141,54 @@ def cut_into_stretches(child: Child) -> None:
                 cuts[at] = cuts[at - gap]
                 at -= gap
             cuts[at] = cut
-    child.stretches = 1
+    child.segments = 1
     for i in range(1, count):
-        cuts[child.stretches] = cuts[i]
-        child.stretches += cuts[i] != cuts[child.stretches - 1]
-    cuts[child.stretches] = child.population.space.nodes
+        cuts[child.segments] = cuts[i]
+        child.segments += cuts[i] != cuts[child.segments - 1]
+    cuts[child.segments] = child.population.tsp.nodes
 
 
 @inline
-def stretch_at(child: Child, position: int) -> int:
-    at, count = 0, child.stretches
-    while count > 1:
-        half = count >> 1
-        at += half * (child.cuts[at + half] <= position)
-        count -= half
-    return at
+def segment_at(child: Child, position: int) -> int:
+    return last_at_most(child.cuts, 0, child.segments, position)
 
 
 @hot
-def start_walk(child: Child, stretch: int) -> None:
-    population, member, low = child.population, child.member, child.cuts[stretch]
+def start_walk(child: Child, segment: int) -> None:
+    population, member, low = child.population, child.member, child.cuts[segment]
     child.entry = population.order[member, low]
-    after = population.order[member, low + 1] if low + 1 < population.space.nodes else -1
+    after = population.order[member, low + 1] if low + 1 < population.tsp.nodes else -1
     child.before = population.links[member, 2 * child.entry + (population.links[member, 2 * child.entry] == after)]
 
 
 @hot
 def walk_on(child: Child) -> int:
-    """Pass through the next stretch. Returns twice its number, plus 1 if it is passed backwards."""
+    """Pass through the next segment. Returns twice its number, plus 1 if it is passed backwards."""
     population, member = child.population, child.member
     position = population.position[member, child.entry]
-    stretch = stretch_at(child, position)
-    low, high = child.cuts[stretch], child.cuts[stretch + 1] - 1
+    segment = segment_at(child, position)
+    low, high = child.cuts[segment], child.cuts[segment + 1] - 1
     backwards = position != low
     last = population.order[member, low if backwards else high]
     before = child.before if low == high else population.order[member, low + 1 if backwards else high - 1]
     child.before = last
     child.entry = population.links[member, 2 * last] + population.links[member, 2 * last + 1] - before
-    return 2 * stretch + backwards
+    return 2 * segment + backwards
 
 
 @hot
 def replace_parent(child: Child) -> int:
     """Make the child, which must be a tour, the member. Returns how many nodes had to move."""
     population, member, buffer = child.population, child.member, child.buffer
-    order, position, row = population.order, population.position, child.member * population.space.nodes
+    order, position, row = population.order, population.position, child.member * population.tsp.nodes
     for i in range(child.changes):
         node = child.log[3 * i]
         for side in range(2):
             population.usage[node, 2 * member + side] = population.links[member, 2 * node + side]
-    cut_into_stretches(child)
+    cut_into_segments(child)
     start_walk(child, 0)
     at, moved, shifted = 0, 0, 0
-    for _ in range(child.stretches):
+    for _ in range(child.segments):
         passed = walk_on(child)
         low, high = child.cuts[passed >> 1], child.cuts[(passed >> 1) + 1]
         if passed & 1 or low != at:

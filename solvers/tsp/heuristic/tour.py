@@ -1,6 +1,6 @@
 """A tour on which trying a move, and taking it back, costs the same at any size.
 
-No stretch of the tour is ever reversed in memory. Each node keeps its two neighbours, whichever
+No segment of the tour is ever reversed in memory. Each node keeps its two neighbours, whichever
 of them now comes first, so a move rewrites only the ends of its edges. The order of the nodes is needed
 only to tell whether a move leaves one cycle. It comes from a node's stored position, passed through
 two maps that each shift or mirror a few ranges: one for the moves settled since the positions were
@@ -16,9 +16,10 @@ import math
 import numpy as np
 
 from solvers.kernels.jit import hot, inline
+from solvers.kernels.sorted_arrays import last_at_most
+from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.tsp.heuristic.forest import links_of
-from solvers.tsp.heuristic.packed import Int32s, Int64s, packed
-from solvers.tsp.heuristic.space import Space, cost, edge_costs
+from solvers.tsp.heuristic.symmetric_tsp import SymmetricTsp, cost, edge_costs
 
 MAX_EDGES = 5  # that one move exchanges
 MAX_ENDS = 2 * MAX_EDGES
@@ -26,9 +27,9 @@ MAX_TRIALS = 100  # moves on trial at once
 _SETTLED = MAX_TRIALS + 1  # this map and the next take turns as the settled one
 
 
-@packed
+@struct
 class Tour:
-    space: Space
+    tsp: SymmetricTsp
     weights: Int64s  # of nodes; added to both ends of every edge, they change all tours alike
     links: Int32s  # (nodes, 2); entry 2a + side is called a slot
     lengths: Int64s  # of the edge in each slot
@@ -42,7 +43,7 @@ class Tour:
     starts: Int32s
     shifts: Int32s
     settled: int = _SETTLED
-    most_settled: int
+    max_settled: int
     trials: int = 0
     # The move being considered removes the edges ends[0]-ends[1], ends[2]-ends[3] and so on.
     ends: Int32s
@@ -61,13 +62,13 @@ class Tour:
     old_totals: Int64s
 
 
-def new_tour(space: Space, weights: Int64s) -> Tour:
-    nodes = space.nodes
-    most_settled = 2 * math.isqrt(nodes)
-    room = [*(MAX_EDGES * trial + 2 for trial in range(_SETTLED)), *[most_settled + MAX_EDGES * _SETTLED] * 2]
+def new_tour(tsp: SymmetricTsp, weights: Int64s) -> Tour:
+    nodes = tsp.nodes
+    max_settled = 2 * math.isqrt(nodes)
+    room = [*(MAX_EDGES * trial + 2 for trial in range(_SETTLED)), *[max_settled + MAX_EDGES * _SETTLED] * 2]
     first = np.cumsum([0, *room], dtype=np.int32)
     return Tour(
-        space=space,
+        tsp=tsp,
         weights=weights,
         links=np.zeros((nodes, 2), np.int32),
         lengths=np.zeros((nodes, 2), np.int64),
@@ -77,7 +78,7 @@ def new_tour(space: Space, weights: Int64s) -> Tour:
         ranges=np.ones(len(room), np.int32),
         starts=np.zeros(first[-1], np.int32),
         shifts=np.zeros(first[-1], np.int32),
-        most_settled=most_settled,
+        max_settled=max_settled,
         ends=np.zeros(MAX_ENDS, np.int32),
         cuts=np.zeros(MAX_EDGES, np.int32),
         ordered=np.zeros(MAX_EDGES, np.int32),
@@ -95,7 +96,7 @@ def new_tour(space: Space, weights: Int64s) -> Tour:
 
 def load(tour: Tour, order: Int64s) -> None:
     following = np.roll(order, -1)
-    lengths = edge_costs(tour.space, order, following) + tour.weights[order] + tour.weights[following]
+    lengths = edge_costs(tour.tsp, order, following) + tour.weights[order] + tour.weights[following]
     tour.links = links_of(order)
     tour.lengths[order, 0], tour.lengths[order, 1] = np.roll(lengths, 1), lengths
     tour.stored[order] = np.arange(len(order))
@@ -105,18 +106,13 @@ def load(tour: Tour, order: Int64s) -> None:
 
 @inline
 def weighted_cost(tour: Tour, a: int, b: int) -> int:
-    return cost(tour.space, a, b) + tour.weights[a] + tour.weights[b]
+    return cost(tour.tsp, a, b) + tour.weights[a] + tour.weights[b]
 
 
 @inline
 def _mapped(tour: Tour, which: int, x: int) -> int:
     """Where a map takes position x; negative if it mirrors it."""
-    at, count = tour.first[which], tour.ranges[which]
-    while count > 1:
-        half = count >> 1
-        at += half * (tour.starts[at + half] <= x)
-        count -= half
-    return x + tour.shifts[at]
+    return x + tour.shifts[last_at_most(tour.starts, tour.first[which], tour.ranges[which], x)]
 
 
 @inline
@@ -127,7 +123,7 @@ def cut_of(tour: Tour, a: int, b: int) -> int:
     now = _mapped(tour, tour.trials, abs(settled))
     backwards = ((stored ^ settled ^ now) < 0) != (tour.links[2 * a] == b)
     cut = abs(now) + 1 - backwards
-    return 2 * (cut if cut else tour.space.nodes) + backwards
+    return 2 * (cut if cut else tour.tsp.nodes) + backwards
 
 
 @inline
@@ -153,11 +149,11 @@ def leaves_one_cycle(tour: Tour, edges: int, period: int) -> bool:
     for i in range(edges):
         a, b = corners[2 * i + 1], corners[_joined_to(2 * i + 1, period)]
         mates[a], mates[b] = b, a
-    corner, stretches = mates[0], 1
+    corner, segments = mates[0], 1
     while corner != 2 * edges - 1:
         corner = mates[((corner - 1) ^ 1) + 1]
-        stretches += 1
-    return stretches == edges
+        segments += 1
+    return segments == edges
 
 
 @hot
@@ -167,7 +163,7 @@ def _compose(tour: Tour, source: int, target: int, move: int) -> None:
     base, out = move * MAX_ENDS, tour.first[target]
     last = tour.first[source] + tour.ranges[source] - 1
     for at in range(tour.first[source], last + 1):
-        x, stop, shift = starts[at], starts[at + 1] if at < last else tour.space.nodes, shifts[at]
+        x, stop, shift = starts[at], starts[at + 1] if at < last else tour.tsp.nodes, shifts[at]
         mirrored = x + shift < 0
         while x < stop:
             y, part = abs(x + shift), base
@@ -181,7 +177,7 @@ def _compose(tour: Tour, source: int, target: int, move: int) -> None:
 
 
 @inline
-def _edge_print(a: int, b: int) -> int:
+def _edge_hash(a: int, b: int) -> int:
     return ((a * b + 40503) * (a + b + 9973)) & 0xFFFFFFFFFF
 
 
@@ -192,7 +188,7 @@ def try_move(tour: Tour, edges: int, period: int) -> None:
     base = move * MAX_ENDS
     tour.sizes[move], tour.old_totals[2 * move], tour.old_totals[2 * move + 1] = edges, tour.change, tour.fingerprint
     for i in range(MAX_EDGES + 1):
-        tour.move_starts[base + i + 1] = ordered[i] if i < edges else tour.space.nodes
+        tour.move_starts[base + i + 1] = ordered[i] if i < edges else tour.tsp.nodes
     tour.move_shifts[base + edges] = 0
     corner, at = tour.mates[0], ordered[0]
     while corner != 2 * edges - 1:
@@ -213,7 +209,7 @@ def try_move(tour: Tour, edges: int, period: int) -> None:
         tour.links[here], tour.links[there] = ends[j], ends[i]
         tour.lengths[here] = tour.lengths[there] = length
         tour.change += length - tour.old_lengths[base + i]
-        tour.fingerprint ^= _edge_print(ends[i], ends[j]) ^ _edge_print(ends[i], ends[i - 1])
+        tour.fingerprint ^= _edge_hash(ends[i], ends[j]) ^ _edge_hash(ends[i], ends[i - 1])
     tour.trials, tour.placed = move + 1, 0
 
 
@@ -235,8 +231,8 @@ def settle(tour: Tour) -> None:
         _compose(tour, tour.settled, target, move)
         tour.settled = target
     tour.trials = 0
-    first, count, nodes = tour.first[tour.settled], tour.ranges[tour.settled], tour.space.nodes
-    if count > tour.most_settled:
+    first, count, nodes = tour.first[tour.settled], tour.ranges[tour.settled], tour.tsp.nodes
+    if count > tour.max_settled:
         for at in range(first, first + count):
             shift = tour.shifts[at]
             for x in range(tour.starts[at], tour.starts[at + 1] if at + 1 < first + count else nodes):

@@ -43,3 +43,19 @@ def test_with_no_limit_a_search_that_gets_nowhere_ends(monkeypatch):
     monkeypatch.setattr(auto, "MAX_HEAD_START", 0.005)
     result = solve(knapsack(0, 150, 20))
     assert (result.status, result.stop_reason) == ("feasible", "converged")
+
+
+@pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
+@pytest.mark.parametrize(
+    ("variables", "linear", "rows", "status", "objective"),
+    [
+        pytest.param({"x": ("integer", 0.5, 3.5)}, {"x": -1}, [], "optimal", -3, id="fractional bounds"),
+        pytest.param({"x": ("integer", 0, 9)}, {}, [("r", {"x": 3}, 6, 6)], "optimal", 0, id="no objective"),
+        pytest.param({"x": ("integer", None, None)}, {"x": 1}, [("r", {"x": 2}, -7, None)], "optimal", -3, id="free"),
+        pytest.param({"x": ("integer", 0, 9)}, {}, [("r", {"x": 2}, 3, 3)], "infeasible", None, id="only fractions"),
+        pytest.param({"x": ("integer", 0, None)}, {"x": -1}, [], "unbounded", None, id="unbounded"),
+    ],
+)
+def test_awkward_models_get_their_verdict(variables, linear, rows, status, objective, method):
+    result = solve(model(variables, linear, rows), method=method)
+    assert (result.status, result.objective) == (status, objective)

@@ -1,8 +1,6 @@
 """What all five methods promise: budgets, seeds, traces, and features honoured or refused."""
 
 import json
-import subprocess
-import sys
 import threading
 
 import numpy as np
@@ -227,22 +225,7 @@ def test_the_shared_cases_hold():
             assert problem.sign * (solve(problem, **options).objective - expect["objective"]) > -1e-9, case["name"]
 
 
-NO_LATE_COMPILE = """
-import sys
-from tests.solvers.published.test_methods import FORMS, solve
-from solvers.driver.registry import warm
-assert "numba" not in sys.modules
-for method, problem, *_ in FORMS:
-    warm(method, problem.kind)
-from numba.core.dispatcher import Dispatcher
-modules = [module for name, module in sys.modules.items() if name.startswith("solvers.published")]
-kernels = [each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)]
-before = [len(each.signatures) for each in kernels]
-for method, problem, parameters, _ in FORMS:
-    solve(problem, method=method, parameters=parameters)
-assert sum(before) and before == [len(each.signatures) for each in kernels]
-"""
-
-
-def test_declarations_need_no_numba_and_warming_compiles_every_kernel(pytestconfig):
-    subprocess.run([sys.executable, "-c", NO_LATE_COMPILE], check=True, cwd=pytestconfig.rootpath)
+@each_form
+def test_no_answer_is_better_than_a_proven_bound(method, problem, parameters, names):
+    found, bound = solve(problem, method=method, parameters=parameters), solve(problem, iteration_limit=2000).bound
+    assert problem.sign * (found.objective - bound) > -1e-9

@@ -53,3 +53,19 @@ def test_the_inputs_that_trip_other_solvers():
         assert result.status in expected["status"], case["name"]
         assert result.objective == pytest.approx(expected.get("objective")), case["name"]
         assert all(word in result.explanation for word in expected.get("mentions", ()))
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        pytest.param({"coordinates": [[3, 4]] * 8}, id="all at one point"),
+        pytest.param({"coordinates": [[0, 0], [5, 1], [2, 7], [9, 9]] * 2}, id="repeated stops"),
+        pytest.param({"lat_lon": [[51.5 + k * k % 7 * 1e-4, k % 3 * 1e-4] for k in range(8)]}, id="one town"),
+        pytest.param({"lat_lon": [[k * k % 7, (-1) ** k * (179 - k)] for k in range(8)]}, id="the date line"),
+    ],
+)
+def test_awkward_maps_are_proven(fields, method):
+    problem = TspProblem.create(**fields)
+    result = solvers.solve(problem, method=method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(brute_force(problem)))

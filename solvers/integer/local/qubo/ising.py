@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from solvers.core.values import Floats, Indices
 from solvers.integer.standard_form import StandardForm
 from solvers.kernels.jit import kernel
+from solvers.kernels.sparse import symmetric_rows
 
 Spins = NDArray[np.int8]  # each -1 or 1; the variable is at its lower or its upper bound
 
@@ -29,24 +30,7 @@ def ising_of(form: StandardForm) -> Ising:
     place = np.cumsum(free) - 1
     kept = free[form.pair_first] & free[form.pair_second] & (form.pair_first != form.pair_second)
     pairs = place[form.pair_first[kept]], place[form.pair_second[kept]], form.pair_value[kept]
-    return Ising(2 * form.gradient((form.lower + form.upper) / 2)[free], *both_ways(int(free.sum()), *pairs))
-
-
-@kernel
-def both_ways(n: int, first: Indices, second: Indices, value: Floats) -> tuple[Indices, NDArray[np.uint32], Floats]:
-    """The compressed rows (start, neighbour, value) of the symmetric matrix with these pairs."""
-    start = np.zeros(n + 2, np.int64)
-    for k in range(len(first)):
-        start[first[k] + 2] += 1
-        start[second[k] + 2] += 1
-    for i in range(n):
-        start[i + 2] += start[i + 1]
-    neighbour, coupling = np.empty(2 * len(first), np.uint32), np.empty(2 * len(first))
-    for k in range(len(first)):
-        for i, j in ((first[k], second[k]), (second[k], first[k])):
-            neighbour[start[i + 1]], coupling[start[i + 1]] = j, value[k]
-            start[i + 1] += 1
-    return start[: n + 1], neighbour, coupling
+    return Ising(2 * form.gradient((form.lower + form.upper) / 2)[free], *symmetric_rows(int(free.sum()), *pairs))
 
 
 @kernel

@@ -8,24 +8,32 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from solvers.core import budget
-from solvers.integer.local.qubo import dolls, flips
-from solvers.integer.local.qubo.annealer import SLICE_WORK, Dice, LaneAnnealer, Replicas, Schedule, merged, sweep_work
+from solvers.integer.local.qubo import branch_and_bound, single_flip
+from solvers.integer.local.qubo.annealing import (
+    SLICE_WORK,
+    MultiSpinAnnealer,
+    RandomSources,
+    Replicas,
+    TemperatureRange,
+    merged,
+    sweep_work,
+)
 from solvers.integer.local.qubo.ising import Spins, clusters, contracted, energy, ising_of
-from solvers.integer.local.qubo.lanes import LANES, replica, words_of
+from solvers.integer.local.qubo.multi_spin import REPLICAS, replica, words_of
 from solvers.integer.reporter import Reporter
 
 FIRST_SWEEPS = 6  # of plain descent, for a first answer and for the temperatures
 SHORT_SWEEPS = 128  # the first round; each next one is longer, up to
 USUAL_SWEEPS = 2_000  # after which rounds grow only slowly
 LAST_ROUND_SHARE = 0.85  # of the budget left, for an anneal that no other will follow
-MIN_LANE_SWEEPS = 24  # if fewer fit the budget, one replica gets further than many
+MIN_MULTI_SPIN_SWEEPS = 24  # if fewer fit the budget, one replica gets further than many
 SECONDS_PER_WORK = 5e-10  # a first guess, until a round has been timed
-SMALL_MODEL = 256  # spins; up to here the lanes are ahead at any density
+SMALL_MODEL = 256  # spins; up to here multi-spin sweeps are ahead at any density
 SWEEPS_PER_GROUP = 250  # an anneal earns the merging of one more group of replicas with this many sweeps
 REHEAT = (0.3, 0.7)  # the range of heat from which a round's best is annealed again
 MAX_TABU_SPINS = 10_000  # a tabu move looks at every spin
 TABU_SHARE = 0.1  # of the work of annealing
-CROWDED_DEGREE = 64  # from this mean degree on, tabu search gets as much as annealing
+DENSE_DEGREE = 64  # from this mean degree on, tabu search gets as much as annealing
 
 Steps = Generator[int, None, Spins]
 
@@ -38,10 +46,10 @@ class QuboSearch:
         self._reporter, self._budget = reporter, reporter.run.budget
         self._model = ising_of(self._form)
         self._free = self._form.lower < self._form.upper
-        self._matrix = flips.dense_matrix(self._model)
-        self._dice = Dice.of(self._run.seed, stream)
-        self._lanes: LaneAnnealer | None = None
-        self._schedule = Schedule(0.0, 0.0)
+        self._matrix = single_flip.dense_matrix(self._model)
+        self._random = RandomSources.of(self._run.seed, stream)
+        self._annealer: MultiSpinAnnealer | None = None
+        self._schedule = TemperatureRange(0.0, 0.0)
         self._dense = len(self._matrix) > SMALL_MODEL
         self._seconds_per_sweep = SECONDS_PER_WORK * sweep_work(self._model)
         self._elite: dict[float, Spins] = {}  # the best answers of past rounds, by energy
@@ -51,8 +59,8 @@ class QuboSearch:
         sweeps, rounds = SHORT_SWEEPS, 0
         while True:
             best = yield from self._round(sweeps)
-            if rounds == 0 and len(best) <= dolls.MAX_SPINS:
-                ground = yield from dolls.ground_state(self._model, best)
+            if rounds == 0 and len(best) <= branch_and_bound.MAX_SPINS:
+                ground = yield from branch_and_bound.ground_state(self._model, best)
                 if ground is not None:
                     self._offer(ground)
                     return
@@ -61,10 +69,10 @@ class QuboSearch:
             sweeps = min(16 * sweeps, int(USUAL_SWEEPS * math.sqrt(rounds)))
 
     def _first_answer(self) -> Iterator[int]:
-        model, dice = self._model, self._dice
-        state = flips.walker(model, self._random_spins())
-        flips.sweep_one(model, self._matrix, state, dice.noise, 0.0, FIRST_SWEEPS, dice.state)
-        self._schedule = Schedule.fitted(model, state.spins)
+        model, random = self._model, self._random
+        state = single_flip.flip_state(model, self._random_spins())
+        single_flip.sweep_one(model, self._matrix, state, random.noise, 0.0, FIRST_SWEEPS, random.state)
+        self._schedule = TemperatureRange.fitted(model, state.spins)
         self._run.details["temperatures"] = [
             abs(self._form.factor) * each / 2 for each in (self._schedule.hot, self._schedule.cold)
         ]
@@ -91,26 +99,26 @@ class QuboSearch:
         assert overall is not None
         overall_spins = np.where(overall > self._form.lower, 1, -1).astype(np.int8)[self._free]
         self._elite[energy(self._model, overall_spins)] = overall_spins
-        self._elite = dict(sorted(self._elite.items())[:LANES])
+        self._elite = dict(sorted(self._elite.items())[:REPLICAS])
         if len(self._elite) > 1:
-            elite = Replicas(words_of(list(self._elite.values())), self._dice.generator.random(len(self._elite)))
+            elite = Replicas(words_of(list(self._elite.values())), self._random.generator.random(len(self._elite)))
             best = yield from self._merge(overall_spins, elite)
         return best
 
     def _anneal(self, sweeps: int, start: Spins | None) -> Steps:
         """The best of an anneal and of `start`, if one is given to reheat."""
-        heat = 1.0 if start is None else self._dice.generator.uniform(*REHEAT)
+        heat = 1.0 if start is None else self._random.generator.uniform(*REHEAT)
         affordable, until = float(self._budget.iterations_left), math.inf
         if not self._budget.reproducible:
             seconds = LAST_ROUND_SHARE * self._budget.seconds_left
             affordable, until = seconds / self._seconds_per_sweep, budget.clock() + seconds
-        if self._dense or (affordable < MIN_LANE_SWEEPS and not self._budget.reproducible):
+        if self._dense or (affordable < MIN_MULTI_SPIN_SWEEPS and not self._budget.reproducible):
             return (yield from self._anneal_one(self._fitted(sweeps, self._budget.iterations_left), start, heat, until))
-        self._lanes = self._lanes or LaneAnnealer(self._model, self._dice)
-        self._run.details["replicas"] = LANES
+        self._annealer = self._annealer or MultiSpinAnnealer(self._model, self._random)
+        self._run.details["replicas"] = REPLICAS
         sweeps, began = self._fitted(sweeps, affordable), budget.clock()
         words = None if start is None else words_of([start])
-        replicas = yield from self._lanes.anneal(self._schedule, sweeps, words, heat, until)
+        replicas = yield from self._annealer.anneal(self._schedule, sweeps, words, heat, until)
         if sweeps >= SHORT_SWEEPS:
             self._seconds_per_sweep = (budget.clock() - began) / sweeps
         best = self._better(replica(replicas.words, int(replicas.energies.argmin())), start)
@@ -123,12 +131,12 @@ class QuboSearch:
         return max(1, int(affordable) if affordable < 2 * sweeps else sweeps)
 
     def _anneal_one(self, sweeps: int, start: Spins | None, heat: float, until: float) -> Steps:
-        model, dice = self._model, self._dice
-        state = flips.walker(model, self._random_spins() if start is None else start)
+        model, random = self._model, self._random
+        state = single_flip.flip_state(model, self._random_spins() if start is None else start)
         self._run.details.setdefault("replicas", 1)
 
         def sweep(temperature: float, count: int) -> None:
-            flips.sweep_one(model, self._matrix, state, dice.noise, temperature, count, dice.state)
+            single_flip.sweep_one(model, self._matrix, state, random.noise, temperature, count, random.state)
 
         yield from self._schedule.cool(sweep, self._single_sweep_work(), sweeps, heat, until)
         return self._better(state.spins, start)
@@ -136,19 +144,19 @@ class QuboSearch:
     def _single_sweep_work(self) -> int:
         return len(self._model.coupling) // (32 if self._dense else 4) + 8 * len(self._model.bias)
 
-    def _merge(self, best: Spins, replicas: Replicas, groups: int = LANES) -> Steps:
-        for best in merged(self._model, best, replicas, self._dice, groups):  # noqa: B020
+    def _merge(self, best: Spins, replicas: Replicas, groups: int = REPLICAS) -> Steps:
+        for best in merged(self._model, best, replicas, self._random, groups):  # noqa: B020
             self._offer(best)
             yield 0
         return best
 
     def _tabu(self, start: Spins, sweeps: int) -> Steps:
-        state, n = flips.walker(self._model, start), len(start)
-        share = 1.0 if len(self._model.coupling) >= CROWDED_DEGREE * n else TABU_SHARE
+        state, n = single_flip.flip_state(self._model, start), len(start)
+        share = 1.0 if len(self._model.coupling) >= DENSE_DEGREE * n else TABU_SHARE
         work = sweeps * (self._single_sweep_work() if self._dense else share * sweep_work(self._model))
         at_once = min(int(work), SLICE_WORK) // (n + 64) + 1
         for _ in range(math.ceil(work / SLICE_WORK)):
-            flips.tabu_moves(self._model, self._matrix, state, at_once, self._dice.state)
+            single_flip.tabu_moves(self._model, self._matrix, state, at_once, self._random.state)
             self._offer(state.best)
             yield 0
         return self._better(state.best, start)
@@ -159,7 +167,7 @@ class QuboSearch:
         return found if known is None or energy(self._model, found) <= energy(self._model, known) else known
 
     def _random_spins(self) -> Spins:
-        return self._dice.generator.integers(0, 2, len(self._model.bias), np.int8) * np.int8(2) - np.int8(1)
+        return self._random.generator.integers(0, 2, len(self._model.bias), np.int8) * np.int8(2) - np.int8(1)
 
     def _offer(self, spins: Spins) -> None:
         # Any bits are feasible in a QUBO, so the check would only repeat this sum.

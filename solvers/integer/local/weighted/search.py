@@ -10,9 +10,18 @@ from numpy.typing import NDArray
 
 from solvers.core.result import OPTIMAL_GAP
 from solvers.core.values import Floats
-from solvers.integer.local.weighted.core import FAR, Core, core_of
-from solvers.integer.local.weighted.moves import BEST, CUTOFF, MAX_MOVES, STEP, WORK, Style, Walk, take_steps
-from solvers.integer.local.weighted.prices import Relaxation, contested, favoured, relax
+from solvers.integer.local.weighted.core_problem import HUGE, CoreProblem, core_of
+from solvers.integer.local.weighted.feasibility_jump import (
+    BEST,
+    CUTOFF,
+    MAX_MOVES,
+    STEP,
+    WORK,
+    JumpState,
+    RoundSettings,
+    take_steps,
+)
+from solvers.integer.local.weighted.pdhg import DualEstimate, core_variables, estimate_duals, favoured_bounds
 from solvers.integer.reporter import PRUNING_TOLERANCE, Reporter
 from solvers.kernels.rng import random_state
 
@@ -23,11 +32,11 @@ ROUND_WORK = 300  # likewise, for a later round,
 MIN_ROUND_WORK = 10**6
 MAX_GROWTH = 8  # and rounds grow up to this factor
 
-SMALLEST_CORE = 72
+MIN_CORE_SIZE = 72
 CORE_PER_ROW = 0.4
 CORE_FACTORS = (1.0, 0.8, 1.3, 1.0, 0.9, 1.1, 2.0, 1.0, 0.8, 1.3, 1.0, 6.0)  # of that size, round by round
 FRESH_EVERY = 3  # one round in this many starts from the relaxation, and not from the best answer
-STYLES, ROWS_FIRST = 4, 3  # rounds come in fours, and the last of each mends the rows before the objective
+ROUND_CYCLE, ROWS_FIRST = 4, 3  # rounds come in fours, and the last of each mends the rows before the objective
 
 
 class WeightedSearch:
@@ -37,7 +46,7 @@ class WeightedSearch:
         self._reporter, self._form, self._run = reporter, reporter.form, reporter.run
         self._state = random_state(self._run.seed, stream)
         self._first_round = stream  # so that threads try different cores at one time
-        self._relaxation: Relaxation | None = None
+        self._duals: DualEstimate | None = None
         self._whole_valued = self._form.whole_valued
 
     def __iter__(self) -> Iterator[int]:
@@ -47,15 +56,15 @@ class WeightedSearch:
         x = self._reporter.best()
         x = np.clip(np.zeros(form.n), form.lower, form.upper) if x is None else x
         if not form.quadratic:
-            self._reporter.tighten(form.value(favoured(form, form.cost)))
+            self._reporter.tighten(form.value(favoured_bounds(form, form.cost)))
         self._run.end_setup()
         if not movable.any() and self._reporter.offer(x):
             return
         yield from self._round(movable, x, FIRST_ROUND_WORK * size, ROWS_FIRST)
         if not form.quadratic:
-            self._relaxation = yield from relax(form)
+            self._duals = yield from estimate_duals(form)
             # Only an infeasible model's bound passes the dearest point, and there it would only puzzle.
-            self._reporter.tighten(min(self._relaxation.bound, form.value(favoured(form, -form.cost))))
+            self._reporter.tighten(min(self._duals.bound, form.value(favoured_bounds(form, -form.cost))))
         for number in itertools.count(self._first_round):
             free, x = self._core_and_start(number)
             work = max(ROUND_WORK * size, MIN_ROUND_WORK) * min(number + 1, MAX_GROWTH)
@@ -63,57 +72,61 @@ class WeightedSearch:
             self._run.details["rounds"] = number + 1
 
     def _core_and_start(self, number: int) -> tuple[NDArray[np.bool_], Floats]:
-        form, relaxation, best = self._form, self._relaxation, self._reporter.best()
+        form, duals, best = self._form, self._duals, self._reporter.best()
         fresh = number % FRESH_EVERY == 0
-        if relaxation is None:
+        if duals is None:
             if best is None or fresh:
                 shares = np.random.default_rng(self._state).random(form.n)
                 best = np.minimum(np.floor(form.lower + shares * (form.upper - form.lower + 1)), form.upper)
             return np.ones(form.n, bool), best
         # Until there is an answer the core may be what stands in its way, so it doubles.
         factor = 2.0 ** min(number, 20) if best is None else CORE_FACTORS[number % len(CORE_FACTORS)]
-        free = contested(form, relaxation, int(factor * max(SMALLEST_CORE, CORE_PER_ROW * form.m)))
+        free = core_variables(form, duals, int(factor * max(MIN_CORE_SIZE, CORE_PER_ROW * form.m)))
         if best is None or fresh:
-            return free, np.rint(relaxation.point)
-        return free | (best != favoured(form, relaxation.reduced_cost)), best
+            return free, np.rint(duals.point)
+        return free | (best != favoured_bounds(form, duals.reduced_cost)), best
 
     def _round(self, free: NDArray[np.bool_], x: Floats, work: int, number: int) -> Iterator[int]:
         form = self._form
         free = free if free.any() else np.ones(form.n, bool)  # the kernel needs a variable, even a fixed one
         core = core_of(form, free, x)
-        walk, style = self._walk(core, free, x), self._style(core, number, form.value(x))
-        offered, known = FAR, None
-        while walk.tally[WORK] < work:
+        state, settings = self._jump_state(core, free, x), self._settings(core, number, form.value(x))
+        offered, known = HUGE, None
+        while state.counters[WORK] < work:
             standing = self._run.best.answer
             if standing is not None and standing is not known:  # it may be another thread's or engine's
                 known = standing
-                walk.level[CUTOFF] = min(walk.level[CUTOFF], form.value(known) - style.grain)
-            before, until = int(walk.tally[STEP]), int(min(work, walk.tally[WORK] + SLICE_WORK))
-            take_steps(core, walk, style, before + self._run.budget.iterations_left, until, self._state)
-            if walk.level[BEST] < offered:
-                offered, found = walk.level[BEST], x.copy()
-                found[free] = walk.best
+                state.level[CUTOFF] = min(state.level[CUTOFF], form.value(known) - settings.min_gain)
+            before, until = int(state.counters[STEP]), int(min(work, state.counters[WORK] + SLICE_WORK))
+            take_steps(core, state, settings, before + self._run.budget.iterations_left, until, self._state)
+            if state.level[BEST] < offered:
+                offered, found = state.level[BEST], x.copy()
+                found[free] = state.best
                 self._reporter.offer(found)
-            yield int(walk.tally[STEP]) - before
+            yield int(state.counters[STEP]) - before
 
-    def _style(self, core: Core, number: int, value: float) -> Style:
-        grain = 0.5 if self._whole_valued else PRUNING_TOLERANCE + OPTIMAL_GAP * abs(value)
+    def _settings(self, core: CoreProblem, number: int, value: float) -> RoundSettings:
+        min_gain = 0.5 if self._whole_valued else PRUNING_TOLERANCE + OPTIMAL_GAP * abs(value)
         if len(core.dense):  # few full rows, as in a knapsack: pairs are cheap to score, and only pairs help
-            return Style(greed=0.05, objective_first=True, swap_work=12_000, grain=grain)
+            return RoundSettings(greed=0.05, objective_first=True, swap_work=12_000, min_gain=min_gain)
         if self._form.quadratic:
-            return Style(greed=1.0, objective_first=number % STYLES == 2, swap_work=4_000, grain=grain)
-        return Style(greed=0.1, objective_first=number % STYLES != ROWS_FIRST, swap_work=4_000, grain=grain)
+            return RoundSettings(
+                greed=1.0, objective_first=number % ROUND_CYCLE == 2, swap_work=4_000, min_gain=min_gain
+            )
+        return RoundSettings(
+            greed=0.1, objective_first=number % ROUND_CYCLE != ROWS_FIRST, swap_work=4_000, min_gain=min_gain
+        )
 
     def _first_weights(self, gradient: Floats) -> Floats:
         """What a unit of each row is likely to be worth in the objective."""
         form, typical = self._form, self._form.typical_entries()
-        if self._relaxation is not None and self._relaxation.prices.any():
-            prices = np.abs(self._relaxation.prices)
+        if self._duals is not None and self._duals.prices.any():
+            prices = np.abs(self._duals.prices)
             return prices + (prices * typical).mean() / typical
         slope = np.abs(gradient).sum() or np.abs(form.pair_value).sum() or form.n
         return slope / max(len(form.row_value), 1) / typical
 
-    def _walk(self, core: Core, free: NDArray[np.bool_], x: Floats) -> Walk:
+    def _jump_state(self, core: CoreProblem, free: NDArray[np.bool_], x: Floats) -> JumpState:
         form, n, m = self._form, len(core.lower), len(core.row_lower)
         spare = np.zeros(m - form.m)
         activity = np.append(form.activity(np.where(free, x, 0)), spare)
@@ -122,7 +135,7 @@ class WeightedSearch:
         place[broken] = np.arange(len(broken))
         gradient = form.gradient(x)
         weight = np.append(self._first_weights(gradient), spare)
-        return Walk(
+        return JumpState(
             x=x[free],
             gradient=gradient[free],
             activity=activity,
@@ -134,8 +147,8 @@ class WeightedSearch:
             best=x[free],
             changed=np.zeros(n, np.int64),
             has_changed=np.zeros(n, bool),
-            tally=np.array([0, len(broken), 0, 0]),
-            level=np.array([form.value(x), FAR, FAR, 1.0]),
+            counters=np.array([0, len(broken), 0, 0]),
+            level=np.array([form.value(x), HUGE, HUGE, 1.0]),
             mover=np.zeros((2, MAX_MOVES), np.int64),
             shift=np.zeros((2, MAX_MOVES)),
             score=np.zeros(MAX_MOVES),

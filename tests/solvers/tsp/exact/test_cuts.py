@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from solvers.tsp.exact import dominoes, dynamic, paths
+from solvers.kernels.union_find import components
+from solvers.tsp.exact import domino_parity, dynamic_programming, path_inequalities
 from solvers.tsp.exact.circuit import Circuit
-from solvers.tsp.exact.cuts import Batch
-from solvers.tsp.exact.dominoes import violated_dominoes
-from solvers.tsp.exact.paths import violated_paths
-from solvers.tsp.exact.subtours import components, violated_subtours
+from solvers.tsp.exact.cuts import CutBatch
+from solvers.tsp.exact.domino_parity import violated_dominoes
+from solvers.tsp.exact.path_inequalities import violated_paths
+from solvers.tsp.exact.subtours import violated_subtours
 from solvers.tsp.exact.support import Flow, shrunk, support_of
 from solvers.tsp.model.problem import TspProblem
 
@@ -16,11 +17,11 @@ SUBSETS = np.arange(1, 2 ** (N - 1))[:, None] >> np.arange(N) & 1
 
 def assert_valid(cuts, n):
     """With a cut's coefficients as costs, the shortest tour reaches its right side."""
-    batch = Batch(cuts, n)
+    batch = CutBatch(cuts, n)
     matrices = batch.coefficients(*np.indices((n, n)).reshape(2, -1)).reshape(-1, n, n)
     for matrix, side in zip(matrices, batch.right_sides(), strict=True):
         circuit = Circuit(TspProblem.create(matrix=matrix.astype(float)))
-        assert circuit.length(dynamic.shortest_cycle(circuit)) >= side
+        assert circuit.length(dynamic_programming.shortest_cycle(circuit)) >= side
 
 
 def mixed_cycle_covers(rng):
@@ -71,7 +72,7 @@ def test_domino_cuts_hold_for_every_tour_and_cut_off_the_solution(seed):
     tails, heads, weights = prism(rng)
     cuts = violated_dominoes(support_of(shrunk(Flow(np.arange(N), tails, heads, weights))), 20, rng)
     assert cuts
-    assert (Batch(cuts, N).slacks(tails, heads, weights) < 0).all()
+    assert (CutBatch(cuts, N).slacks(tails, heads, weights) < 0).all()
     assert_valid(cuts, N)
 
 
@@ -87,13 +88,13 @@ def test_path_cuts_hold_for_every_tour_and_cut_off_what_dominoes_cannot(seed):
     assert not violated_dominoes(support_of(shrunk(Flow(np.arange(14), tails, heads, weights))), 20, rng)
     cuts = violated_paths(support_of(Flow(np.arange(14), tails, heads, weights)), 20, rng)
     assert cuts
-    assert (Batch(cuts, 14).slacks(tails, heads, weights) < 0).all()
+    assert (CutBatch(cuts, 14).slacks(tails, heads, weights) < 0).all()
     assert_valid(cuts, 14)
 
 
 def test_cuts_from_arbitrary_solutions_hold_for_every_tour(monkeypatch):
-    monkeypatch.setattr(paths, "VIOLATION", -1)
-    monkeypatch.setattr(dominoes, "VIOLATION", -1)
+    monkeypatch.setattr(path_inequalities, "VIOLATION", -1)
+    monkeypatch.setattr(domino_parity, "VIOLATION", -1)
     rng, layered = np.random.default_rng(0), 0
     for _ in range(150):
         tails, heads, weights = mixed_cycle_covers(rng)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solvers.core.result import Status
-from solvers.tsp.exact.infeasibility import obvious_reason
+from solvers.tsp.heuristic.infeasibility import obvious_reason
 from tests.solvers.tsp.exact.instances import brute_force, petersen_edges, prove, roads, uniform
 
 ALL = list(itertools.combinations(range(6), 2))

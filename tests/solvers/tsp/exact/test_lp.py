@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from solvers.tsp.exact import simplex
+from solvers.tsp.exact import dual_simplex
 from solvers.tsp.exact.lp import LinearProgram
 
 NODES = 14
@@ -21,8 +21,8 @@ def reference_optimum(lp):
 
 def optimum(lp):
     ending, objective = lp.solve(10_000, math.inf)
-    assert ending in (simplex.OPTIMAL, simplex.INFEASIBLE)
-    return objective if ending == simplex.OPTIMAL else math.inf
+    assert ending in (dual_simplex.OPTIMAL, dual_simplex.INFEASIBLE)
+    return objective if ending == dual_simplex.OPTIMAL else math.inf
 
 
 def add_random_columns(lp, rng, count):
@@ -59,7 +59,7 @@ def test_a_probe_gives_the_optimum_under_its_bounds_and_changes_nothing():
     before = optimum(lp)
     trials = [(column, value, value) for column in range(8) for value in (0.0, 1.0)]
     probed = list(lp.probe(trials, 1000, math.inf))
-    assert lp.solve(0, math.inf) == (simplex.OPTIMAL, pytest.approx(before))
+    assert lp.solve(0, math.inf) == (dual_simplex.OPTIMAL, pytest.approx(before))
     for (column, value, _), objective in zip(trials, probed, strict=True):
         lp.state.lower[column] = lp.state.upper[column] = value
         assert objective == pytest.approx(reference_optimum(lp), abs=1e-6)

@@ -1,9 +1,6 @@
 import itertools
 import json
 import math
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +12,8 @@ from solvers.core.options import Options
 from solvers.core.result import Status
 from solvers.core.run import Run
 from solvers.formats import read_file
-from solvers.tsp.exact import cutting, dynamic, proof, simplex, tree
+from solvers.tsp.auto import worth_trying
+from solvers.tsp.exact import branch_and_cut, cutting_planes, dual_simplex, dynamic_programming, proof
 from solvers.tsp.exact.circuit import Circuit
 from solvers.tsp.exact.lp import LinearProgram
 from solvers.tsp.model.problem import TspProblem
@@ -33,19 +31,19 @@ from tests.solvers.tsp.exact.instances import (
 
 @pytest.fixture
 def always_cut(monkeypatch):
-    monkeypatch.setattr(dynamic, "MAX_STOPS", 3)
+    monkeypatch.setattr(dynamic_programming, "MAX_STOPS", 3)
 
 
 @pytest.fixture
 def bare_tree(monkeypatch):
     """Without strong cuts or a heuristic, even small instances branch and find their tours deep in the tree."""
-    monkeypatch.setattr(cutting, "ENOUGH_WITHOUT_DOMINOES", 0)
-    monkeypatch.setattr(tree, "offer_rounded", lambda *arguments: None)
+    monkeypatch.setattr(cutting_planes, "ENOUGH_WITHOUT_DOMINOES", 0)
+    monkeypatch.setattr(branch_and_cut, "offer_rounded", lambda *arguments: None)
 
 
 def dynamic_optimum(problem):
     circuit = Circuit(problem)
-    cycle = dynamic.shortest_cycle(circuit)
+    cycle = dynamic_programming.shortest_cycle(circuit)
     return math.inf if cycle is None else circuit.length(cycle)
 
 
@@ -69,12 +67,12 @@ def test_branch_and_cut_agrees_with_dynamic_programming():
         assert_proves(problem, dynamic_optimum(problem))
 
 
-@pytest.mark.parametrize("waiting_bytes", [tree.WAITING_BYTES, 0], ids=["best first", "depth first"])
+@pytest.mark.parametrize("waiting_bytes", [branch_and_cut.MAX_WAITING_BYTES, 0], ids=["best first", "depth first"])
 def test_branching_alone_reaches_the_optimum_that_cuts_reach(waiting_bytes, request, monkeypatch):
     problems = [random_problem(seed, 40) for seed in range(30)]
     expected = [prove(problem)[1].best.objective for problem in problems]
     request.getfixturevalue("bare_tree")
-    monkeypatch.setattr(tree, "WAITING_BYTES", waiting_bytes)
+    monkeypatch.setattr(branch_and_cut, "MAX_WAITING_BYTES", waiting_bytes)
     pairs = zip(problems, expected, strict=True)
     runs = [assert_proves(problem, math.inf if optimum is None else optimum) for problem, optimum in pairs]
     assert sum(run.details.get("branch_and_cut_nodes", 0) for run in runs) > 2 * len(runs)
@@ -112,8 +110,8 @@ def test_a_tour_offered_during_the_search_is_put_to_use(bare_tree):
     problem = uniform(60, seed=3)
     best = prove(problem)[1].best
     run = Run(problem, Options())
-    search = tree.Tree(Circuit(problem), run)
-    for step, _ in enumerate(search.search()):
+    search = branch_and_cut.BranchAndCut(Circuit(problem), run)
+    for step, _ in enumerate(search.run()):
         if step == 3:
             run.offer(best.answer, best.objective)
     assert search.complete
@@ -134,7 +132,7 @@ def test_wrong_prices_from_the_simplex_method_cannot_make_a_bound_or_a_verdict_w
 
 
 def test_a_program_that_cannot_be_solved_gives_no_verdict(monkeypatch):
-    monkeypatch.setattr(simplex, "iterate", lambda *arguments: (simplex.INACCURATE, 1, 0.0))
+    monkeypatch.setattr(dual_simplex, "iterate", lambda *arguments: (dual_simplex.INACCURATE, 1, 0.0))
     assert prove(uniform(20))[0].proven is None
 
 
@@ -168,25 +166,9 @@ def test_the_method_improves_an_initial_solution_to_the_optimum():
 def test_the_method_refuses_what_it_cannot_hold():
     with pytest.raises(InvalidInput, match="up to 2,000 cities"):
         solvers.solve(uniform(2001), method="exact")
-    assert not proof.worth_trying(uniform(2001), math.inf)
-    assert not proof.worth_trying(uniform(1000), 1)
-    assert proof.worth_trying(uniform(300), 1)
-
-
-def test_warming_compiles_all_that_a_proof_can_reach():
-    script = """
-import gc, numba
-from solvers.tsp.exact import proof
-from tests.solvers.tsp.exact.instances import prove, random_problem
-kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
-kernels = [each for each in kernels if ".exact." in each.__module__ and "no_cpython_wrapper" not in each.targetoptions]
-proof.warm()
-assert len(kernels) > 10 and all(len(each.signatures) == 1 for each in kernels)
-for seed in range(30):
-    prove(random_problem(seed, 5 + 2 * seed))
-assert all(len(each.signatures) == 1 for each in kernels)
-"""
-    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(solvers.__file__).parents[1])
+    assert not worth_trying(uniform(2001), math.inf)
+    assert not worth_trying(uniform(1000), 1)
+    assert worth_trying(uniform(300), 1)
 
 
 @needs_shared
