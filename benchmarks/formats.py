@@ -18,12 +18,12 @@ from functools import partial
 import numpy as np
 import orjson
 
+from solvers import Upload, read_instance
 from solvers.core.errors import TooLarge
 from solvers.core.limits import Limits
-from solvers.formats import Upload, read_instance
 from tests.service.running import Service
-from tests.solvers.formats.generated import GENERATORS
-from tests.solvers.formats.sized import (
+from tests.solvers.files.generated import GENERATORS
+from tests.solvers.files.sized import (
     COUNTED,
     each,
     files,

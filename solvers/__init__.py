@@ -21,6 +21,8 @@ from solvers.core.result import OPTIMAL_GAP, Result, Status, StopReason
 from solvers.core.run import Outcome, Run
 from solvers.driver.documents import create_problem, kind_of_json
 from solvers.driver.downloads import download_formats, find_download, render_solution
+from solvers.driver.files import JsonBody, json_document, read_file, read_input, read_instance, read_solution_file
+from solvers.driver.formats import file_parameters
 from solvers.driver.multistart import MultiStart, Progress
 from solvers.driver.options import initial_answer, require_options_within, resolve_options
 from solvers.driver.registry import KINDS, METHODS, methods_for, register, warm
@@ -28,6 +30,7 @@ from solvers.driver.resumption import Resumption
 from solvers.driver.solve import solve
 from solvers.integer.model.problem import IntegerProblem
 from solvers.kernels.cache import cache_root, remove_unused_kernels
+from solvers.reading.upload import Upload
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.tsp.model.problem import TspProblem
 
@@ -43,6 +46,7 @@ __all__ = [
     "IntegerProblem",
     "InvalidInput",
     "Itinerary",
+    "JsonBody",
     "Kind",
     "Limits",
     "Listing",
@@ -63,16 +67,23 @@ __all__ = [
     "TransportationProblem",
     "TspProblem",
     "Unreadable",
+    "Upload",
     "Verdict",
     "cache_root",
     "create_problem",
     "download_formats",
+    "file_parameters",
     "find_download",
     "initial_answer",
+    "json_document",
     "kind_of_json",
     "methods_for",
     "near_miss",
     "pointer_to",
+    "read_file",
+    "read_input",
+    "read_instance",
+    "read_solution_file",
     "register",
     "remove_unused_kernels",
     "render_solution",

@@ -11,9 +11,8 @@ from flask import request
 from werkzeug.exceptions import RequestEntityTooLarge, ServiceUnavailable
 from werkzeug.sansio.multipart import Data, Epilogue, Field, File, MultipartDecoder, NeedData
 
-from service.intake.submission import QUERY_NAMES, SIDE_FIELDS
-from solvers import InvalidInput, Limits, TooLarge, Unreadable
-from solvers.formats.upload import GZIP_MAGIC, ZIP_MAGIC, Upload
+from service.intake.submission import SIDE_FIELDS, query_names
+from solvers import InvalidInput, Limits, TooLarge, Unreadable, Upload
 
 CHUNK_BYTES = 2**20
 LARGE_BODY_BYTES = 4 * 2**20  # parsing takes about seven times a body, so larger ones take turns
@@ -35,7 +34,7 @@ def uploads_in_turn(limits: Limits, turn: AbstractContextManager[Any], query: di
         if large:
             held.enter_context(turn)
         uploads = _split_body(spool.read(), query)
-        if not large and any(each.data.startswith((GZIP_MAGIC, ZIP_MAGIC)) for each in uploads):
+        if not large and any(each.is_compressed for each in uploads):
             held.enter_context(turn)
         yield uploads
 
@@ -75,7 +74,7 @@ def _split_body(body: bytes, query: dict[str, str]) -> list[Upload]:
 
 def _holds_a_file(field: str, data: bytes) -> bool:
     """A file's content may come as a plain field, under any name that is not a parameter's."""
-    return field in _UPLOAD_FIELDS or (field not in QUERY_NAMES and (b"\n" in data.strip() or data.startswith(b"{")))
+    return field in _UPLOAD_FIELDS or (field not in query_names() and (b"\n" in data.strip() or data.startswith(b"{")))
 
 
 def _parts(body: bytes, boundary: str) -> list[tuple[Field | File, bytes]]:

@@ -13,8 +13,7 @@ from service.api import metrics
 from service.api.context import context, json_response
 from service.api.documenting import answer, document
 from service.api.responses import HealthSchema, MethodListSchema
-from solvers import KINDS, METHODS
-from solvers.formats import HINTS
+from solvers import KINDS, METHODS, file_parameters
 
 blueprint = Blueprint("status", __name__, description="Methods, health and metrics.")
 
@@ -27,7 +26,7 @@ def methods() -> Response:
         {
             "problems": [each.to_json() for each in KINDS.values()],
             "methods": [each.to_json() for each in METHODS.values()],
-            "file_parameters": [each.to_json(KINDS) for each in HINTS],
+            "file_parameters": [each.to_json(KINDS) for each in file_parameters()],
             "limits": asdict(context().settings.limits),
         }
     )

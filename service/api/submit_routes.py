@@ -20,8 +20,7 @@ from service.intake.fields import component
 from service.intake.query import typed
 from service.intake.schemas import ENVELOPES, FROM_JOB
 from service.intake.submission import Submission, read_submission
-from solvers import KINDS, SCALAR_OPTIONS, InvalidInput
-from solvers.formats import HINTS, Upload
+from solvers import KINDS, SCALAR_OPTIONS, InvalidInput, Upload, file_parameters
 
 MAX_IDEMPOTENCY_KEY_LENGTH = 255
 _FILE = {"type": "string", "format": "binary"}
@@ -105,8 +104,7 @@ def _query_parameters(kind: str | None) -> list[dict[str, Any]]:
         "description": "The method's parameters as JSON, or one at a time as `parameters.NAME=VALUE`.",
         "schema": {"type": "string"},
     }
-    hints = [each for each in HINTS if kind is None or each.applies_to(kind)]
-    return [*map(in_query, SCALAR_OPTIONS), methods_own, *map(in_query, hints)]
+    return [*map(in_query, SCALAR_OPTIONS), methods_own, *map(in_query, file_parameters(kind))]
 
 
 def _add_submit_route(kind: str) -> None:

@@ -12,8 +12,7 @@ from typing import Any
 import solvers
 from service.cli.progress import ProgressLine
 from service.intake.submission import Submission
-from solvers import Result, Status, StopReason, warm
-from solvers.formats import Upload
+from solvers import Result, Status, StopReason, Upload, warm
 from tourflow import Client, File, JobFailed, Progress
 
 COMPILE_NOTICE_SECONDS = 4.0  # loading from the cache takes less

@@ -19,8 +19,18 @@ from service.cli.progress import ProgressLine
 from service.cli.summary import printable, summary
 from service.intake.submission import PARAMETER_PREFIX, read_submission
 from service.runtime.settings import Settings, StartupError
-from solvers import KINDS, METHODS, SCALAR_OPTIONS, CheckFailed, Fault, InvalidInput, Parameter, download_formats
-from solvers.formats import HINTS, Upload
+from solvers import (
+    KINDS,
+    METHODS,
+    SCALAR_OPTIONS,
+    CheckFailed,
+    Fault,
+    InvalidInput,
+    Parameter,
+    Upload,
+    download_formats,
+    file_parameters,
+)
 from tourflow import ApiError, Client, ClientError
 
 
@@ -42,7 +52,7 @@ _EXIT_BY_STATUS = {
     "no_solution": Exit.NO_SOLUTION,
 }
 _BAD_INPUT_STATUSES = (400, 413, 422)
-_DECLARED = {each.name: each for each in (*SCALAR_OPTIONS, *HINTS)}
+_DECLARED = {each.name: each for each in (*SCALAR_OPTIONS, *file_parameters())}
 _OUTPUT_FORMATS = (*download_formats(), "json")
 _EPILOG = (
     "Exit codes: 0 solved, 1 the solver or the service failed, 2 bad input, 3 infeasible, 4 unbounded, "
@@ -71,7 +81,7 @@ class _Solve(click.Command):
     """Lists its flags under three headings."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        headings = {each.name: "Reading the file" for each in HINTS} | {"kind": "Reading the file"}
+        headings = {each.name: "Reading the file" for each in file_parameters()} | {"kind": "Reading the file"}
         headings |= dict.fromkeys([*(each.name for each in SCALAR_OPTIONS), "parameters", "initial"], "Solving")
         options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
         for heading in ("Options", "Solving", "Reading the file"):

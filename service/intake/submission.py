@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from service.intake.query import json_value, require_known, typed
@@ -20,20 +19,20 @@ from solvers import (
     Limits,
     Options,
     Problem,
-    Unreadable,
+    Upload,
     create_problem,
-    formats,
+    file_parameters,
     initial_answer,
+    json_document,
     kind_of_json,
+    read_input,
+    read_solution_file,
     require_options_within,
     resolve_options,
 )
-from solvers.formats import HINTS, Upload
-from solvers.formats.hints import faults_in
 
 PARAMETER_PREFIX = "parameters."
 JSON_OPTIONS = ("parameters", "initial_solution")  # in a query, these hold JSON
-QUERY_NAMES = (*(each.name for each in (*SCALAR_OPTIONS, *HINTS)), *JSON_OPTIONS)
 SIDE_FIELDS = ("options", "initial_solution", "solution")  # multipart fields that are not the instance
 
 InstanceFinder = Callable[[str], Problem[Any]]
@@ -44,6 +43,10 @@ class Submission:
     problem: Problem[Any]
     options: Options  # resolved
     solution: dict[str, Any] | None = None  # to be scored
+
+
+def query_names() -> list[str]:
+    return [*(each.name for each in (*SCALAR_OPTIONS, *file_parameters())), *JSON_OPTIONS]
 
 
 def read_submission(
@@ -59,38 +62,31 @@ def read_submission(
 
     Only when `checking` may it bring a `solution`. `find_instance` resolves `instance_from`.
     """
-    hints = {each.name: typed(each, query[each.name]) for each in HINTS if each.name in query}
-    require_known((name for name in query if not name.startswith(PARAMETER_PREFIX)), QUERY_NAMES)
+    parameters = {each.name: typed(each, query[each.name]) for each in file_parameters() if each.name in query}
+    require_known((name for name in query if not name.startswith(PARAMETER_PREFIX)), query_names())
     side = _side_uploads(uploads, checking)
     form_options = _form_options(side["options"], limits) if "options" in side else None
     with _as_parameters(query):  # before the instance, which may take long to read
         require_options_within(_query_options(query), limits)
     if isinstance(form_options, dict):
         require_options_within(form_options, limits)
-    files = [each for each in uploads if each.field not in SIDE_FIELDS]
-    if len(files) == 1:  # several are unzipped by their reader, within one limit for all
-        files = [replace(files[0], data=formats.unzipped(files[0].data, limits))]
-    if all(not each.data or each.data.isspace() for each in files):
-        raise Unreadable("The body is empty. Send an instance as JSON, or a file: curl --data-binary @FILE.")
-
-    body: dict[str, Any]
-    vet = partial(require_options_within, limits=limits)
-    document = formats.json_document(files[0].data, limits, vet, "columns" not in hints) if len(files) == 1 else None
-    if document is None or formats.is_geojson(document):
-        problem, body = formats.read_instance(files, kind, hints, limits, document), {}
+    content = read_input([each for each in uploads if each.field not in SIDE_FIELDS], kind, parameters, limits)
+    body: dict[str, Any] = {}
+    if isinstance(content, Problem):
+        problem = content
     else:
-        for name in hints:
-            raise InvalidInput(f"{name} applies to files. With a JSON instance, say it in the body.", parameter=name)
-        problem, body = _from_json(kind, document, checking, find_instance)
-    problem.require_within(limits)
+        problem, body = _from_json(kind, content, checking, find_instance)
+        problem.require_within(limits)
+        if content.warnings:
+            problem = replace(problem, warnings=[*content.warnings, *problem.warnings])
 
     given = dict(body.get("options") or {})
     if form_options is not None:
         _add(given, OPTIONS[problem.kind]().read(form_options, "/options"))
     if "initial_solution" in side:
-        _add(given, {"initial_solution": formats.read_solution_file(side["initial_solution"], problem, limits)})
+        _add(given, {"initial_solution": read_solution_file(side["initial_solution"], problem, limits)})
     if "solution" in side:
-        _add(body, {"solution": formats.read_solution_file(side["solution"], problem, limits)}, "")
+        _add(body, {"solution": read_solution_file(side["solution"], problem, limits)}, "")
     return Submission(problem, _resolved(problem, given, query, limits), body.get("solution"))
 
 
@@ -105,8 +101,7 @@ def _side_uploads(uploads: Sequence[Upload], checking: bool) -> dict[str, Upload
 
 
 def _form_options(upload: Upload, limits: Limits) -> Any:
-    with faults_in("options", pointers=True):
-        document = formats.json_document(upload.data, limits)
+    document = json_document(upload.data, limits, file="options")
     if document is None:
         raise InvalidInput('The form field options must be a JSON object, such as {"seed": 1}.', "/options")
     return document

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
@@ -78,6 +78,12 @@ def shown(value: object, most: int = 60) -> str:
         return {None: "null", True: "true", False: "false"}[value]
     text = repr(value[:most] if isinstance(value, str) else value)
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def some_of(names: Collection[str]) -> str:
+    """A few names for a message."""
+    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+    return ", ".join(map(shown, islice(names, 3))) + more
 
 
 def near_miss(word: object, known: Iterable[str]) -> str:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from solvers.core.downloads import Download, csv_bytes
 from solvers.core.method import Method
 from solvers.core.presentation import Bars, Columns, Itinerary, Listing, Map
 from solvers.core.problem import Problem
+from solvers.core.readers import Readers
 from solvers.core.schema import Schema
 
 Solution = dict[str, Any]  # as a result holds it
@@ -28,6 +29,7 @@ class Kind:
     example_solution: Solution  # and a feasible solution of it
     auto: str  # the module that is the `Engine` of the method `auto`
     methods: tuple[Method, ...] = ()  # its own; a published method names the types that it solves
+    readers: Readers = field(default_factory=Readers)  # its files
     # Each of the next three is given the problem and a solution.
     table: Callable[[Any, Solution], Columns]  # the whole solution, as the CSV download has it
     summary: Callable[[Any, Solution], Listing | Itinerary] | None = None  # for a terminal; by default the table

@@ -4,6 +4,7 @@ from solvers.core.kind import Kind
 from solvers.core.problem import SENSES
 from solvers.core.schema import NUMBER, NUMBER_OR_NULL, TEXT, array_of, nullable, object_of, one_of
 from solvers.integer import outputs
+from solvers.integer.files.readers import READERS
 from solvers.integer.methods import METHODS
 from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.model.variable_type import TYPE_BY_NAME
@@ -52,6 +53,7 @@ INTEGER = Kind(
     example_solution={"values": {"chairs": 4, "tables": 5}},
     auto="solvers.integer.auto",
     methods=METHODS,
+    readers=READERS,
     table=outputs.table,
     summary=outputs.summary,
     figure=outputs.figure,

@@ -15,6 +15,7 @@ from solvers.core.schema import (
     one_of,
 )
 from solvers.transportation import outputs
+from solvers.transportation.files.readers import READERS
 from solvers.transportation.methods import METHODS
 from solvers.transportation.model.problem import POINT_METRICS, TransportationProblem
 
@@ -83,6 +84,7 @@ TRANSPORTATION = Kind(
     },
     auto="solvers.transportation.auto",
     methods=METHODS,
+    readers=READERS,
     table=outputs.table,
     summary=outputs.summary,
     figure=outputs.figure,

@@ -4,6 +4,7 @@ from solvers.core.kind import Kind
 from solvers.core.metrics import METRICS
 from solvers.core.schema import FLAG, NUMBER, NUMBER_OR_NULL, REFERENCE, TEXT, array_of, nullable, object_of, one_of
 from solvers.tsp import outputs
+from solvers.tsp.files.readers import READERS
 from solvers.tsp.methods import METHODS
 from solvers.tsp.model.problem import TspProblem
 
@@ -44,6 +45,7 @@ TSP = Kind(
     example_solution={"tour": [0, 2, 4, 1, 3]},
     auto="solvers.tsp.auto",
     methods=METHODS,
+    readers=READERS,
     table=outputs.table,
     summary=outputs.summary,
     figure=outputs.figure,

@@ -7,17 +7,16 @@ import zipfile
 
 import orjson
 
-from solvers import KINDS
+from solvers import KINDS, Upload, read_instance, read_solution_file
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
-from solvers.formats import Upload, read_instance, read_solution_file
-from tests.solvers.formats import samples
-from tests.solvers.formats.reading import content, read, workbook
+from tests.solvers.files import samples
+from tests.solvers.files.reading import content, read, workbook
 
 LIMITS = Limits(body_bytes=10**6, cities=300, cells=20_000, variables=300, non_zeros=5_000)
 FILE_BREAK = b"\f"  # between the files of one upload
 # The first byte of an input picks one of these.
-HINTS = [
+PARAMETERS = [
     {}, {}, {}, {"sense": "max"}, {"decimal": "comma"}, {"separator": "space"}, {"labels": True}, {"labels": False},
     {"columns": "x=2,y=3"}, {"columns": "name=a,from=1,to=2,cost=3"}, {"start": "1", "closed": False},
     {"metric": "geo"}, {"problem_number": 2}, {"format": "distances"}, {"format": "tableau"}, {"format": "orlib"},
@@ -27,14 +26,14 @@ SHEET = "xl/worksheets/sheet1.xml"
 SOLVED = [read(text) for text in (samples.STOPS, samples.TABLEAU, samples.LP)]
 
 
-def instance(data, kind=None, **hints):
-    hints = HINTS[sum(data[:1]) % len(HINTS)] | hints
-    _read([Upload(part) for part in data[1:].split(FILE_BREAK)], kind, hints)
+def instance(data, kind=None, **parameters):
+    parameters = PARAMETERS[sum(data[:1]) % len(PARAMETERS)] | parameters
+    _read([Upload(part) for part in data[1:].split(FILE_BREAK)], kind, parameters)
 
 
-def _read(uploads, kind, hints):
+def _read(uploads, kind, parameters):
     try:
-        problem = read_instance(uploads, kind, hints, LIMITS)
+        problem = read_instance(uploads, kind, parameters, LIMITS)
     except InvalidInput as error:
         assert orjson.dumps([fault.to_json() for fault in error.faults]) and len(str(error)) < 2_000
     else:

@@ -3,10 +3,10 @@
 import pytest
 
 from service.intake.submission import read_submission
+from solvers import Upload
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
-from solvers.formats import Upload
-from solvers.formats.upload import BLOCK
+from solvers.reading.text import BLOCK
 
 BROKEN = Upload(b"x,y\n1,none\n")
 

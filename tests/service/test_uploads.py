@@ -11,12 +11,12 @@ import pytest
 
 from service.api.bodies import LARGE_BODY_BYTES, uploads_in_turn
 from service.intake.submission import read_submission
+from solvers import Upload
 from solvers.core.limits import Limits
-from solvers.formats import Upload
 from tests.service.running import Api, RedisServer
-from tests.solvers.formats import samples
-from tests.solvers.formats.generated import GENERATORS
-from tests.solvers.formats.reading import content, read, workbook
+from tests.solvers.files import samples
+from tests.solvers.files.generated import GENERATORS
+from tests.solvers.files.reading import content, read, workbook
 
 BODY_LIMIT = 50_000
 TOUR = "TOUR_SECTION\n1 3 2 4 -1\n"
@@ -102,7 +102,7 @@ def test_a_fault_names_its_file_line_and_column(small_api):
     ],
     ids=["needed", "needless", "misspelt"],
 )
-def test_a_fault_names_its_hint(small_api, query, body, parameter):
+def test_a_fault_names_its_parameter(small_api, query, body, parameter):
     response = small_api.post(f"/v1/tsp{query}", data=body)
     assert (response.status_code, response.json()["errors"][0]["parameter"]) == (422, parameter)
 
@@ -113,12 +113,18 @@ def test_options_in_a_form_must_be_a_json_object(small_api, options):
     assert response.status_code in (400, 422) and "options" in response.text
 
 
+def test_json_that_is_not_utf_8_warns_and_obeys_encoding(small_api):
+    body = '{"matrix": [[0]], "names": ["Łódź"], "start": "Łódź"}'.encode("cp1250")
+    assert "Windows-1252" in small_api.post("/v1/check", data=body).json()["warnings"][0]
+    assert small_api.post("/v1/check?encoding=windows-1250", data=body).json()["warnings"] == []
+
+
 def test_a_solution_file_is_scored(small_api):
     report = small_api.post("/v1/tsp/check", files={"file": samples.TSPLIB, "solution": TOUR}).json()
     assert (report["feasible"], report["objective"]) == (True, 18)
 
 
-def test_a_form_carries_hints_options_and_a_warm_start(service):
+def test_a_form_carries_parameters_options_and_a_warm_start(service):
     form = {"start": "2", "label": "two\nlines", "options": json.dumps({"seed": 7})}
     files = {"file": samples.TSPLIB, "initial_solution": TOUR}
     job = service.ended(service.post("/v1/tsp", files=files, data=form).json()["id"])

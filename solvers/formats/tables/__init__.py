@@ -1,1 +1,0 @@
-"""Tables from CSV, TSV and xlsx files: stops, distances, the transportation tableau and lanes."""

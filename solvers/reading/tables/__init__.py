@@ -1,0 +1,1 @@
+"""Tables from delimited text and xlsx workbooks: their cells, headings, records and totals."""

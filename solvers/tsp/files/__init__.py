@@ -1,0 +1,1 @@
+"""The files of the problem type `tsp`. `readers` declares them."""
