@@ -25,6 +25,8 @@ from numba.core.extending import _Intrinsic
 
 from solvers.kernels import structs
 
+_LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
+
 
 def fingerprint(kernel: Dispatcher, argument_types: tuple[Any, ...]) -> str:
     config: Any = numba.config
@@ -73,7 +75,8 @@ def _describe(value: Any, seen: set[FunctionType]) -> Iterator[str]:
 
 
 def _is_ours(module: str | None) -> bool:
-    return (module or "").partition(".")[0] == "solvers"
+    """The code of a library is covered by its name and the compiler's version."""
+    return (module or "builtins").partition(".")[0] not in _LIBRARIES
 
 
 @functools.cache

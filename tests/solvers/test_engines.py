@@ -53,5 +53,6 @@ def test_no_kernel_indexes_out_of_bounds(tmp_path):
     halves = tours, [pair for pair in PAIRS if pair not in tours]
     with ThreadPoolExecutor(2) as pool:
         reports = list(pool.map(lambda pairs: run_workload(pairs, **checked)["signatures"], halves))
+    assert all(reports)
     unreached = {name for report in reports for name in report if not any(each.get(name) for each in reports)}
-    assert unreached == {"solvers.kernels.kd_tree._list_nearest"}  # no method uses it; test_kd_tree checks it
+    assert unreached <= {"solvers.kernels.kd_tree._list_nearest"}  # only `nearest_neighbours` calls it

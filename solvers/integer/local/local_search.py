@@ -22,7 +22,7 @@ from solvers.integer.reporter import Reporter
 from solvers.integer.standard_form import StandardForm
 
 # With no limit given, the search ends after a stall as long as all its progress took, and at least:
-MIN_STALL_SECONDS = 0.1  # seconds
+MIN_STALL_SECONDS = 0.1  # this,
 STALL_SECONDS_PER_TERM = 5e-5  # plus this for each variable and coefficient,
 MAX_STALL_SECONDS = 4.0  # up to this
 

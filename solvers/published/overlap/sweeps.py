@@ -22,7 +22,7 @@ from solvers.published.overlap.groups import NONE, Views
 
 MAX_RISE = 30.0  # in temperatures; such a flip is taken less than once in 10^13
 CACHE_LINE = 16  # in words; what different threads write is kept this far apart
-MAX_POLLS = 1_000_000  # at another partition's progress, some tenths of a millisecond, before giving up the core
+MAX_POLLS = 1_000_000  # of another partition's progress, some tenths of a millisecond, before giving up the core
 REACHED, OUT_OF_WORK, WAITING = 0, 1, 2  # why `advance` returned
 
 

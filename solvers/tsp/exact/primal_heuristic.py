@@ -9,7 +9,7 @@ from solvers.core.options import Options
 from solvers.core.run import Run
 from solvers.core.values import Floats, Indices
 from solvers.tsp.exact.circuit import Circuit
-from solvers.tsp.exact.support import Flow
+from solvers.tsp.exact.support import FractionalSolution
 from solvers.tsp.exact.upper_bound import UpperBound
 from solvers.tsp.heuristic.incumbent import offer_if_feasible
 from solvers.tsp.heuristic.lin_kernighan import quick_tour
@@ -30,7 +30,7 @@ class _SubBudget(Budget):
 
 def offer_rounded(upper_bound: UpperBound, solution: tuple[Indices, Indices, Floats], rng: np.random.Generator) -> None:
     graph, circuit, problem = upper_bound.graph, upper_bound.graph.circuit, upper_bound.graph.circuit.problem
-    flow = Flow(np.arange(graph.size), *solution)
+    flow = FractionalSolution(np.arange(graph.size), *solution)
     # With nearly symmetric costs a solution runs both ways in places, and only its undirected edges tell much.
     cycle = _greedy_cycle(circuit, flow.grouped(flow.groups % circuit.size), rng, directed=False)
     cycles = [cycle, cycle[::-1], *([_greedy_cycle(circuit, flow, rng, directed=True)] if graph.directed else [])]
@@ -43,7 +43,7 @@ def offer_rounded(upper_bound: UpperBound, solution: tuple[Indices, Indices, Flo
         upper_bound.offer(circuit.cycle_of(trial.best.answer))
 
 
-def _greedy_cycle(circuit: Circuit, flow: Flow, rng: np.random.Generator, *, directed: bool) -> Indices:
+def _greedy_cycle(circuit: Circuit, flow: FractionalSolution, rng: np.random.Generator, *, directed: bool) -> Indices:
     """Paths of heavy edges, each followed by the nearest of the others."""
     order = np.argsort(-flow.weights - JITTER * rng.random(len(flow.weights)) * (1 - flow.weights), kind="stable")
     paths = _paths(circuit.size, flow.tails[order], flow.heads[order] % circuit.size, directed)

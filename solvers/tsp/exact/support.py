@@ -27,7 +27,7 @@ class SupportGraph(NamedTuple):
     labels: Indices  # for each node of the whole graph, the node here that holds it
 
 
-class Flow(NamedTuple):
+class FractionalSolution(NamedTuple):
     """A solution's edges and their weights, on the graph's nodes or on groups of them."""
 
     groups: Indices  # the group of each node, from 0 up
@@ -35,16 +35,16 @@ class Flow(NamedTuple):
     heads: Indices
     weights: Floats
 
-    def grouped(self, labels: Indices) -> Flow:
+    def grouped(self, labels: Indices) -> FractionalSolution:
         """The flow once the groups that have one label are merged."""
         one, other, count = labels[self.tails], labels[self.heads], len(labels)
         between = one != other
         keys, edges = np.unique((np.minimum(one, other) * count + np.maximum(one, other))[between], return_inverse=True)
         weights = np.asarray(np.bincount(edges, self.weights[between]), float)
-        return Flow(labels[self.groups], keys // count, keys % count, weights)
+        return FractionalSolution(labels[self.groups], keys // count, keys % count, weights)
 
 
-def views(graph: Graph, tails: Indices, heads: Indices, weights: Floats) -> list[Flow]:
+def views(graph: Graph, tails: Indices, heads: Indices, weights: Floats) -> list[FractionalSolution]:
     """The flows in which to look for cuts: none if the solution is a tour or falls apart.
 
     With asymmetric costs, the strongest cuts are mostly those that ignore direction. They are far easier
@@ -52,12 +52,12 @@ def views(graph: Graph, tails: Indices, heads: Indices, weights: Floats) -> list
     """
     if weights.min() >= FULL or components(graph.size, tails, heads).any():
         return []
-    flow = Flow(np.arange(graph.size), tails, heads, weights)
+    flow = FractionalSolution(np.arange(graph.size), tails, heads, weights)
     flows = [flow.grouped(flow.groups % graph.circuit.size), flow] if graph.directed else [flow]
     return [each for each in flows if each.weights.min() < FULL]
 
 
-def shrunk(flow: Flow) -> Flow:
+def shrunk(flow: FractionalSolution) -> FractionalSolution:
     """The flow with each path of full edges shrunk to one edge."""
     full, size = flow.weights >= FULL, int(flow.groups.max()) + 1
     tails, heads = flow.tails[full], flow.heads[full]
@@ -68,7 +68,7 @@ def shrunk(flow: Flow) -> Flow:
     return flow.grouped(components(size, tails[merged], heads[merged]))
 
 
-def support_of(flow: Flow) -> SupportGraph:
+def support_of(flow: FractionalSolution) -> SupportGraph:
     nodes, edges = int(flow.groups.max()) + 1, len(flow.tails)
     words = (edges - nodes + 1) // 64 + 1
     signatures, order, links = np.zeros((edges, words), np.int64), np.zeros(nodes, np.int64), np.full(nodes, -1)

@@ -11,10 +11,7 @@ import numpy as np
 
 from solvers.core.values import Floats
 from solvers.kernels.jit import hot, kernel
-from solvers.kernels.points import (
-    INFINITE,
-    MAX_COST,
-)
+from solvers.kernels.points import INFINITE, MAX_COST
 from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.kernels.union_find import find_root
 from solvers.tsp.heuristic.symmetric_tsp import TWIN_REWARD, SymmetricTsp, edge_costs

@@ -11,10 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.kernels.jit import inline, kernel
-from solvers.kernels.points import (
-    INFINITE,
-    MAX_COST,
-)
+from solvers.kernels.points import INFINITE, MAX_COST
 from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.tsp.heuristic.symmetric_tsp import PENALTY, SymmetricTsp, entry_cost, exact_sum
 

@@ -9,9 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.kernels.jit import kernel
-from solvers.kernels.points import (
-    INFINITE,
-)
+from solvers.kernels.points import INFINITE
 from solvers.kernels.sorted_arrays import insert_sorted
 from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.tsp.heuristic.ascent import Ascent

@@ -11,9 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.kernels.jit import hot, inline, kernel
-from solvers.kernels.points import (
-    INFINITE,
-)
+from solvers.kernels.points import INFINITE
 from solvers.kernels.rng import RandomState, random_below, shuffle
 from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.tsp.heuristic.ab_cycles import MAX_CYCLE_LENGTH, ABCycles, exchange, new_cycles, trace

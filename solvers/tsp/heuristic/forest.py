@@ -1,6 +1,6 @@
 """The greedy-edge tour and the minimum 1-tree of the complete graph, both by Boruvka's algorithm.
 
-Both grow in rounds. Each component finds its nearest foreign node, and the edges are taken cheapest first.
+Both grow in rounds. Each component finds its nearest outside node, and the edges are taken cheapest first.
 """
 
 from __future__ import annotations
@@ -10,13 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.kernels.jit import kernel
-from solvers.kernels.kd_tree import (
-    ANYWHERE,
-    summarise_cells,
-)
-from solvers.kernels.points import (
-    INFINITE,
-)
+from solvers.kernels.kd_tree import ANYWHERE, summarise_cells
+from solvers.kernels.points import INFINITE
 from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.kernels.union_find import find_root
 from solvers.tsp.heuristic.neighbours import NeighbourFinder, find

@@ -13,10 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Floats
-from solvers.kernels.points import (
-    INFINITE,
-    MAX_COST,
-)
+from solvers.kernels.points import INFINITE, MAX_COST
 from solvers.kernels.structs import Int32s, Int64s
 from solvers.tsp.heuristic.ascent import Ascent, hierarchy, new_ascent, subgradient_steps
 from solvers.tsp.heuristic.candidates import Candidates, alphas, best_candidates, weighted_costs

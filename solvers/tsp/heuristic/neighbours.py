@@ -3,18 +3,8 @@
 from __future__ import annotations
 
 from solvers.kernels.jit import hot, kernel
-from solvers.kernels.kd_tree import (
-    ANYWHERE,
-    KdTree,
-    keep_nearest,
-    orthant_of,
-    search_tree,
-    tree_fields,
-)
-from solvers.kernels.points import (
-    INFINITE,
-    offset,
-)
+from solvers.kernels.kd_tree import ANYWHERE, KdTree, keep_nearest, orthant_of, search_tree, tree_fields
+from solvers.kernels.points import INFINITE, offset
 from solvers.kernels.structs import Int32s, struct
 from solvers.tsp.heuristic.symmetric_tsp import MATRIX, SymmetricTsp, cost, entry_cost
 

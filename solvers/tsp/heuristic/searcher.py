@@ -17,7 +17,7 @@ from solvers.tsp.heuristic.incumbent import Incumbent
 from solvers.tsp.heuristic.neighbours import new_finder
 from solvers.tsp.heuristic.tour import load
 
-Result = TypeVar("Result")
+T = TypeVar("T")
 
 WORK_PER_SLICE = 200_000  # about 4 ms
 NOISE = 0.5  # added to an edge's rank for a start tour, as a share of how much costs differ around it
@@ -40,7 +40,7 @@ class Searcher:
         self._lk = new_chained_lk(tsp, ranking.candidates, self.random)
 
     def start_tour(self) -> Int64s:
-        """A greedy tour on the ranks of the edges, shaken so that each call gives another."""
+        """A greedy tour on the ranks of the edges, perturbed so that each call gives another."""
         ranking = self._ranking
         perturbed = ranking.ranks + NOISE * ranking.spreads * self._generator.random(len(ranking.ranks), np.float32)
         required = self._incumbent.transformation.required_edges(self._generator)
@@ -92,7 +92,7 @@ class SearcherPool:
         self.searchers = searchers
         self._executor = ThreadPoolExecutor(len(searchers), thread_name_prefix="tourflow-tsp")
 
-    def run(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+    def run(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
         """Do the jobs side by side, and wait for all of them."""
         others = [self._executor.submit(job) for job in jobs[1:]]
         return [jobs[0](), *(each.result() for each in others)]

@@ -6,12 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.kernels.kd_tree import (
-    summarise_cells,
-)
-from solvers.kernels.points import (
-    INFINITE,
-)
+from solvers.kernels.kd_tree import summarise_cells
+from solvers.kernels.points import INFINITE
 from solvers.kernels.structs import Int64s
 from solvers.tsp.heuristic.neighbours import NeighbourFinder, list_neighbours
 from solvers.tsp.heuristic.symmetric_tsp import MATRIX

@@ -11,13 +11,7 @@ import numpy as np
 
 from solvers.core.values import Floats
 from solvers.kernels.jit import hot, inline, kernel
-from solvers.kernels.points import (
-    MAX_COST,
-    PointSet,
-    offset,
-    offset_cost,
-    rounded_cost,
-)
+from solvers.kernels.points import MAX_COST, PointSet, offset, offset_cost, rounded_cost
 from solvers.kernels.structs import Int32s, Int64s, struct
 
 PENALTY = 2**46  # the cost of a forbidden edge, and the reward for a fixed one

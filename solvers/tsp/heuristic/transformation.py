@@ -15,11 +15,7 @@ import numpy as np
 from solvers.core.metrics import ROUNDED
 from solvers.core.values import Floats, Indices
 from solvers.kernels.kd_tree import spatial_order
-from solvers.kernels.points import (
-    EUCLIDEAN,
-    point_set,
-    scaling_exponent,
-)
+from solvers.kernels.points import EUCLIDEAN, point_set, scaling_exponent
 from solvers.kernels.structs import Int64s
 from solvers.tsp.heuristic.symmetric_tsp import MATRIX, PENALTY, TWIN_REWARD, SymmetricTsp, edge_costs, exact_sum
 from solvers.tsp.model.problem import TspProblem
@@ -35,9 +31,8 @@ class Transformation:
         self.problem = problem
         doubled = int(not problem.symmetric)
         self._representatives = _representatives(problem)
-        self.cities = np.flatnonzero(
-            self._representatives == np.arange(problem.n)
-        )  # the problem's number for each of ours
+        # The problem's number for each of our cities.
+        self.cities = np.flatnonzero(self._representatives == np.arange(problem.n))
         nodes = (len(self.cities) + (not problem.closed)) << doubled
         self.tsp = SymmetricTsp(
             nodes=nodes,

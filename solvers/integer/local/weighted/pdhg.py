@@ -49,9 +49,8 @@ def estimate_duals(form: StandardForm) -> Generator[int, None, DualEstimate]:
     typical = form.typical_entries()
     value = form.row_value / typical[row]  # the steps work on rows whose mean entry is 1
     column_sum = np.maximum(np.bincount(form.row_column, np.abs(value), form.n), 1e-9)
-    balance = (
-        float(np.abs(form.cost).sum() / (column_sum @ np.maximum(form.upper - form.lower, 1))) or 1.0
-    )  # of dual steps to primal ones
+    # The ratio of dual steps to primal ones.
+    balance = float(np.abs(form.cost).sum() / (column_sum @ np.maximum(form.upper - form.lower, 1))) or 1.0
     x, y = np.clip(np.zeros(form.n), form.lower, form.upper), np.zeros(form.m)
     best = now = _priced(form, x, y)
     work = 0

@@ -8,7 +8,7 @@ from solvers.tsp.exact.cuts import CutBatch
 from solvers.tsp.exact.domino_parity import violated_dominoes
 from solvers.tsp.exact.path_inequalities import violated_paths
 from solvers.tsp.exact.subtours import violated_subtours
-from solvers.tsp.exact.support import Flow, shrunk, support_of
+from solvers.tsp.exact.support import FractionalSolution, shrunk, support_of
 from solvers.tsp.model.problem import TspProblem
 
 N = 9
@@ -70,7 +70,7 @@ def test_a_violated_subtour_is_found_exactly_when_there_is_one():
 def test_domino_cuts_hold_for_every_tour_and_cut_off_the_solution(seed):
     rng = np.random.default_rng(seed)
     tails, heads, weights = prism(rng)
-    cuts = violated_dominoes(support_of(shrunk(Flow(np.arange(N), tails, heads, weights))), 20, rng)
+    cuts = violated_dominoes(support_of(shrunk(FractionalSolution(np.arange(N), tails, heads, weights))), 20, rng)
     assert cuts
     assert (CutBatch(cuts, N).slacks(tails, heads, weights) < 0).all()
     assert_valid(cuts, N)
@@ -85,8 +85,8 @@ def test_path_cuts_hold_for_every_tour_and_cut_off_what_dominoes_cannot(seed):
     rng = np.random.default_rng(seed)
     tails, heads = rng.permutation(14)[np.array(list(thirds))].T.copy()
     weights = np.array(list(thirds.values())) / 3
-    assert not violated_dominoes(support_of(shrunk(Flow(np.arange(14), tails, heads, weights))), 20, rng)
-    cuts = violated_paths(support_of(Flow(np.arange(14), tails, heads, weights)), 20, rng)
+    assert not violated_dominoes(support_of(shrunk(FractionalSolution(np.arange(14), tails, heads, weights))), 20, rng)
+    cuts = violated_paths(support_of(FractionalSolution(np.arange(14), tails, heads, weights)), 20, rng)
     assert cuts
     assert (CutBatch(cuts, 14).slacks(tails, heads, weights) < 0).all()
     assert_valid(cuts, 14)
@@ -99,8 +99,8 @@ def test_cuts_from_arbitrary_solutions_hold_for_every_tour(monkeypatch):
     for _ in range(150):
         tails, heads, weights = mixed_cycle_covers(rng)
         if weights.min() < 0.99 and not components(N, tails, heads).any():
-            support = support_of(shrunk(Flow(np.arange(N), tails, heads, weights)))
-            cuts = violated_paths(support_of(Flow(np.arange(N), tails, heads, weights)), 10, rng)
+            support = support_of(shrunk(FractionalSolution(np.arange(N), tails, heads, weights)))
+            cuts = violated_paths(support_of(FractionalSolution(np.arange(N), tails, heads, weights)), 10, rng)
             layered += sum(len(cut) > 8 * (N + 1) for cut in cuts)
             assert_valid(cuts + violated_dominoes(support, 10, rng), N)
     assert layered > 50

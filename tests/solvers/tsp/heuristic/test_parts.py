@@ -5,10 +5,7 @@ import pytest
 
 from solvers.core.options import Options
 from solvers.core.run import Run
-from solvers.kernels.points import (
-    INFINITE,
-    MAX_COST,
-)
+from solvers.kernels.points import INFINITE, MAX_COST
 from solvers.kernels.rng import random_state
 from solvers.tsp.heuristic.ascent import new_ascent
 from solvers.tsp.heuristic.candidates import alphas
