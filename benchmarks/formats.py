@@ -1,6 +1,6 @@
 """How fast each format is read, how that grows with size, and how soon an input past a limit is refused.
 
-python -m benchmarks.formats [read] [refuse] [post] [--only NAME]
+python -m benchmarks.formats [read] [refuse] [memory] [post] [--only NAME]
 """
 
 from __future__ import annotations
@@ -78,17 +78,22 @@ def refusal_seconds(data: list[bytes]) -> float:
     raise SystemExit("An input past a limit was accepted.")
 
 
-def refuse(only: str) -> None:
-    print("input, its MB, CPU seconds to refuse it, further MB at the peak")
+def peak_bytes(data: list[bytes]) -> int:
+    tracemalloc.start()
+    refusal_seconds(data)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def refuse(only: str, memory: bool = False) -> None:
+    print("input, its MB, CPU seconds to refuse it" + ", further MB at the peak" * memory)
     for name, generate in OVERSIZED.items():
         if only in name:
             data = generate()
             seconds = refusal_seconds(data)
-            tracemalloc.start()
-            refusal_seconds(data)
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
-            print(f"{name:30} {sum(map(len, data)) / 1e6:6.1f} {seconds:6.2f} {peak / 1e6:6.0f}", flush=True)
+            peak = f"{peak_bytes(data) / 1e6:6.0f}" if memory else ""
+            print(f"{name:30} {sum(map(len, data)) / 1e6:6.1f} {seconds:6.2f} {peak}", flush=True)
 
 
 def post(only: str) -> None:
@@ -109,9 +114,9 @@ def post(only: str) -> None:
 
 
 def main() -> None:
-    parts = {"read": read, "refuse": refuse, "post": post}
+    parts = {"read": read, "refuse": refuse, "memory": partial(refuse, memory=True), "post": post}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="|".join(parts), default=list(parts))
+    parser.add_argument("parts", nargs="*", metavar="|".join(parts), default=["read", "refuse", "post"])
     parser.add_argument("--only", default="", help="the inputs whose name holds this text")
     arguments = parser.parse_args()
     for part in arguments.parts:

@@ -90,8 +90,7 @@ class JsonSizes:
                     size.values += int(np.count_nonzero(codes[start:stop] == ord(",")))
                     size.values += len(_between(ends, start, stop))
                 elif measure == "terms":
-                    zeros = [zero.start() for zero in _ZERO.finditer(block, start, stop)]
-                    size.terms += int(np.count_nonzero(~np.isin(_between(terms, start, stop), zeros)))
+                    size.terms += _count_non_zeros(block, codes, _between(terms, start, stop))
                 else:
                     size.longest_string = self._longest(offset + _between(quotes, start, stop))
                 self._limits.require_so_far(limit, getattr(size, measure), f"/{size.name}")
@@ -114,6 +113,12 @@ class JsonSizes:
         most = 2 * limits.cells + 3 * terms + 2 * places
         if len(self._text) > 2 * most and (listed := self._text.count(",") - self.fields) > most:
             raise TooLarge(limits.describe_excess("cells", listed))
+
+
+def _count_non_zeros(block: str, codes: np.ndarray, colons: np.ndarray) -> int:
+    doubtful = colons[codes.take(colons + 1, mode="clip") - ord("1") > 8]  # no digit from 1 to 9 follows at once
+    zeros = [zero.start() for zero in _ZERO.finditer(block)] if len(doubtful) else []
+    return len(colons) - int(np.count_nonzero(np.isin(doubtful, zeros)))
 
 
 def _between(positions: np.ndarray, start: int, stop: int) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import chain
 
 import numpy as np
 
@@ -51,8 +52,10 @@ def require_small_mps(text: str, limits: Limits) -> None:
         entries += (count_words(block) - lines) // 2 - sum(block.count(f" {name} ") for name in free)
         limits.require_so_far("non_zeros", entries := entries - block.count("MARKER"))
     names: set[str] = set()
+    has_many = text.count("\n", *section) > limits.variables
     for block in blocks(text, start=section[0], stop=section[1]):
-        _add_names(names, [name for name in _MPS_VARIABLE.findall("\n" + block) if name != "*"], text, limits)
+        if has_many or _longest_word(block) > limits.name_length:
+            _add_names(names, [name for name in _MPS_VARIABLE.findall("\n" + block) if name != "*"], text, limits)
 
 
 def require_small_lp(text: str, limits: Limits) -> None:
@@ -70,11 +73,16 @@ def require_small_lp(text: str, limits: Limits) -> None:
             limits.require_so_far("non_zeros", terms)
             limits.require_so_far("variables", rows)
     names: set[str] = set()
-    for block in blocks(text, _LP_CUT):
+    with_long_word = (block for block in blocks(text, _LP_CUT) if _longest_word(block) > limits.name_length)
+    for block in chain(with_long_word, blocks(text, _LP_CUT) if count_words(text) > limits.variables else ()):
         fresh = set(_LP_VARIABLE.findall(f" {block} ")) - names
         _add_names(
             names, [name for name in fresh if not (name.isalpha() and _LP_KEYWORDS.fullmatch(name))], text, limits
         )
+
+
+def _longest_word(block: str) -> int:
+    return int(np.diff(np.flatnonzero(ascii_codes(f" {block} ") <= ord(" "))).max()) - 1
 
 
 def _add_names(names: set[str], more: list[str], text: str, limits: Limits) -> None:

@@ -5,7 +5,10 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from solvers.core.errors import TooLarge, Unreadable, shown
 from solvers.core.readers import Reading
@@ -20,6 +23,7 @@ OVERLAP = 64  # bytes; a tag may span two reads
 _PARSED_PARTS = re.compile(r"worksheets/|sharedStrings|styles|workbook|Content_Types|docProps", re.IGNORECASE)
 _FORMULA = re.compile(rb"</(?:\w+:)?f>")
 _HIDDEN_ROW = re.compile(rb'<row [^<>]{0,200}hidden="(?:1|true)"')
+_FILLED_CELL = re.compile(rb"<c [^<>/]*+>")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3}[1-9][0-9]{0,6}:[A-Z]{1,3}[1-9][0-9]{0,6})"')
 
 
@@ -64,3 +68,18 @@ def _inspect_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> PartFacts:
             if held > MAX_HELD_TAGS:
                 raise TooLarge(f"The workbook's part {shown(part.filename)} is too large. Save the table as CSV.")
     return facts
+
+
+def long_cells(data: bytes, part: str, strings: Sequence[str], length: int) -> Iterator[tuple[int, str, int]]:
+    """The line, column letters and length of a sheet's longer texts, but not of notes, which are alone in a row."""
+    shared = "|".join(islice((str(k) for k, text in enumerate(strings) if len(text.strip()) > length), 100)) or "none"
+    own = rf"(?:<is><t>|<v>)([^<&\s][^<&]{{{length},}}+)(?<!\s)(?:</t></is>|</v>)"
+    cells = re.compile(rf'<c r="([A-Z]++)([0-9]++)"[^>]*+>(?:(?<=t="s">)<v>({shared})</v>|{own})</c>'.encode())
+    try:
+        xml = zipfile.ZipFile(io.BytesIO(data)).read(part)
+    except (zipfile.BadZipFile, zlib.error, EOFError):
+        return  # reading reports it
+    for cell in cells.finditer(xml):
+        if xml.endswith(b"</c>", 0, cell.start()) or _FILLED_CELL.match(xml, cell.end()):
+            text = strings[int(cell[3])] if cell[3] else cell[4].decode(errors="replace")
+            yield int(cell[2]), cell[1].decode(), len(text.strip())

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.core.limits import Limits
 from solvers.reading.tables.headings import is_units, may_be_total
-from solvers.reading.tables.sheet import MAX_NOTES, Row, Sheet
+from solvers.reading.tables.sheet import MAX_NOTES, Row, Sheet, column_letters
 from solvers.reading.text import ascii_codes, blocks
 
 TAIL = 2**19  # characters at a table's end in which its totals and notes are sought
@@ -63,6 +63,10 @@ def lines_with(text: str, words: Collection[str]) -> Iterator[tuple[int, str]]:
 
 def require_short_names(sheet: Sheet, line: int, columns: Collection[int], limits: Limits) -> None:
     """Only a long line can hold a long name. A row with no other cell may be a note."""
+    named = {column_letters(at): at + 1 for at in columns}
+    for number, letters, length in sheet.long_cells():
+        if number > line and letters in named:
+            limits.require("name_length", length, file=sheet.file or None, line=number, column=named[letters])
     first = 1
     for block in blocks(sheet.text or ""):
         ends = np.append(np.flatnonzero(ascii_codes(block) == ord("\n")), len(block))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -61,6 +61,7 @@ class Sheet:
     merges: Sequence[Merge] = ()
     has_hidden_rows: bool = False
     is_named: bool = False  # by the parameter `sheet`
+    long_cells: Callable[[], Iterable[tuple[int, str, int]]] = tuple  # a workbook's: line, column letters, length
     text: str | None = None  # a delimited file's, if each of its lines is a row
 
     @cached_property

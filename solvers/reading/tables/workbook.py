@@ -13,7 +13,7 @@ from typing import Any
 
 from solvers.core.errors import InvalidInput, TooLarge, Unreadable, near_miss, shown
 from solvers.core.readers import Reading
-from solvers.reading.tables.archive import PartFacts, inspect_archive
+from solvers.reading.tables.archive import PartFacts, inspect_archive, long_cells
 from solvers.reading.tables.sheet import Exact, Merge, Row, Sheet
 from solvers.reading.upload import Upload
 
@@ -29,7 +29,7 @@ def workbook_sheets(data: bytes, upload: Upload, reading: Reading) -> list[Sheet
     """The sheets that are visible, or that the `sheet` parameter names."""
     with _as_unreadable():
         facts = inspect_archive(data, reading)
-        pages, parts = _load(data, saved_values=True)
+        pages, parts, strings = _load(data, saved_values=True)
         has_formulas = any(part.has_formulas for part in facts.values())
         formulas = _load(data, saved_values=False)[0] if has_formulas else [None] * len(pages)
     wanted, names = reading.parameter("sheet"), [page.title for page in pages]
@@ -46,12 +46,15 @@ def workbook_sheets(data: bytes, upload: Upload, reading: Reading) -> list[Sheet
                 (page.title, upload.field, upload.name),
             )
             merges = list(map(_merge, known.merges))
-            sheets.append(Sheet(partial(_rows, packed), file, titles, None, merges, known.has_hidden_rows, is_named))
+            long = partial(long_cells, data, parts[page.title], strings, reading.limits.name_length)
+            sheets.append(
+                Sheet(partial(_rows, packed), file, titles, None, merges, known.has_hidden_rows, is_named, long)
+            )
     return sheets
 
 
-def _load(data: bytes, saved_values: bool) -> tuple[list[Any], dict[str, str]]:
-    """The worksheets, whose cells hold saved values or else formulas, and each one's part of the archive."""
+def _load(data: bytes, saved_values: bool) -> tuple[list[Any], dict[str, str], list[str]]:
+    """The worksheets, with saved values or else formulas; each one's part of the archive; the shared strings."""
     from openpyxl.reader.excel import ExcelReader  # a tenth of a second, which only workbooks should pay
 
     reader: Any = ExcelReader(io.BytesIO(data), read_only=True, data_only=saved_values, keep_links=False)
@@ -65,7 +68,7 @@ def _load(data: bytes, saved_values: bool) -> tuple[list[Any], dict[str, str]]:
     reader.read()
     for page in reader.wb.worksheets:
         page.reset_dimensions()  # the size that a sheet declares may be wrong either way
-    return reader.wb.worksheets, dict(parts)
+    return reader.wb.worksheets, dict(parts), reader.shared_strings
 
 
 def _merge(reference: str) -> Merge:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -11,9 +13,12 @@ import numpy as np
 from solvers.core.errors import near_miss, shown
 from solvers.core.values import Indices
 from solvers.reading.numbers import first_repeat
+from solvers.reading.tables.counts import last_rows
 from solvers.reading.tables.headings import folded, may_be_total
-from solvers.reading.tables.records import BATCH_ROWS, Header, Records, Table
+from solvers.reading.tables.records import Header, Records, Table
+from solvers.reading.tables.sheet import MAX_NOTES
 from solvers.reading.tables.totals import without_totals
+from solvers.reading.text import lines
 from solvers.transportation.files.amounts import (
     SIDES,
     Side,
@@ -63,14 +68,15 @@ def _require_few_places(header: Header) -> None:
     """Collecting the names alone is several times quicker than reading the lanes."""
     sheet, limits = header.table.sheet, header.table.reading.limits
     sides = [(set[str](), header.found[end][0], header.found[role][0]) for end, role in _END_AMOUNTS]
-    rows = (row for row in sheet.rows() if row.line > header.row.line)
-    while batch := list(islice(rows, BATCH_ROWS)):
-        for names, at, amount in sides:
-            found = (
-                row.cells[at] for row in batch if len(row.cells) > max(at, amount) and row.cells[amount][:1].isdigit()
-            )
-            names.update(name for name in map(str.lower, found) if name and not may_be_total(name))
-            limits.require_so_far("cities", len(names), file=sheet.file or None, line=batch[-1].line)
+    rows = csv.reader(islice(lines(sheet.text or ""), header.row.line, None), delimiter=sheet.separator or ",")
+    totals = sum(any(map(may_be_total, row.cells)) for row in islice(last_rows(sheet), 2 * MAX_NOTES))
+    with suppress(csv.Error):  # reading reports it
+        for row in rows:
+            for names, at, amount in sides:
+                if len(row) > at and len(row) > amount and row[amount][:1].isdigit():
+                    names.add(row[at].strip().lower())
+                    if len(names) - totals > limits.cities:
+                        limits.require_so_far("cities", len(names) - totals, file=sheet.file or None)
 
 
 def _require_clear_headings(header: Header) -> None:

@@ -13,7 +13,7 @@ from solvers.reading import text as texts
 from solvers.reading.tables.cells import CellNumbers
 from solvers.tsp.files import tsplib
 from tests.solvers.files import sized
-from tests.solvers.files.reading import read, refusal
+from tests.solvers.files.reading import read, refusal, workbook
 
 LIMIT = 1_600  # a square, and a multiple of the tableau's 100 columns
 LONG = "n" * 51
@@ -63,15 +63,29 @@ def test_a_file_one_past_the_limit_is_refused_unparsed(name):
         lambda: [sized.mps_variables(200, f" {LONG} obj 1\n")],
         lambda: [sized.lp_variables(200, f" r: {LONG} <= 1\n")],
         lambda: sized.lanes(2_500, f"0,{LONG},1\n"),
+        lambda: [sized.xlsx_stops(1_200, LONG)],
+        lambda: [workbook(Stops=[["name", "x", "y"], ["A", 1, 2], [LONG, 3, 4]])],
     ],
 )
 def test_a_long_name_at_the_end_is_refused_unparsed(make):
     assert "NAME_LENGTH" in refusal(named(make()), limits=Limits(name_length=50), error=TooLarge).detail
 
 
-@pytest.mark.parametrize("make", [sized.geojson, sized.xlsx_stops])
-def test_a_long_name_at_the_end_of_geojson_or_a_workbook_is_refused(make):
-    assert "NAME_LENGTH" in refusal(make(1_200, LONG), limits=Limits(name_length=50), error=TooLarge).detail
+def test_a_long_name_at_the_end_of_geojson_is_refused():
+    assert "NAME_LENGTH" in refusal(sized.geojson(200, LONG), limits=Limits(name_length=50), error=TooLarge).detail
+
+
+def test_a_long_note_or_a_long_cell_that_is_no_name_is_let_through():
+    rows = [["name", "x", "y", "remark"], ["A", 1, 2, LONG], ["B", 3, 4], [], [LONG]]
+    for data in (workbook(Stops=rows), "".join(",".join(map(str, row)) + "\n" for row in rows)):
+        assert read(data, limits=Limits(name_length=50)).names == ["A", "B"]
+
+
+def test_zeros_in_json_are_no_non_zeros():
+    zeros = ",".join(['{"terms": {"x0": 0, "x1":0.0, "x2": -0, "x3": 0.5}, "upper": 1}'] * 10)
+    text = sized.json_variables(4).replace('"constraints":[', '"constraints":[' + zeros)
+    assert len(read(text, limits=Limits(non_zeros=10)).row_value) == 10
+    assert "NON_ZEROS" in refusal(text, limits=Limits(non_zeros=9), error=TooLarge).detail
 
 
 def test_a_long_property_that_is_not_the_name_is_let_through():
