@@ -55,7 +55,7 @@ def test_the_compose_commands_solve_a_job(services, tmp_path):
 
     def healthy(name):
         probe = command(services[name]["healthcheck"]["test"][1:])
-        return subprocess.run(probe, env=variables(name), cwd=ROOT, capture_output=True).returncode == 0
+        return subprocess.run(probe, env=variables(name), cwd=ROOT, capture_output=True, timeout=60).returncode == 0
 
     with contextlib.ExitStack() as stack:
         redis = [*command(services["redis"]["command"]), "--bind", "127.0.0.1", "--port", str(redis_port)]
@@ -93,7 +93,9 @@ def test_the_wheel_holds_every_file_that_the_product_needs(tmp_path):
     assert shipped == files_of(ROOT / "service", ROOT / "solvers", ROOT / "client" / "tourflow")
     assert distribution.version == tourflow.__version__
     program = "import service.api.app, service.cli as cli; assert 'site' in cli.__file__; cli.main(['--help'])"
-    assert "serve" in subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path / "site", text=True)
+    assert "serve" in subprocess.check_output(
+        [sys.executable, "-c", program], cwd=tmp_path / "site", text=True, timeout=60
+    )
 
 
 def test_the_client_is_a_wheel_of_its_own_with_two_dependencies(tmp_path):

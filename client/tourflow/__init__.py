@@ -8,8 +8,8 @@ print(job.result.objective, job.result.solution["tour"])
 
 from tourflow.bodies import File
 from tourflow.client import Client, Kind
-from tourflow.errors import ApiError, ClientError, JobFailed, Unreachable
-from tourflow.records import Event, Job, JobOptions, Progress, Result
+from tourflow.errors import ApiError, ClientError, Unreachable
+from tourflow.records import Event, Job, JobFailed, JobOptions, Progress, Result
 
 __version__ = "0.1.0"  # of the service too
 

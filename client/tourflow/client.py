@@ -18,8 +18,8 @@ from urllib3.exceptions import HTTPError
 
 from tourflow.bodies import Body, File, FilePath, json_body, multipart_body
 from tourflow.connection import Connection
-from tourflow.errors import ApiError, JobFailed
-from tourflow.records import Event, Job, JobOptions
+from tourflow.errors import ApiError
+from tourflow.records import Event, Job, JobFailed, JobOptions
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 MAX_WAIT_SECONDS = 30.0  # of one request; well inside the idle timeout of common proxies

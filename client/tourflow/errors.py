@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from tourflow.records import Job
+from typing import Any
 
 
 class ClientError(Exception):
@@ -25,17 +22,6 @@ class ApiError(ClientError):
 
     def __str__(self) -> str:
         return "\n".join(map(_described, self.errors)) or self.detail
-
-
-class JobFailed(ClientError):
-    """A job that was waited for ended in the state `failed`."""
-
-    def __init__(self, job: Job) -> None:
-        super().__init__(job)
-        self.job = job
-
-    def __str__(self) -> str:
-        return f"Job {self.job.id} failed. {(self.job.error or {}).get('detail', '')}"
 
 
 def _described(fault: dict[str, Any]) -> str:

@@ -99,6 +99,17 @@ class Job:
         return _record(Result, self.json["result"])
 
 
+class JobFailed(ClientError):
+    """A job that was waited for ended in the state `failed`."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.job = job
+
+    def __str__(self) -> str:
+        return f"Job {self.job.id} failed. {(self.job.error or {}).get('detail', '')}"
+
+
 @dataclass(frozen=True)
 class Event:
     """A change of state (`name` is "state") or a better answer or bound ("improvement")."""

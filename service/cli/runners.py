@@ -9,10 +9,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import solvers
 from service.cli.progress import ProgressLine
 from service.intake.submission import Submission
-from solvers import Result, Status, StopReason, Upload, warm
+from solvers import Result, Status, StopReason, Upload, solve, warm
 from tourflow import Client, File, JobFailed, Progress
 
 COMPILE_NOTICE_SECONDS = 4.0  # loading from the cache takes less
@@ -48,7 +47,7 @@ def solve_here(submission: Submission, progress: ProgressLine) -> dict[str, Any]
     finally:
         notice.cancel()
     with _cancel_on_interrupt() as cancel:
-        result = solvers.solve(
+        result = solve(
             problem, options, cancel=cancel, watch=lambda search: progress.show(Progress(**vars(search.progress())))
         )
     return result.to_json()

@@ -60,7 +60,7 @@ def scripted(*steps, tls=None):
 
 def test_importing_it_loads_no_solver():
     code = "import sys, tourflow; print(sorted({'numpy', 'service', 'solvers', 'flask', 'redis'} & set(sys.modules)))"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "[]\n"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True, timeout=60) == "[]\n"
 
 
 def test_it_takes_numpy_arrays_of_any_layout(client):

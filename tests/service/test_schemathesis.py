@@ -23,7 +23,8 @@ def test_generated_requests(tmp_path):
             *("--seed", os.environ.get("SCHEMATHESIS_SEED", "1")),
             *("--generation-database", "none", "--suppress-health-check", "all", "--no-shrink", "--no-color"),
         ]
-        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"NO_PROXY": "*"})
+        variables, seconds = os.environ | {"NO_PROXY": "*"}, 60 * int(command[command.index("--max-examples") + 1])
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, env=variables, timeout=seconds)
         print(run.stdout, run.stderr)
         assert run.returncode == 0
         assert service.get("/readyz").ok and "Traceback" not in service.output()

@@ -12,5 +12,5 @@ JUDGE = SHARED / "check_service.py"
 
 @pytest.mark.skipif(not JUDGE.is_file(), reason="../shared is absent")
 def test_every_case_holds(service):
-    judged = subprocess.run([sys.executable, JUDGE, service.url], capture_output=True, text=True)
+    judged = subprocess.run([sys.executable, JUDGE, service.url], capture_output=True, text=True, timeout=300)
     assert judged.returncode == 0, judged.stdout + judged.stderr

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.core.values import Floats, Indices
-from solvers.integer.model.scaling import SMALLEST_ENTRY
+from solvers.integer.model.scaling import MIN_ENTRY
 from solvers.integer.standard_form import StandardForm
 
 MAX_CHOLESKY_SIZE = 2_000  # variables in products; a larger matrix is judged by its diagonal alone
@@ -58,4 +58,4 @@ def as_squares(form: StandardForm) -> tuple[Indices, Floats] | None:
     factor = np.array(rows)
     factor[np.abs(factor) <= FLATNESS * np.sqrt(diagonal)] = 0
     # SCIP would drop a tiny entry that is more than rounding, and so solve another model.
-    return (used, factor) if np.abs(factor[factor != 0]).min() >= SMALLEST_ENTRY else None
+    return (used, factor) if np.abs(factor[factor != 0]).min() >= MIN_ENTRY else None

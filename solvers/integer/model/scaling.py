@@ -9,7 +9,7 @@ import numpy as np
 from solvers.core.values import Floats, Indices
 
 INFINITE_BOUND = 1e20  # HiGHS and SCIP read a bound of this size as no bound
-SMALLEST_ENTRY = 4e-9  # they drop a coefficient of 1e-9 or less
+MIN_ENTRY = 4e-9  # they drop a coefficient of 1e-9 or less
 MAX_ENTRY = 2e14  # and HiGHS refuses one of 1e15 or more
 SMALL_ROW = 1e-2  # a row whose coefficients are all below this would drown in the absolute tolerance
 
@@ -30,7 +30,7 @@ def row_scales(start: Indices, value: Floats, lower: Floats, upper: Floats) -> F
         ends = np.abs(np.stack((lower[filled], upper[filled])))
         end = np.where(np.isfinite(ends), ends, 0).max(axis=0)
         with np.errstate(divide="ignore", over="ignore"):
-            floor = np.ceil(np.log2(SMALLEST_ENTRY / least))
+            floor = np.ceil(np.log2(MIN_ENTRY / least))
             ceiling = np.floor(np.log2(np.minimum(MAX_ENTRY / most, 0.999 * INFINITE_BOUND / end)))
         wanted = np.where(most < SMALL_ROW, -np.floor(np.log2(most)), 0)
         exponent = np.minimum(np.clip(wanted, floor, ceiling), 1000)

@@ -89,7 +89,7 @@ def test_the_api_outlives_its_redis_and_closes_streams_when_it_stops(tmp_path):
     with RedisServer(tmp_path) as redis, Api(tmp_path, redis_url=redis.url) as api:
         job_id = api.submit("tsp", SQUARE)
         redis.process.kill()
-        redis.process.wait()
+        redis.process.wait(60)
         for response in (api.post("/v1/tsp", json=SQUARE), api.get(f"/v1/jobs/{job_id}"), api.get("/readyz")):
             assert_told_to_retry(response, 503)
         assert api.get("/healthz").ok

@@ -82,4 +82,4 @@ def test_the_api_imports_no_engine_and_the_library_no_service():
         import service.api.server
         assert not {"numba", "highspy", "pyscipopt"} & set(sys.modules)
     """
-    assert subprocess.run([sys.executable, "-c", program], cwd=ROOT).returncode == 0
+    assert subprocess.run([sys.executable, "-c", program], cwd=ROOT, timeout=60).returncode == 0

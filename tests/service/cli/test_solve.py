@@ -2,6 +2,7 @@ import json
 import os
 import pty
 import re
+import select
 import signal
 import subprocess
 import time
@@ -179,6 +180,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best(where, tmp_path):
         os.close(terminal)
         shown = b""
         while not re.search(rb"/200 s  best [\d.]+  bound \S+  gap ", shown):
+            assert select.select([screen], [], [], 120)[0], shown
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         result = json.loads(process.communicate(timeout=60)[0])

@@ -110,7 +110,7 @@ def test_an_outage_of_redis_longer_than_the_lease_costs_no_attempt(tmp_path):
 def test_redis_with_a_password_over_tls(tmp_path):
     certificate, key, port = tmp_path / "cert.pem", tmp_path / "key.pem", free_port()
     make = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run([*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    subprocess.run([*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True, timeout=60)
     tls = f"--port 0 --tls-port {port} --tls-cert-file {certificate} --tls-key-file {key} --tls-auth-clients no"
     url = f"rediss://:s3cret-word@127.0.0.1:{port}?ssl_ca_certs={certificate}"
     with (

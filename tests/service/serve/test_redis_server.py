@@ -27,7 +27,7 @@ def test_with_only_an_old_server_valkey_is_installed_once(tmp_path):
     fake_server(tmp_path, "6.2.0")
     said = []
     program = redis_server.find_server(said.append)
-    assert "Valkey" in subprocess.check_output([program, "--version"], text=True)
+    assert "Valkey" in subprocess.check_output([program, "--version"], text=True, timeout=60)
     assert redis_server.find_server(said.append) == program
     assert len(said) == 1
 

@@ -36,7 +36,7 @@ def test_jobs_outlast_ctrl_c_and_kill_and_no_process_is_left(tmp_path):
         assert second.job_when(running, lambda job: job["attempts"] == 2)["result"]["objective"] <= best
         family = second.process.children(recursive=True)
         second.process.kill()
-        second.process.wait()
+        second.process.wait(60)
 
     # The first stop was a drain, which is no crash: with max_attempts=2 the job would else have failed by now.
     with Service(folder, workers=1, lease_seconds=3) as third:
