@@ -66,8 +66,9 @@ def _decode(data: bytes, reading: Reading) -> str:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise Unreadable(f"The text is not valid {encoding}.", line=line) from None
     # Tables are no prose, and scoring them as such picks wrongly. So the sample is one byte, and the first candidate
-    # that decodes the file wins. Only wide encodings have zero bytes, whose place gives the byte order.
-    zero = data[:4096].rstrip(b"\0").find(0)
+    # that decodes the file wins. Only wide encodings have many zero bytes, whose place gives the byte order.
+    head = data[:4096].rstrip(b"\0")
+    zero = head.find(0) if 8 * head.count(0) > len(head) else -1
     order = "le" if zero % 2 else "be"
     candidates = ["utf_8", "cp1252", "latin_1"] if zero < 0 else [f"utf_32_{order}", f"utf_16_{order}"]
     match = from_bytes(

@@ -57,6 +57,11 @@ def test_gzip_that_takes_long_and_holds_nothing_is_refused(rest):
     assert "gzip" in refusal(gzip.compress(STOPS.encode()) + rest, error=Unreadable).detail
 
 
+@pytest.mark.parametrize("stray", ["\0", "\0 ", " \0", " \0 "])
+def test_a_stray_zero_byte_does_not_make_a_file_utf_16(stray):
+    assert "binary" in refusal(STOPS.replace("Graz", "Graz" + stray), error=Unreadable).detail
+
+
 def test_another_code_page_is_guessed_with_a_warning_and_can_be_named():
     data = "name,x,y\nŁódź,1,2\n".encode("cp1250")
     assert warned(read(data), "Windows-1252")
