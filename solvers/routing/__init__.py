@@ -1,0 +1,1 @@
+"""Vehicle routing: its type, its check, its files and its search."""

@@ -1,0 +1,1 @@
+"""A routing instance, and the independent check of a plan."""

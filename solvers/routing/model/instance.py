@@ -1,0 +1,114 @@
+"""The data of a routing instance, and of a plan for it.
+
+A *job* is a stop or a shipment: the stops come first. A *task* is a visit that a job needs: stop k is task k, and
+shipment k has its pickup at task `stop_count + 2k` and its delivery at the next. A missing limit is infinite.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.core.metrics import GREAT_CIRCLE
+from solvers.core.problem import Problem
+from solvers.core.values import Floats, Indices
+
+NOWHERE = -1  # in place of a vehicle's start or end: the route begins at its first visit, or ends at its last
+ANY_VEHICLE = -1
+
+
+class VisitKind(IntEnum):
+    STOP = 0
+    PICKUP = 1
+    DELIVERY = 2
+    BREAK = 3
+    RELOAD = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Timed routes. A job that none of them visits is unserved."""
+
+    vehicle: Indices  # (routes,), an entry of the instance's vehicles
+    departure: Floats
+    finish: Floats
+    first_visit: Indices  # (routes + 1,): route r makes the visits from first_visit[r] up to first_visit[r + 1]
+    kind: Indices  # (visits,), each a VisitKind
+    index: Indices  # of the stop, of the shipment or of the vehicle's break; for a reload, its place
+    start: Floats  # of the service
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RoutingInstance(Problem[Plan]):
+    kind: ClassVar[str] = "routing"
+
+    # Places. With a matrix, any points are only for drawing.
+    points: Floats | None  # (places, 2 or 3); latitude and longitude in degrees under GREAT_CIRCLE
+    metric: str | None
+    matrix: Floats | None  # (places, places); +inf forbids an arc; the diagonal is 0
+    durations: Floats | None  # (places, places); the diagonal is 0, and it is finite wherever an arc is allowed
+    speed: float | None
+    names: list[str] | None
+
+    stop_count: int
+    task_place: Indices  # (tasks,)
+    task_service: Floats
+    task_release: Floats  # 0 for a shipment's
+    task_lateness_cost: Floats  # +inf where the last window is hard
+    task_delivery: Floats  # (tasks, dimensions): what leaves the vehicle; a shipment's amount at its delivery
+    task_pickup: Floats  # what boards it; a shipment's amount at its pickup
+    first_window: Indices  # (tasks + 1,); each task has a window, and its windows are in order and apart
+    windows: Floats  # (k, 2); a task that was given none has (-inf, +inf)
+
+    job_names: list[str | None]
+    job_penalty: Floats  # (jobs,); +inf for required work
+    job_vehicle: Indices  # an entry of the vehicles, or ANY_VEHICLE
+    job_skills: Indices  # into `skill_sets`
+    skill_sets: list[list[str]]  # each distinct set of skills that a job or a vehicle has
+
+    vehicle_names: list[str | None]
+    vehicle_count: Floats  # (vehicles,); +inf for as many as needed
+    vehicle_start: Indices  # a place, or NOWHERE
+    vehicle_end: Indices
+    vehicle_capacity: Floats  # (vehicles, dimensions); there is at least one dimension
+    vehicle_shift: Floats  # (vehicles, 2); (0, +inf) by default
+    vehicle_max_duration: Floats
+    vehicle_max_distance: Floats
+    vehicle_max_stops: Floats
+    vehicle_skills: Indices  # into `skill_sets`
+    vehicle_speed_factor: Floats
+    vehicle_fixed_cost: Floats
+    vehicle_distance_cost: Floats
+    vehicle_duration_cost: Floats
+    vehicle_breaks: list[list[list[float]]]  # each break as its window's two ends and its service, in the given order
+    vehicle_reload_places: list[list[int]]  # empty for a vehicle that cannot reload
+    vehicle_reload_service: Floats
+    vehicle_committed: list[list[int]]  # stops; the fields of those jobs stay as they were given
+
+    longest_route_cost: float
+    allow_unserved: bool
+
+    @property
+    def shipment_count(self) -> int:
+        return len(self.job_penalty) - self.stop_count
+
+    @property
+    def task_job(self) -> Indices:
+        shipments = np.arange(self.stop_count, len(self.job_penalty))
+        return np.concatenate([np.arange(self.stop_count), shipments.repeat(2)])
+
+    @property
+    def time_per_distance(self) -> float:
+        """What turns a distance into a travel time, where there are no `durations`."""
+        minutes = self.matrix is None and self.metric == GREAT_CIRCLE
+        return (60.0 if minutes else 1.0) / (self.speed or 1.0)
+
+    def equipped(self) -> NDArray[np.bool_]:
+        """By set of skills and by vehicle: whether the vehicle has all of them."""
+        sets = [frozenset(each) for each in self.skill_sets]
+        owned, vehicle_set = np.unique(self.vehicle_skills, return_inverse=True)
+        return np.array([[needed <= sets[k] for k in owned] for needed in sets], np.bool_)[:, vehicle_set]
