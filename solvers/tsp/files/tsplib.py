@@ -57,14 +57,14 @@ def recognise_tsplib(text: str, reading: Reading) -> Evidence:
 
 
 def read_tsplib(text: str, reading: Reading) -> TspProblem:
-    entries = _entries(text, reading)
+    entries = read_entries(text, reading)
     kind = _word(entries, "TYPE") or ("TOUR" if "TOUR_SECTION" in entries else "TSP")
     _require_tsp(kind, entries)
-    n = _dimension(entries, reading)
-    weights = _weight_type(entries, reading)
+    n = read_dimension(entries, reading)
+    weights = weight_type(entries, reading)
     fields: dict[str, Any]
     if weights == "EXPLICIT":
-        fields = {"matrix": _matrix(entries, n, kind, reading)}
+        fields = {"matrix": read_matrix(entries, n, kind, reading)}
         ids = np.arange(1.0, n + 1)
     else:
         if "EDGE_WEIGHT_SECTION" in entries:
@@ -84,9 +84,9 @@ def read_tsplib(text: str, reading: Reading) -> TspProblem:
 
 def read_tour(text: str, n: int, reading: Reading, names: list[str] | None = None) -> list[int]:
     """The cities of a .tour file, as indices."""
-    entries = _entries(text, reading)
+    entries = read_entries(text, reading)
     section = _required(entries, "TOUR_SECTION")
-    if "DIMENSION" in entries and (declared := _dimension(entries, reading)) != n:
+    if "DIMENSION" in entries and (declared := read_dimension(entries, reading)) != n:
         raise InvalidInput(f"This tour is for {declared} cities; the instance has {n}.", line=entries["DIMENSION"].line)
     run = NumberRun(section.text, section.line, 2 * n + 2)
     ends = np.flatnonzero(run.values == -1)
@@ -108,7 +108,7 @@ def numbered_cities(run: NumberRun, positions: Indices, n: int, names: list[str]
     return (run.whole(positions, first, n - 1 + first, "a city's number") - first).tolist()
 
 
-def _entries(text: str, reading: Reading) -> dict[str, Entry]:
+def read_entries(text: str, reading: Reading, keywords: tuple[str, ...] = KEYWORDS) -> dict[str, Entry]:
     """Split the file at each line that starts with a letter."""
     text = "\n" + text
     text = _REMARK.sub("\n", text) if "#" in text else text
@@ -132,10 +132,10 @@ def _entries(text: str, reading: Reading) -> dict[str, Entry]:
         else:
             value, _, rest = body.partition("\n")
             entry = Entry(value.strip(), line)
-            if key not in KEYWORDS:
+            if key not in keywords:
                 _pass_over(match[1], line, entries, reading)
             _require_blank(rest, line + 1)
-        if key in entries and key in (*KEYWORDS, *SECTIONS) and key != "COMMENT":
+        if key in entries and (key in keywords or key.endswith("_SECTION")) and key != "COMMENT":
             raise InvalidInput(f"{key} is already given on line {entries[key].line}.", line=line)
         entries[key], match = entry, following
     raise InvalidInput(f"The file has more than {MAX_HEADER_LINES:,} lines of keywords.", line=line)
@@ -188,7 +188,7 @@ def _require_tsp(kind: str, entries: dict[str, Entry]) -> None:
             raise InvalidInput(detail, line=entry.line)
 
 
-def _dimension(entries: dict[str, Entry], reading: Reading) -> int:
+def read_dimension(entries: dict[str, Entry], reading: Reading) -> int:
     entry = _required(entries, "DIMENSION")
     n = count(entry.text, "DIMENSION", entry.line)
     if n == 0:
@@ -197,7 +197,7 @@ def _dimension(entries: dict[str, Entry], reading: Reading) -> int:
     return n
 
 
-def _weight_type(entries: dict[str, Entry], reading: Reading) -> str:
+def weight_type(entries: dict[str, Entry], reading: Reading) -> str:
     weights = _word(entries, "EDGE_WEIGHT_TYPE")
     if not weights:
         weights = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in entries else (reading.parameter("metric") or "").upper()
@@ -232,7 +232,7 @@ def _warn_of_rounding(points: Floats, metric: str, reading: Reading) -> None:
         )
 
 
-def _numbers(section: Entry, expected: int, reading: Reading) -> NumberRun:
+def section_numbers(section: Entry, expected: int, reading: Reading) -> NumberRun:
     """A section's numbers. Commas are decimal marks if each stands between digits and there is no point."""
     text, decimal = section.text.replace(";", " "), reading.parameter("decimal")
     if "," in text:
@@ -250,7 +250,7 @@ def _nodes(entries: dict[str, Entry], n: int, axes: int, reading: Reading) -> tu
     width = axes + 1
     section = _required(entries, "NODE_COORD_SECTION")
     text = section.text.rstrip().removesuffix("\n-1")  # some writers end every section as a list is ended
-    run = _numbers(Entry(text, section.line), n * width, reading)
+    run = section_numbers(Entry(text, section.line), n * width, reading)
     run.require_rows_of(width, f"a node's number and {axes} coordinates")
     if len(run) > n * width:
         raise run.fault(n * width, f"DIMENSION is {n}, but NODE_COORD_SECTION has more nodes.")
@@ -263,7 +263,7 @@ def _nodes(entries: dict[str, Entry], n: int, axes: int, reading: Reading) -> tu
     return rows[:, 0], rows[:, 1:]
 
 
-def _matrix(entries: dict[str, Entry], n: int, kind: str, reading: Reading) -> Floats:
+def read_matrix(entries: dict[str, Entry], n: int, kind: str, reading: Reading) -> Floats:
     reading.limits.require("cells", n * n, line=entries["DIMENSION"].line)
     section, line = _required(entries, "EDGE_WEIGHT_SECTION"), _required(entries, "EDGE_WEIGHT_FORMAT").line
     layout, layouts = _word(entries, "EDGE_WEIGHT_FORMAT"), ("FULL_MATRIX", *TRIANGLES)
@@ -274,7 +274,7 @@ def _matrix(entries: dict[str, Entry], n: int, kind: str, reading: Reading) -> F
         raise InvalidInput(f"An ATSP needs a FULL_MATRIX; {layout} gives only one direction.", line=line)
     upper, diagonal = TRIANGLES.get(layout, (True, True))
     expected = n * n if layout == "FULL_MATRIX" else n * (n - 1) // 2 + n * diagonal
-    run = _numbers(section, expected, reading)
+    run = section_numbers(section, expected, reading)
     if len(run) != expected:
         found = "more" if len(run) > expected else f"{len(run):,}"
         detail = f"{layout} with DIMENSION {n} needs {expected:,} numbers, but EDGE_WEIGHT_SECTION has {found}."
