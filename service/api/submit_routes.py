@@ -75,7 +75,7 @@ def _check(kind: str | None) -> Response:
         "warnings": problem.warnings,
     }
     if submission.solution is not None:
-        verdict = problem.check(problem.read_solution(submission.solution, "/solution"))
+        verdict = problem.audit(problem.read_solution(submission.solution, "/solution"))
         report |= verdict.to_json()
     return json_response(report)
 

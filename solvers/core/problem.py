@@ -88,6 +88,10 @@ class Problem(ABC, Generic[Answer]):
     def check(self, answer: Answer) -> Verdict:
         """Recompute feasibility and objective, with no code of any search and without numba."""
 
+    def audit(self, answer: Answer) -> Verdict:
+        """`check` for a caller who asks about a solution. It may also fault one that would do as a start."""
+        return self.check(answer)
+
     def verify_proof(self, answer: Answer | None, certificate: Any) -> None:
         """Raise `CheckFailed` unless `answer` is shown optimal or, without one, the instance infeasible.
 

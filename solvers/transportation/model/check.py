@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from solvers.core.metrics import distances
 from solvers.core.problem import MAX_VIOLATIONS, Verdict
 from solvers.core.values import MAX_EXACT, Floats, Indices, plain
+from solvers.transportation.model.graph import Adjacency, newly_marked
 from solvers.transportation.model.instance import Plan, TransportationInstance
 from solvers.transportation.model.plan import FLOW_TOLERANCE
 
@@ -66,10 +68,50 @@ def check_plan(problem: TransportationInstance, plan: Plan) -> Verdict:
     if np.isinf(cost).any():
         return Verdict(None, violations[:MAX_VIOLATIONS])
     magnitude = float(np.abs(cost * amount).sum())
-    return Verdict(_total_cost(cost, amount, magnitude), violations[:MAX_VIOLATIONS], magnitude)
+    return Verdict(total_cost(cost, amount, magnitude), violations[:MAX_VIOLATIONS], magnitude)
 
 
-def _total_cost(cost: Floats, amount: Floats, magnitude: float) -> float:
+def missed_shipments(problem: TransportationInstance, plan: Plan) -> list[str]:
+    """A feasible plan ships the most unless an augmenting path leads from unused supply to unmet demand."""
+    m, n = problem.shape
+    amounts = np.concatenate([plan.amount, problem.supply, problem.demand])
+    is_exact = plan.amount.sum() < MAX_EXACT and (amounts == np.rint(amounts)).all()
+    slack = 0.0 if is_exact else FLOW_TOLERANCE * plan.amount.sum()
+    unmet = problem.demand - np.bincount(plan.sink, plan.amount, n) > slack
+    full = plan.amount >= route_terms(problem, plan.source, plan.sink)[1] - slack
+    routes_from = _routes_with_room(problem, np.sort(plan.source[full] * n + plan.sink[full]), slack)
+    used = plan.amount > slack
+    senders = Adjacency(plan.sink[used], n)
+    seen_sources, seen_sinks = problem.supply - np.bincount(plan.source, plan.amount, m) > slack, np.zeros(n, np.bool_)
+    sources, sender = np.flatnonzero(seen_sources), plan.source[used]
+    while len(sources):
+        sinks = newly_marked(seen_sinks, routes_from(sources))
+        if unmet[sinks].any():
+            sink = problem.describe_sink(int(sinks[unmet[sinks].argmax()]))
+            return [f"The plan does not ship as much as possible: more can reach {sink}."]
+        sources = newly_marked(seen_sources, sender[senders.arcs_from(sinks)])
+    return []
+
+
+def _routes_with_room(problem: TransportationInstance, full: Indices, slack: float) -> Callable[[Indices], Indices]:
+    """A function from sources to the sinks that they could send more to. `full` holds source * n + sink."""
+    m, n = problem.shape
+    if problem.route_cost is not None:
+        source, sink, capacity = problem.route_source, problem.route_sink, problem.route_capacity
+        assert source is not None and sink is not None and capacity is not None
+        has_room = (problem.route_cost < np.inf) & (capacity > slack) & ~np.isin(source * n + sink, full)
+        routes, heads = Adjacency(source[has_room], m), sink[has_room]
+        return lambda sources: heads[routes.arcs_from(sources)]
+    if problem.costs is None and problem.capacities is None:
+        return lambda sources: np.arange(n)
+    table = np.ones((m, n), np.bool_) if problem.costs is None else problem.costs < np.inf
+    if problem.capacities is not None:
+        table &= problem.capacities > slack
+    table.flat[full] = False
+    return lambda sources: np.flatnonzero(table[sources].any(axis=0))
+
+
+def total_cost(cost: Floats, amount: Floats, magnitude: float) -> float:
     """Exact for whole numbers, up to the 64 bits that JSON parsers keep."""
     if (cost == np.rint(cost)).all() and (amount == np.rint(amount)).all():
         if magnitude < MAX_EXACT:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from solvers.core.limits import Limits
 from solvers.core.metrics import METRICS, require_dimensions
 from solvers.core.problem import SENSES, Verdict, require_name_lengths
 from solvers.core.values import Floats, Places
-from solvers.transportation.model.check import check_plan
+from solvers.transportation.model.check import check_plan, missed_shipments
 from solvers.transportation.model.instance import Plan, TransportationInstance
 from solvers.transportation.model.plan import read_plan, write_plan
 
@@ -124,6 +124,12 @@ class TransportationProblem(TransportationInstance):
 
     def check(self, answer: Plan) -> Verdict:
         return check_plan(self, answer)
+
+    def audit(self, answer: Plan) -> Verdict:
+        verdict = self.check(answer)
+        if self.allow_shortage and verdict.feasible:
+            return replace(verdict, violations=missed_shipments(self, answer))
+        return verdict
 
     def verify_proof(self, answer: Plan | None, certificate: Any) -> None:
         from solvers.transportation.model.proof import verify  # imports numba, which the API must not

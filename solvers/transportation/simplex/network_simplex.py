@@ -206,6 +206,9 @@ class _NetworkSimplex:
         )
         error = BOUND_ERROR if self._amounts.whole else FLOW_TOLERANCE
         bound = sum(float(term.sum()) - error * float(np.abs(term).sum()) for term in terms)
+        if not self._amounts.exact:  # each amount was rounded up to a unit, which may be far more than a small one
+            prices = np.abs(u).sum() + np.abs(v).sum() + len(v) * np.abs(v).max() * bool(self._unmet)
+            bound -= float(self._amounts.from_units(1) * prices)
         self._run.tighten(self._problem.sign * bound)
 
     def _priced_at_floors(self) -> Priced:

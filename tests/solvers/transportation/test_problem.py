@@ -71,3 +71,31 @@ def test_the_check_names_each_violation_even_beside_an_unlimited_supply(flows, w
     )
     solution = {"flows": [{"from": i, "to": j, "amount": amount} for i, j, amount in flows]}
     assert words in " ".join(problem.check(problem.read_solution(solution, "")).violations)
+
+
+@pytest.mark.parametrize("small", [4, 1e-3, 1e12])
+@pytest.mark.parametrize("allow_shortage", [True, False])
+def test_an_early_bound_holds_for_amounts_below_the_unit_of_flow(small, allow_shortage):
+    fields = {"supply": [1e30, 1e30], "demand": [1e30, small], "costs": [[0, 0.1], [0, 0.8]]}
+    result = solve(TransportationProblem.create(**fields, allow_shortage=allow_shortage), iteration_limit=1)
+    assert result.bound <= 0.1 * small * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("listed", [False, True])
+def test_the_audit_faults_exactly_the_plans_that_could_ship_more(listed):
+    random, outcomes = np.random.default_rng(0), set()
+    for _ in range(60):
+        supply, demand, capacities = random.integers(0, 6, 3), random.integers(0, 6, 4), random.integers(0, 5, (3, 4))
+        costs = np.where(random.random((3, 4)) < 0.3, np.inf, 1.0)
+        routes = [{"from": i, "to": j, "cost": 1, "capacity": capacities[i, j]} for i, j in np.argwhere(costs == 1)]
+        form = {"routes": routes} if listed else {"costs": costs, "capacities": capacities}
+        problem = TransportationProblem.create(supply=supply.copy(), demand=demand.copy(), allow_shortage=True, **form)
+        flows = []
+        for i, j in random.permutation(np.argwhere(costs == 1)):
+            amount = min(supply[i], demand[j], capacities[i, j])
+            supply[i], demand[j] = supply[i] - amount, demand[j] - amount
+            flows.append({"from": i, "to": j, "amount": amount})
+        verdict = problem.audit(problem.read_solution({"flows": flows}, ""))
+        assert verdict.feasible == (verdict.objective == solve(problem).objective)
+        outcomes.add(verdict.feasible)
+    assert outcomes == {True, False}
