@@ -20,6 +20,8 @@ class Limits:
     nesting: int = _limit(32, "levels of JSON nesting")
     cities: int = _limit(2_000_000, "cities, sources or sinks")
     cells: int = _limit(36_000_000, "matrix cells or listed routes")
+    stops: int = _limit(500_000, "stops, with two for each shipment")
+    vehicles: int = _limit(20_000, "entries in a list of vehicles")
     variables: int = _limit(2_000_000, "variables or constraints")
     non_zeros: int = _limit(20_000_000, "non-zero coefficients")
     name_length: int = _limit(1_000, "characters in a name")

@@ -23,6 +23,7 @@ ROUNDED = {
     "euc_3d": 3, "man_3d": 3, "max_3d": 3,
 }  # fmt: skip
 METRICS = (*UNROUNDED, *ROUNDED)
+DIMACS = "dimacs"  # for routing only: Euclidean, cut off after one decimal
 
 
 def require_dimensions(metric: str, dimensions: int) -> None:
@@ -49,6 +50,8 @@ def distances(a: Floats, b: Floats, metric: str) -> Floats:
         length = (steps * steps).sum(axis=-1)
         if metric != "sqeuclidean":
             length = np.sqrt(length / 10.0 if metric == "att" else length)
+    if metric == DIMACS:
+        return np.floor(10.0 * length) / 10.0
     if metric in ("ceil_2d", "att"):
         return np.ceil(length)
     return np.floor(length + 0.5) if metric in ROUNDED else length

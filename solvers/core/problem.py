@@ -43,6 +43,7 @@ class Problem(ABC, Generic[Answer]):
 
     kind: ClassVar[str]
     checks_proof: ClassVar[bool] = False  # if true, only `verify_proof` can make an answer optimal
+    repairs_starts: ClassVar[bool] = False  # if true, an infeasible initial solution is not refused: see `Run.start`
 
     sense: str = "min"
     warnings: list[str] = field(default_factory=list)  # from reading it; repeated in each result
@@ -80,6 +81,10 @@ class Problem(ABC, Generic[Answer]):
     def read_solution(self, solution: Any, pointer: str) -> Answer:
         """Read a caller's solution. Raises `InvalidInput` on its form, not on its feasibility."""
 
+    def read_start(self, solution: Any, pointer: str) -> tuple[Answer, list[str]]:
+        """Read an initial solution, with a warning for each part of it that had to be passed over."""
+        return self.read_solution(solution, pointer), []
+
     @abstractmethod
     def write_solution(self, answer: Answer) -> dict[str, Any]:
         """The `solution` of a result, in plain JSON values."""
@@ -91,6 +96,13 @@ class Problem(ABC, Generic[Answer]):
     def audit(self, answer: Answer) -> Verdict:
         """`check` for a caller who asks about a solution. It may also fault one that would do as a start."""
         return self.check(answer)
+
+    def shortfall(self, answer: Answer) -> float:
+        """The required work that a feasible answer leaves undone, where the instance allows that.
+
+        Less of it outranks any objective. It is compared exactly, so round off what is only noise.
+        """
+        return 0.0
 
     def verify_proof(self, answer: Answer | None, certificate: Any) -> None:
         """Raise `CheckFailed` unless `answer` is shown optimal or, without one, the instance infeasible.

@@ -33,6 +33,11 @@ class Best(Generic[Answer]):
     answer: Answer | None = None
     objective: float | None = None
     bound: float | None = None
+    shortfall: float = 0.0  # of the answer
+
+    def rank(self, sign: int) -> tuple[float, float]:
+        """Orders answers from best to worst, and then the lack of one."""
+        return (math.inf, math.inf) if self.objective is None else (self.shortfall, sign * self.objective)
 
 
 class Run(Generic[Answer]):
@@ -49,9 +54,10 @@ class Run(Generic[Answer]):
         self.threads = options.threads
         self.details: dict[str, Any] = {}
         self.warnings: list[str] = []
-        self.best: Best[Answer] = Best()  # holds the initial solution, if there is one
+        self.best: Best[Answer] = Best()  # holds the initial solution, if there is a feasible one
+        self.start: Answer | None = None  # the initial solution as it was read, feasible or not
         self.setup_seconds: float | None = None
-        self._sign = problem.sign
+        self._sign, self._shortfall = problem.sign, problem.shortfall
         self._trace = Trace()
         self._lock = threading.RLock()
 
@@ -66,13 +72,14 @@ class Run(Generic[Answer]):
 
         The answer is kept, not copied, and read by another thread: do not change it afterwards.
         """
+        shortfall = self._shortfall(answer)
         with self._lock:
-            known = self.best.objective
-            better = known is None or self._sign * objective < self._sign * known
+            offered = Best(answer, plain(objective), self.best.bound, shortfall)
+            better = self.best.objective is None or offered.rank(self._sign) < self.best.rank(self._sign)
             if better:
                 self.budget.note_improvement()
             if better or replace:
-                self._update(Best(answer, plain(objective), self.best.bound), series)
+                self._update(offered, series)
             return better
 
     def tighten(self, bound: float) -> None:
@@ -80,7 +87,7 @@ class Run(Generic[Answer]):
         with self._lock:
             now = self.best
             if math.isfinite(bound) and (now.bound is None or self._sign * bound > self._sign * now.bound):
-                self._update(Best(now.answer, now.objective, plain(bound)), {})
+                self._update(Best(now.answer, now.objective, plain(bound), now.shortfall), {})
 
     def record(self, **series: float | None) -> None:
         """Add a point to the trace, with the method's own series."""

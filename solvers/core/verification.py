@@ -26,17 +26,17 @@ class VerifiedRun:
     best: Best[Any]
     explanation: str | None
 
-    def rank(self, sign: int) -> tuple[int, float]:
+    def rank(self, sign: int) -> tuple[float, ...]:
         """Orders runs from best to worst."""
         if self.status is Status.FEASIBLE:
-            return 1, sign * (self.best.objective or 0)
+            return 1, *self.best.rank(sign)
         return (2 if self.status is Status.NO_SOLUTION else 0), 0
 
 
 def verify_run(problem: Problem[Any], run: Run[Any], outcome: Outcome, other_bound: float | None = None) -> VerifiedRun:
     """Check a run's answer, and its proof where the problem type can. Raises `CheckFailed`.
 
-    `other_bound` is one that an earlier run or attempt proved.
+    `other_bound` is one that an earlier run or attempt proved. It need not hold for an answer with a shortfall.
     """
     reported = run.best
     if outcome.proven in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -45,7 +45,7 @@ def verify_run(problem: Problem[Any], run: Run[Any], outcome: Outcome, other_bou
         if problem.checks_proof:
             problem.verify_proof(None, outcome.certificate)
         return VerifiedRun(run, outcome.proven, Best(), outcome.explanation)
-    bounds = [bound for bound in (reported.bound, other_bound) if bound is not None]
+    bounds = [bound for bound in (reported.bound, None if reported.shortfall else other_bound) if bound is not None]
     bound = max(bounds, key=lambda each: problem.sign * each, default=None)
     if reported.answer is None:
         return VerifiedRun(run, Status.NO_SOLUTION, Best(bound=bound), outcome.explanation)
@@ -62,7 +62,7 @@ def verify_run(problem: Problem[Any], run: Run[Any], outcome: Outcome, other_bou
     gap = relative_gap(objective, bound)
     closed = gap is not None and gap <= OPTIMAL_GAP and not problem.checks_proof
     status = Status.OPTIMAL if closed or outcome.proven is Status.OPTIMAL else Status.FEASIBLE
-    return VerifiedRun(run, status, Best(reported.answer, objective, bound), outcome.explanation)
+    return VerifiedRun(run, status, Best(reported.answer, objective, bound, reported.shortfall), outcome.explanation)
 
 
 def _checked_objective(problem: Problem[Any], method: str, reported: Best[Any]) -> tuple[float, float]:

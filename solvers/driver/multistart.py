@@ -14,7 +14,7 @@ from solvers.core.problem import Problem
 from solvers.core.result import Result, Status, StopReason, relative_gap
 from solvers.core.run import Outcome, Run
 from solvers.core.verification import VerifiedRun, to_result, verify_run
-from solvers.driver.options import initial_answer
+from solvers.driver.options import read_start
 from solvers.driver.registry import METHODS
 
 WRAP_UP_SHARE = 0.2  # the most of a time limit that is kept back for checking and writing out the answer
@@ -46,7 +46,7 @@ class MultiStart:
     ) -> None:
         self._problem, self._options, self._cancel = problem, options, cancel
         self._method = METHODS[options.method]
-        self._initial = initial_answer(problem, options)
+        self._start = read_start(problem, options)
         self._bound = known_bound
         default = self._method.default_seconds if Budget(options).open_ended else None
         self.started = started
@@ -81,9 +81,8 @@ class MultiStart:
             run, best, iterations = self._current, self._best, self._iterations
         bests = [each.best for each in (run, best) if each is not None]
         sign = self._problem.sign
-        objectives = [each.objective for each in bests if each.objective is not None]
         bounds = [each for each in (self._bound, *(one.bound for one in bests)) if each is not None]
-        objective = min(objectives, key=lambda each: sign * each, default=None)
+        objective = min(bests, key=lambda each: each.rank(sign)).objective
         bound = max(bounds, key=lambda each: sign * each, default=None)
         iterations += run.budget.iterations if run else 0
         return Progress(budget.clock() - self.started, iterations, objective, bound, relative_gap(objective, bound))
@@ -117,8 +116,10 @@ class MultiStart:
         deadline = now + (self.started + self.seconds - now) / (self._options.runs - index)
         options = replace(self._options, seed=self._options.seed + index)
         run = Run(self._problem, options, Budget(options, started=self.started, deadline=deadline, cancel=self._cancel))
-        if self._initial is not None:
-            run.offer(*self._initial)
+        if start := self._start:
+            run.start, run.warnings = start.answer, list(start.warnings)
+            if start.objective is not None:
+                run.offer(start.answer, start.objective)
         return run
 
     def _account_for(self, verified: VerifiedRun, seconds: float) -> None:

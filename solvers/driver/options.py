@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Generic
 
 from solvers.core.errors import InvalidInput, near_miss, shown
 from solvers.core.limits import Limits
@@ -13,6 +13,13 @@ from solvers.core.options import SCALAR_OPTIONS, Options
 from solvers.core.problem import Answer, Problem
 from solvers.core.values import record
 from solvers.driver.registry import METHODS, methods_for
+
+
+@dataclass(frozen=True)
+class Start(Generic[Answer]):
+    answer: Answer
+    objective: float | None  # None unless it is feasible
+    warnings: list[str]
 
 
 def resolve_options(problem: Problem[Any], options: Options, limits: Limits | None = None) -> Options:
@@ -35,15 +42,22 @@ def resolve_options(problem: Problem[Any], options: Options, limits: Limits | No
 
 
 def initial_answer(problem: Problem[Answer], options: Options) -> tuple[Answer, float] | None:
-    """The caller's initial solution and its objective. An infeasible one is refused."""
+    """The caller's initial solution and its objective, if it is feasible. Raises as `read_start` does."""
+    start = read_start(problem, options)
+    return None if start is None or start.objective is None else (start.answer, start.objective)
+
+
+def read_start(problem: Problem[Answer], options: Options) -> Start[Answer] | None:
+    """The caller's initial solution. An infeasible one is refused, unless the problem type repairs it."""
     if options.initial_solution is None:
         return None
     pointer = "/options/initial_solution"
-    answer = problem.read_solution(options.initial_solution, pointer)
+    answer, warnings = problem.read_start(options.initial_solution, pointer)
     verdict = problem.check(answer)
-    if not verdict.feasible or verdict.objective is None:
+    objective = verdict.objective if verdict.feasible else None
+    if objective is None and not problem.repairs_starts:
         raise InvalidInput("The initial solution is not feasible. " + " ".join(verdict.violations[:3]), pointer)
-    return answer, verdict.objective
+    return Start(answer, objective, warnings)
 
 
 def _method_named(name: str, kind: str) -> Method:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import Any
 
 from solvers.core.options import Options
 from solvers.core.problem import Problem
 from solvers.core.result import Result, StopReason
+from solvers.core.run import Best
 from solvers.core.trace import thinned
 from solvers.driver.registry import METHODS
 
@@ -23,7 +23,7 @@ class Resumption:
         method = METHODS[options.method]
         afresh = method.published or options.iteration_limit is not None or options.runs > 1
         self._continues = not afresh and "initial_solution" in method.honours
-        self._earlier, self._sign = earlier, problem.sign
+        self._earlier, self._problem = earlier, problem
         self.options, self.known_bound = options, None
         if earlier is not None and self._continues:
             self.known_bound = earlier.bound
@@ -40,11 +40,15 @@ class Resumption:
             later = [{**point, "iteration": point["iteration"] + before.iterations} for point in now.trace]
             joined = replace(now, iterations=before.iterations + now.iterations, trace=thinned(before.trace + later))
             setup = earlier.timing["setup"]
-            return replace(result, convergence=joined, timing={"setup": setup, "solve": round(seconds - setup, 6)})
+            timing = {"setup": setup, "solve": round(seconds - setup, 6)}
+            warnings = list(dict.fromkeys(earlier.warnings + result.warnings))  # some were about the first start
+            return replace(result, convergence=joined, timing=timing, warnings=warnings)
         cut_short = result.stop_reason in (None, StopReason.TIME_LIMIT, StopReason.CANCELLED)
         if cut_short and self._rank(earlier) < self._rank(result):
             return replace(earlier, stop_reason=result.stop_reason, timing=result.timing)
         return result
 
-    def _rank(self, result: Result) -> float:
-        return math.inf if result.objective is None else self._sign * result.objective
+    def _rank(self, result: Result) -> tuple[float, float]:
+        problem = self._problem
+        shortfall = 0.0 if result.solution is None else problem.shortfall(problem.read_solution(result.solution, ""))
+        return Best(None, result.objective, shortfall=shortfall).rank(problem.sign)

@@ -1,28 +1,20 @@
-"""An integer program's JSON form, read into columns and written from them.
-
-Each field is checked for all items at once, at the speed of C. Only when that fails does a loop
-over the items find the one to name.
-"""
+"""An integer program's JSON form, read into columns and written from them."""
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections.abc import Callable, Mapping, Sequence
-from itertools import chain, repeat
-from operator import contains
-from types import NoneType
+from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from solvers.core import values
+from solvers.core.columns import Place, numbers, records
 from solvers.core.errors import InvalidInput, near_miss, pointer_to, shown
-from solvers.core.values import MAX_MAGNITUDE, Floats, Indices
+from solvers.core.values import Floats, Indices
 from solvers.integer.model.instance import IntegerInstance
 from solvers.integer.model.variable_type import TYPE_BY_NAME, VariableType
-
-Place = Callable[[int], str]  # the JSON pointer of the k-th item; called only on the way to an error
 
 
 class Columns:
@@ -56,8 +48,8 @@ class Columns:
         def place_of_term(k: int) -> str:
             return pointer_to(place(owner[k]), names[k])
 
-        numbers = _numbers(list(chain.from_iterable(map(dict.values, objects))), place_of_term)
-        return owner, self.indices(names, place_of_term), numbers
+        coefficients = numbers(list(chain.from_iterable(map(dict.values, objects))), place_of_term)
+        return owner, self.indices(names, place_of_term), coefficients
 
 
 def read_model(variables: Any, objective: Any, constraints: Any) -> dict[str, Any]:
@@ -74,32 +66,6 @@ def read_model(variables: Any, objective: Any, constraints: Any) -> dict[str, An
     return fields | _constraints([] if constraints is None else constraints, columns)
 
 
-def _records(items: Any, pointer: str, required: tuple[str, ...], optional: tuple[str, ...]) -> Sequence[Any]:
-    items = values.listed(items, pointer)
-    sound = (
-        set(map(type, items)) <= {dict}
-        and set(chain.from_iterable(items)) <= {*required, *optional}
-        and all(all(map(contains, items, repeat(key))) for key in required)
-    )
-    if not sound:
-        for i, item in enumerate(items):
-            values.record(item, f"{pointer}/{i}", required, optional)
-    return items
-
-
-def _numbers(items: list[Any], place: Place, null: float | None = None) -> Floats:
-    kinds = set(map(type, items))
-    nulls = items.count(None) if null is not None and NoneType in kinds and kinds <= {int, float, NoneType} else 0
-    if nulls or kinds <= {int, float}:
-        with contextlib.suppress(OverflowError):
-            array = np.array(items, dtype=np.float64)  # None becomes NaN
-            odd = ~(np.abs(array) <= MAX_MAGNITUDE)
-            if odd.sum() == nulls:
-                array[odd] = null
-                return array
-    return np.array([values.number(item, place(k), null) for k, item in enumerate(items)], dtype=np.float64)
-
-
 def _names(names: list[Any], pointer: str) -> list[str]:
     if not (set(map(type, names)) <= {str} and all(names)):
         for i, name in enumerate(names):
@@ -110,7 +76,7 @@ def _names(names: list[Any], pointer: str) -> list[str]:
 
 
 def _variables(variables: Any) -> dict[str, Any]:
-    variables = _records(variables, "/variables", ("name", "type"), ("lower", "upper"))
+    variables = records(variables, "/variables", ("name", "type"), ("lower", "upper"))
     if not variables:
         raise InvalidInput("variables needs at least one entry.", "/variables")
     types = [each["type"] for each in variables]
@@ -120,16 +86,16 @@ def _variables(variables: Any) -> dict[str, Any]:
     return {
         "names": _names([each["name"] for each in variables], "/variables"),
         "types": np.fromiter(map(TYPE_BY_NAME.__getitem__, types), np.int8, len(types)),
-        "lower": _numbers([each.get("lower", 0) for each in variables], "/variables/{}/lower".format, -math.inf),
-        "upper": _numbers([each.get("upper") for each in variables], "/variables/{}/upper".format, math.inf),
+        "lower": numbers([each.get("lower", 0) for each in variables], "/variables/{}/lower".format, -math.inf),
+        "upper": numbers([each.get("upper") for each in variables], "/variables/{}/upper".format, math.inf),
     }
 
 
 def _objective(objective: Any, columns: Columns) -> dict[str, Any]:
     values.record(objective, "/objective", optional=("linear", "quadratic", "constant"))
     linear = np.zeros(len(columns))
-    _, at, numbers = columns.terms([objective.get("linear", {})], lambda _: "/objective/linear")
-    linear[at] = numbers
+    _, at, coefficients = columns.terms([objective.get("linear", {})], lambda _: "/objective/linear")
+    linear[at] = coefficients
     terms = values.listed(objective.get("quadratic", []), "/objective/quadratic")
     if not (set(map(type, terms)) <= {list, tuple} and set(map(len, terms)) <= {3}):
         for k, term in enumerate(terms):
@@ -139,19 +105,19 @@ def _objective(objective: Any, columns: Columns) -> dict[str, Any]:
     pairs = (
         columns.indices(flat[0::3], "/objective/quadratic/{}/0".format),
         columns.indices(flat[1::3], "/objective/quadratic/{}/1".format),
-        _numbers(flat[2::3], "/objective/quadratic/{}/2".format),
+        numbers(flat[2::3], "/objective/quadratic/{}/2".format),
     )
     constant = values.number(objective.get("constant", 0), "/objective/constant")
     return {"linear": linear, "pairs": pairs, "constant": constant}
 
 
 def _constraints(constraints: Any, columns: Columns) -> dict[str, Any]:
-    rows = _records(constraints, "/constraints", ("terms",), ("name", "lower", "upper"))
+    rows = records(constraints, "/constraints", ("terms",), ("name", "lower", "upper"))
     names = [row.get("name", f"constraint {i}") for i, row in enumerate(rows)]
     return {
         "row_names": _names(names, "/constraints"),
-        "row_lower": _numbers([row.get("lower") for row in rows], "/constraints/{}/lower".format, -math.inf),
-        "row_upper": _numbers([row.get("upper") for row in rows], "/constraints/{}/upper".format, math.inf),
+        "row_lower": numbers([row.get("lower") for row in rows], "/constraints/{}/lower".format, -math.inf),
+        "row_upper": numbers([row.get("upper") for row in rows], "/constraints/{}/upper".format, math.inf),
         "entries": columns.terms([row["terms"] for row in rows], "/constraints/{}/terms".format),
     }
 

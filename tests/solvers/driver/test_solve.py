@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from solvers import METHODS, CheckFailed, InvalidInput, Status, TspProblem, solve
+from solvers import METHODS, CheckFailed, InvalidInput, Options, Resumption, Status, StopReason, TspProblem, solve
 from solvers.core.method import Method
 from solvers.core.options import Parameter
 from solvers.core.run import Outcome
@@ -137,3 +137,23 @@ def test_parameters_get_defaults_and_ranges(scripted):
 def test_an_option_that_the_method_cannot_honour_is_refused(scripted):
     with pytest.raises(InvalidInput, match="/options/threads: scripted cannot honour threads"):
         scripted(lambda run: None, {"honours": frozenset()}, threads=2)
+
+
+def test_a_smaller_shortfall_outranks_a_lower_objective(scripted, monkeypatch):
+    monkeypatch.setattr(TspProblem, "shortfall", lambda self, tour: float(tour[1] == 1))
+    short, full = reporting(ROUND, 14), reporting(CROSSED, 18)
+    assert scripted(lambda run: short(run) or full(run) or short(run)).objective == 18
+    assert scripted(short, initial_solution={"tour": CROSSED}).objective == 18
+    assert scripted(full, initial_solution={"tour": ROUND}).objective == 18
+    first = reporting(CROSSED, 18, bound=17)
+    assert scripted(lambda run: (short if run.seed else first)(run), runs=2).objective == 18
+    earlier, later = scripted(full), scripted(short)
+    later.stop_reason = StopReason.TIME_LIMIT
+    assert Resumption(SQUARE, Options(runs=2), earlier).joined(later, 1.0).objective == 18
+
+
+def test_a_type_that_repairs_starts_is_given_an_infeasible_one(scripted, monkeypatch):
+    monkeypatch.setattr(TspProblem, "repairs_starts", True)
+    runs = []
+    assert scripted(runs.append, initial_solution={"tour": [0, 2]}).status is Status.NO_SOLUTION
+    assert runs[0].start.tolist() == [0, 2]
