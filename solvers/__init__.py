@@ -31,6 +31,7 @@ from solvers.driver.solve import solve
 from solvers.integer.model.problem import IntegerProblem
 from solvers.kernels.cache import cache_root, remove_unused_kernels
 from solvers.reading.upload import Upload
+from solvers.routing.model.problem import RoutingProblem
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.tsp.model.problem import TspProblem
 
@@ -60,6 +61,7 @@ __all__ = [
     "Progress",
     "Result",
     "Resumption",
+    "RoutingProblem",
     "Run",
     "Status",
     "StopReason",

@@ -6,14 +6,16 @@ shipment k has its pickup at task `stop_count + 2k` and its delivery at the next
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.metrics import GREAT_CIRCLE
+from solvers.core.metrics import GREAT_CIRCLE, distances
 from solvers.core.problem import Problem
 from solvers.core.values import Floats, Indices
 
@@ -29,6 +31,9 @@ class VisitKind(IntEnum):
     RELOAD = 4
 
 
+Visit = tuple[int, int]  # a VisitKind and an index, as a plan holds them
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """Timed routes. A job that none of them visits is unserved."""
@@ -40,6 +45,25 @@ class Plan:
     kind: Indices  # (visits,), each a VisitKind
     index: Indices  # of the stop, of the shipment or of the vehicle's break; for a reload, its place
     start: Floats  # of the service
+
+    @property
+    def route(self) -> Indices:
+        """The route of each visit."""
+        return np.arange(len(self.vehicle)).repeat(np.diff(self.first_visit))
+
+    @classmethod
+    def untimed(cls, routes: Sequence[tuple[int, Sequence[Visit]]]) -> Plan:
+        """From each route's vehicle and visits. Every time is NaN."""
+        kind, index = np.array([visit for _, visits in routes for visit in visits], np.int64).reshape(-1, 2).T.copy()
+        return cls(
+            vehicle=np.array([vehicle for vehicle, _ in routes], np.int64),
+            departure=np.full(len(routes), np.nan),
+            finish=np.full(len(routes), np.nan),
+            first_visit=np.cumsum([0, *(len(visits) for _, visits in routes)]),
+            kind=kind,
+            index=index,
+            start=np.full(len(kind), np.nan),
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -97,9 +121,27 @@ class RoutingInstance(Problem[Plan]):
         return len(self.job_penalty) - self.stop_count
 
     @property
+    def place_count(self) -> int:
+        return len(self.points if self.matrix is None else self.matrix)  # type: ignore[arg-type]
+
+    @cached_property
     def task_job(self) -> Indices:
         shipments = np.arange(self.stop_count, len(self.job_penalty))
         return np.concatenate([np.arange(self.stop_count), shipments.repeat(2)])
+
+    @cached_property
+    def job_tasks(self) -> tuple[Indices, Indices]:
+        """Each job's first and last task."""
+        jobs = np.arange(len(self.job_penalty))
+        first = jobs + np.maximum(0, jobs - self.stop_count)
+        return first, first + (jobs >= self.stop_count)
+
+    @cached_property
+    def job_required(self) -> NDArray[np.bool_]:
+        """Whether each job has no penalty, or is committed."""
+        required = np.isinf(self.job_penalty)
+        required[[stop for stops in self.vehicle_committed for stop in stops]] = True
+        return required
 
     @property
     def time_per_distance(self) -> float:
@@ -112,3 +154,32 @@ class RoutingInstance(Problem[Plan]):
         sets = [frozenset(each) for each in self.skill_sets]
         owned, vehicle_set = np.unique(self.vehicle_skills, return_inverse=True)
         return np.array([[needed <= sets[k] for k in owned] for needed in sets], np.bool_)[:, vehicle_set]
+
+    def legs(self, tails: Indices, heads: Indices) -> tuple[Floats, Floats]:
+        """The distances between places, which broadcast, and the travel times at a speed factor of 1.
+
+        Both are infinite on a forbidden arc.
+        """
+        if self.matrix is not None:
+            length = self.matrix[tails, heads]
+        else:
+            assert self.points is not None and self.metric is not None
+            length = distances(self.points[tails], self.points[heads], self.metric)
+        time = length * self.time_per_distance if self.durations is None else self.durations[tails, heads]
+        free = (tails == heads) | (tails == NOWHERE) | (heads == NOWHERE)
+        return np.where(free, 0.0, length), np.where(free, 0.0, np.where(np.isinf(length), np.inf, time))
+
+    def tasks_of(self, kind: Indices, index: Indices) -> Indices:
+        """The task of each visit; -1 for one that serves no job."""
+        shipped = self.stop_count + 2 * index + kind - VisitKind.PICKUP
+        return np.where(kind == VisitKind.STOP, index, np.where(kind <= VisitKind.DELIVERY, shipped, -1))
+
+    def visit_of(self, task: int) -> Visit:
+        shipment, end = divmod(task - self.stop_count, 2)
+        return (VisitKind.STOP, task) if shipment < 0 else (VisitKind.PICKUP + end, shipment)
+
+    def unserved(self, plan: Plan) -> Indices:
+        """The jobs that no route visits."""
+        tasks, left = self.tasks_of(plan.kind, plan.index), np.ones(len(self.job_penalty), np.bool_)
+        left[self.task_job[tasks[tasks >= 0]]] = False
+        return np.flatnonzero(left)
