@@ -23,6 +23,7 @@ _COST_BITS = (2 * TWIN_REWARD).bit_length()
 @struct
 class Ascent:
     nodes: int
+    avoided: int  # as the instance has it
     inner: int  # the edges before this one avoid the last node
     size: int
     edges: Int32s  # (size, 2)
@@ -54,6 +55,7 @@ def new_ascent(tsp: SymmetricTsp, edges: Int64s, weights: Int64s) -> Ascent:
     nodes, size = tsp.nodes, len(edges)
     ascent = Ascent(
         nodes=nodes,
+        avoided=tsp.avoided,
         inner=int(np.count_nonzero(edges[:, 1] < nodes - 1)),
         size=size,
         edges=edges.astype(np.int32),

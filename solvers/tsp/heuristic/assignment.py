@@ -17,6 +17,7 @@ from solvers.tsp.heuristic.symmetric_tsp import PENALTY, SymmetricTsp, entry_cos
 
 CELLS_PER_SLICE = 1_000_000
 MAX_ANCHORS = 256  # cities against which the others are levelled
+LEVELLING_ROUNDS = 3
 MAX_ASYMMETRY = 0.4  # how much opposite arcs may differ, against how much arcs differ at all
 
 
@@ -38,14 +39,14 @@ class Assignment:
     scanned: int = 0
 
 
-def assign(tsp: SymmetricTsp, start: int | None, end: int | None, stop: Callable[[], bool]) -> Assignment | None:
+def assign(tsp: SymmetricTsp, start: int, end: int, stop: Callable[[], bool]) -> Assignment | None:
     """Solve it, or go on until `stop`. None if that comes before there are prices."""
     size = tsp.nodes // 2
     assignment = Assignment(
         tsp=tsp,
         size=size,
-        start=-1 if start is None else start,
-        end=-1 if end is None else end,
+        start=start,
+        end=end,
         leaving=np.zeros(size, np.int64),
         arriving=np.full(size, MAX_COST),
         successor=np.full(size, -1, np.int32),
@@ -76,14 +77,24 @@ def levelling_weights(tsp: SymmetricTsp) -> Int64s | None:
     assignment is all round trips of two cities, whose prices are a poor start for the ascent.
     """
     anchors = np.arange(0, tsp.cities, 1 + tsp.cities // MAX_ANCHORS)
-    out, back = ((each - tsp.lowest) * tsp.scale for each in (tsp.matrix[:, anchors], tsp.matrix[anchors].T))
-    both = (out < MAX_COST) & (back < MAX_COST) & (np.arange(tsp.cities)[:, None] != anchors)
-    if not both.any(axis=1).all():
+    limit = min(tsp.avoided, MAX_COST)
+    out, back = (
+        np.minimum(each - tsp.lowest, limit / tsp.scale) * tsp.scale
+        for each in (tsp.matrix[:, anchors], tsp.matrix[anchors].T)
+    )
+    both = (np.maximum(out, back) < limit) & (np.arange(tsp.cities)[:, None] != anchors)
+    counts = both.sum(axis=1)
+    if not counts.all():
         return None
-    out, back = np.where(both, out, 0), np.where(both, back, 0)
-    height = np.mean(out - back, axis=1, where=both) / 2
-    uneven = (out - back) / 2 - (height[:, None] - height[anchors])
-    if np.std(uneven, where=both) > MAX_ASYMMETRY * np.std((out + back) / 2, where=both):
+    # Medians throughout, since a few arcs may be far dearer one way than the other.
+    climbs, height = np.where(both, (out - back) / 2, np.inf), np.zeros(tsp.cities)
+    for _ in range(LEVELLING_ROUNDS):
+        height = np.sort(climbs + height[anchors], axis=1)[np.arange(tsp.cities), counts // 2]
+        height -= np.median(height)
+    sample = both[anchors]
+    uneven = (climbs[anchors] - (height[anchors, None] - height[anchors]))[sample]
+    means = (out[anchors] + back[anchors])[sample] / 2
+    if np.median(np.abs(uneven)) > MAX_ASYMMETRY * np.median(np.abs(means - np.median(means))):
         return None
     weights = np.zeros(tsp.nodes, np.int64)
     weights[: 2 * tsp.cities] = np.column_stack([height, -height]).ravel()

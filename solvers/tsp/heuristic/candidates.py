@@ -13,7 +13,7 @@ from solvers.kernels.points import INFINITE
 from solvers.kernels.sorted_arrays import insert_sorted
 from solvers.kernels.structs import Int32s, Int64s, struct
 from solvers.tsp.heuristic.ascent import Ascent
-from solvers.tsp.heuristic.symmetric_tsp import PENALTY, REWARDED
+from solvers.tsp.heuristic.symmetric_tsp import REWARDED
 
 
 @struct
@@ -72,7 +72,7 @@ def _dearest_on_paths(ascent: Ascent, history: _MergeHistory, tree: Int32s, cost
 
 
 def best_candidates(ascent: Ascent, ranks: Int64s, count: int) -> Candidates:
-    """For each node, the `count` edges of least rank. Forbidden edges and twins are left out."""
+    """For each node, the `count` edges of least rank. Avoided edges and twins are left out."""
     shape = (ascent.nodes, count + 1)
     candidates = Candidates(
         weights=ascent.weights.copy(),
@@ -90,7 +90,7 @@ def _choose(ascent: Ascent, ranks: Int64s, candidates: Candidates) -> None:
     for end in range(2 * ascent.size):  # rows hold the ends of edges, in order of rank
         row, rank = ascent.edges[end] * width, ranks[end >> 1]
         at = row + width - 2
-        if rank < values[at] and 2 * REWARDED <= ascent.costs[end >> 1] < PENALTY:
+        if rank < values[at] and 2 * REWARDED <= ascent.costs[end >> 1] < ascent.avoided:
             insert_sorted(values, nodes, row, at, rank, end)
     for node in range(ascent.nodes):  # then the nodes at their other ends, in order of cost
         row = node * width

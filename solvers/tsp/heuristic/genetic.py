@@ -68,7 +68,7 @@ class GeneticAlgorithm:
         made, wanted = 0, max(WINDOW * size, 60)
         while made < wanted:
             groups = np.array_split(self._generator.permutation(size), len(crossovers))
-            max_count = min(wanted, clock.iterations_left) // len(groups) or 1
+            max_count = min(wanted, clock.batch) // len(groups) or 1
             jobs = [
                 partial(run_crossovers, *pair, WORK_PER_SLICE, max_count)
                 for pair in zip(crossovers, groups, strict=True)

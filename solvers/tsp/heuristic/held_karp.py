@@ -72,11 +72,11 @@ class HeldKarp:
         first_rate, last_rate = FIRST_RATES[tsp.doubled], min(0.1, 2.0 / max(steps, 1))
         per_slice = max(1, min(10, steps // 20, NODE_STEPS_PER_SLICE // tsp.nodes))
         progress, first_clusters = 0.0, None
-        overhead = self.round_seconds
+        overhead, first_weights, first_bound = self.round_seconds, self._weights, -math.inf
         for number in range(rounds):
             round_began = clock.now
             if self._stop() or clock.overdue(deadline - overhead if number else clock.end - 3 * overhead):
-                return
+                break
             is_last = number == rounds - 1 or clock.overdue(deadline - 3 * overhead)
             goal = 1.0 if is_last else progress + (1 - progress) / (rounds - number)
             ascent = new_ascent(tsp, self._edges, self._weights)
@@ -85,6 +85,7 @@ class HeldKarp:
             first_clusters = first_clusters or clusters
             ascent.parent, ascent.reach, ascent.clusters = *clusters, len(clusters[0]) - 1
             before, steps_began, start = _tree_bound(ascent), clock.now, progress
+            first_bound = first_bound if number else before
             seconds = max(deadline - overhead - steps_began, overhead / 2) * (goal - start) / (1 - start)
             while progress < goal and not (ascent.is_tour or self._stop()):
                 subgradient_steps(ascent, per_slice, first_rate * (last_rate / first_rate) ** progress)
@@ -97,7 +98,10 @@ class HeldKarp:
             self._bound_on_complete_graph()
             overhead = clock.now - round_began - step_seconds
             if is_last:
-                return
+                break
+        if self._best_bound < first_bound:  # the sparse graph has led the ascent astray
+            self._weights = first_weights
+            self._bound_on_complete_graph()
 
     def ranking(self, *, by_alpha: bool) -> Ranking:
         ascent = new_ascent(self._tsp, self._edges, self._best_weights)

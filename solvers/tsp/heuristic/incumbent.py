@@ -16,10 +16,11 @@ from solvers.tsp.heuristic.transformation import Transformation
 from solvers.tsp.model.problem import TspProblem
 
 
-def offer_if_feasible(problem: TspProblem, run: Run[Indices], tour: Indices) -> None:
+def offer_if_feasible(problem: TspProblem, run: Run[Indices], tour: Indices) -> bool:
     verdict = problem.check(tour)
     if verdict.feasible and verdict.objective is not None:
         run.offer(tour, verdict.objective)
+    return verdict.feasible
 
 
 class Incumbent:
@@ -29,13 +30,16 @@ class Incumbent:
         self.transformation, self.run, self.clock = transformation, run, clock
         self.order: Int64s
         self.cost: float = math.inf
+        self.needs_rescaling = False
 
     def consider(self, order: Int64s) -> int:
         """Keep and offer this tour if it is the best. Returns its cost in the symmetric instance."""
         cost = tour_cost(self.transformation.tsp, order)
         if cost < self.cost:
             self.order, self.cost = order, cost
-            offer_if_feasible(self.transformation.problem, self.run, self.transformation.to_tour(order))
+            tour = self.transformation.to_tour(order)
+            if offer_if_feasible(self.transformation.problem, self.run, tour):
+                self.needs_rescaling |= not self.transformation.suits(tour)
         return cost
 
     def watching(self, order: Callable[[], Int64s]) -> Callable[[], bool]:
@@ -50,9 +54,10 @@ class Incumbent:
         return finished
 
     def tighten(self, bound: int, rewarded: bool = True) -> None:
-        self.run.tighten(self.transformation.to_bound(bound, rewarded))
+        if self.transformation.is_exact:
+            self.run.tighten(self.transformation.to_bound(bound, rewarded))
 
     def finished(self) -> bool:
-        """True when the bound has met the tour, or the budget is spent."""
+        """True when the bound has met the tour, the budget is spent, or the costs must be scaled again."""
         gap = self.run.budget.gap
-        return (gap is not None and gap <= OPTIMAL_GAP) or self.clock.exhausted()
+        return (gap is not None and gap <= OPTIMAL_GAP) or self.needs_rescaling or self.clock.exhausted()

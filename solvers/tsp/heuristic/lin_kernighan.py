@@ -17,14 +17,16 @@ from solvers.tsp.heuristic.assignment import assign, assignment_bound, hall_viol
 from solvers.tsp.heuristic.held_karp import HeldKarp, Ranking
 from solvers.tsp.heuristic.incumbent import Incumbent, offer_if_feasible
 from solvers.tsp.heuristic.infeasibility import named, obvious_reason
-from solvers.tsp.heuristic.search_clock import SearchClock
+from solvers.tsp.heuristic.matrix_scale import MatrixRange
+from solvers.tsp.heuristic.repeats import similar_rows
+from solvers.tsp.heuristic.search_clock import SearchClock, ample_seconds
 from solvers.tsp.heuristic.searcher import SHALLOW, Searcher
 from solvers.tsp.heuristic.strategy import Strategy
 from solvers.tsp.heuristic.transformation import Transformation
 from solvers.tsp.model.problem import TspProblem
 
 MAX_ENUMERATED_CITIES = 4  # up to here, every order is tried
-ASSIGNMENT_SHARE, BOUND_SHARE = 0.1, 0.18  # of the time, at most
+ASSIGNMENT_SHARE, BOUND_SHARE, PLACES_SHARE = 0.1, 0.18, 0.7  # of the time, at most
 STEP_SECONDS = 100e-9  # of the ascent, for each node
 STEP_GROWTH = 12  # later steps add little, so their number grows only with the square root of the time
 MIN_STEPS, MAX_STEPS = 20, 1500
@@ -73,31 +75,57 @@ def _offer_listed_order(problem: TspProblem, run: Run[Indices]) -> None:
 
 
 def _search(problem: TspProblem, run: Run[Indices], clock: SearchClock) -> Outcome:
-    initial = run.best.answer
-    if initial is None and problem.n >= LARGE_NODES:
+    known = run.best.answer
+    if known is None and problem.n >= LARGE_NODES:
         _offer_listed_order(problem, run)
-    transformation = Transformation(problem)
-    tsp, incumbent = transformation.tsp, Incumbent(transformation, run, clock)
-    given = None if initial is None else transformation.to_order(initial)
+    entries = None if problem.matrix is None else MatrixRange.of(problem.matrix)
+    if entries is not None and (representatives := similar_rows(problem, entries.big_m)) is not None:
+        end, places = clock.end, len(np.unique(representatives))
+        clock.end = clock.now + min(PLACES_SHARE * clock.left, ample_seconds(places))
+        _search_at_scale(problem, run, clock, entries, known, representatives)
+        clock.end, known = end, run.best.answer
+    return _search_at_scale(problem, run, clock, entries, known, None)
+
+
+def _search_at_scale(
+    problem: TspProblem,
+    run: Run[Indices],
+    clock: SearchClock,
+    entries: MatrixRange | None,
+    known: Indices | None,
+    representatives: Indices | None,
+) -> Outcome:
+    """Search, and begin again with finer costs whenever a tour is too short for the present ones."""
+    while True:
+        incumbent = Incumbent(Transformation(problem, entries, known, representatives), run, clock)
+        outcome = _improve(incumbent, known, entries is not None and entries.any_forbidden)
+        if not incumbent.needs_rescaling or clock.exhausted():
+            return outcome
+        known = run.best.answer
+
+
+def _improve(incumbent: Incumbent, known: Indices | None, may_have_no_tour: bool) -> Outcome:
+    transformation, run, clock = incumbent.transformation, incumbent.run, incumbent.clock
+    problem, tsp = transformation.problem, transformation.tsp
+    given = None if known is None else transformation.to_order(known)
     incumbent.consider(np.arange(tsp.nodes) if given is None else given)
-    weights = np.zeros(tsp.nodes, np.int64)
-    if tsp.doubled:
+    weights = levelling_weights(tsp) if tsp.doubled else np.zeros(tsp.nodes, np.int64)
+    if weights is None or (tsp.doubled and may_have_no_tour):
         deadline = clock.now + ASSIGNMENT_SHARE * clock.left
-        assignment = assign(tsp, problem.start, problem.end, lambda: clock.overdue(deadline) or clock.exhausted())
+        assignment = assign(tsp, *transformation.ends, lambda: clock.overdue(deadline) or clock.exhausted())
         if assignment is not None and assignment.stuck:
             return Outcome(Status.INFEASIBLE, _too_few_successors(problem, hall_violator(assignment)))
         if assignment is not None:
             incumbent.tighten(assignment_bound(assignment), rewarded=False)
-            weights = node_weights(assignment)
-        if (level := levelling_weights(tsp)) is not None:
-            weights = level
+        if weights is None:
+            weights = np.zeros(tsp.nodes, np.int64) if assignment is None else node_weights(assignment)
     ranking = _rank_edges(incumbent, weights)
     if ranking is not None:
         with closing(Strategy(incumbent, ranking)) as strategy:
             run.end_setup()
             strategy.first_local_search(given)
             strategy.run()
-            while not (run.budget.open_ended or incumbent.finished()):
+            while transformation.is_exact and not (run.budget.open_ended or incumbent.finished()):
                 clock.end = 3 * clock.now  # only a stall can end this search
                 strategy.run()
     return Outcome()

@@ -8,8 +8,13 @@ from solvers.core.budget import Budget
 
 SECONDS_PER_ITERATION = 100e-6  # about what a kick or a crossover takes
 MIN_ITERATION_SECONDS = 30e-9  # seconds for each city, up to a thousand of them
+MIN_BATCHES = 10
 # Left to itself, the search stops about where more time ceases to help.
 MIN_SECONDS, SECONDS_PER_CITY = 0.05, 1e-3
+
+
+def ample_seconds(cities: int) -> float:
+    return MIN_SECONDS + SECONDS_PER_CITY * cities
 
 
 class SearchClock:
@@ -26,7 +31,7 @@ class SearchClock:
         if self.counted:
             self.end = self._limit * SECONDS_PER_ITERATION
         else:
-            wanted = math.inf if budget.timed or budget.reproducible else MIN_SECONDS + SECONDS_PER_CITY * cities
+            wanted = math.inf if budget.timed or budget.reproducible else ample_seconds(cities)
             self.end = budget.elapsed + min(budget.seconds_left, wanted)
 
     @property
@@ -40,6 +45,11 @@ class SearchClock:
     @property
     def iterations_left(self) -> int:
         return self._limit - self.iterations
+
+    @property
+    def batch(self) -> int:
+        """The most iterations to make before looking at the tour and the clock again."""
+        return min(self.iterations_left, math.ceil(self.end / SECONDS_PER_ITERATION / MIN_BATCHES))
 
     def charge(self, iterations: int) -> None:
         iterations = min(iterations, self.iterations_left)

@@ -119,7 +119,7 @@ class Strategy:
         while clock.left > 0 and not incumbent.finished():
             if loaded is not incumbent.order:
                 self._pool.run([partial(searcher.begin_kicks, incumbent.order) for searcher in searchers[:count]])
-            max_count, slices = clock.iterations_left // count or 1, 1 + count * self._nodes // 2000
+            max_count, slices = clock.batch // count or 1, 1 + count * self._nodes // 2000
             kicks = [partial(searcher.kick, max_count, slices, region, incumbent.finished) for searcher, region in jobs]
             made = sum(self._pool.run(kicks))
             clock.charge(made)

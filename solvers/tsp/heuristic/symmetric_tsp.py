@@ -30,6 +30,7 @@ class SymmetricTsp(PointSet):
     plain: int  # 1 for straight lines with no dummy and no fixed edge: the fast path
     matrix: Floats
     lowest: float  # subtracted from the matrix
+    avoided: int  # edges that cost this much are no candidates: forbidden ones, and those at a big M
     any_fixed: int
     fixed: Int32s  # (nodes, 2): the other ends of a node's fixed edges, or -1
 

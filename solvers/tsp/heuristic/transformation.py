@@ -13,24 +13,39 @@ from fractions import Fraction
 import numpy as np
 
 from solvers.core.metrics import ROUNDED
-from solvers.core.values import Floats, Indices
+from solvers.core.values import Indices
 from solvers.kernels.kd_tree import spatial_order
-from solvers.kernels.points import EUCLIDEAN, point_set, scaling_exponent
+from solvers.kernels.points import EUCLIDEAN, MAX_COST, point_set, scaling_exponent
 from solvers.kernels.structs import Int64s
+from solvers.tsp.heuristic.matrix_scale import MatrixRange
+from solvers.tsp.heuristic.repeats import equal_points
 from solvers.tsp.heuristic.symmetric_tsp import MATRIX, PENALTY, TWIN_REWARD, SymmetricTsp, edge_costs, exact_sum
+from solvers.tsp.model.check import leg_costs
 from solvers.tsp.model.problem import TspProblem
 
-# A matrix entry this many times the usual step only means "avoid", and is capped to keep the rest sharp.
-MAX_COST_RATIO = 2.0**28
-ROWS_PER_BLOCK = 64
-MIN_CITIES = 5  # that the search needs
+MIN_TOUR_SHARE = 2.0**-12  # of the range that costs cover: a tour below it is measured too coarsely
 
 
 class Transformation:
-    def __init__(self, problem: TspProblem) -> None:
-        self.problem = problem
+    def __init__(
+        self,
+        problem: TspProblem,
+        entries: MatrixRange | None = None,
+        known: Indices | None = None,
+        representatives: Indices | None = None,
+    ) -> None:
+        """A matrix is scaled to suit the range of its `entries` and a `known` tour.
+
+        With `representatives` only those cities are visited, and nothing is proven about the problem.
+        """
+        if entries is None and problem.matrix is not None:
+            entries = MatrixRange.of(problem.matrix)
+        self.problem, self._entries = problem, entries
+        self.is_exact = representatives is None
+        self._legs = problem.n - (not problem.closed)
+        self._ceiling = 0.0
         doubled = int(not problem.symmetric)
-        self._representatives = _representatives(problem)
+        self._representatives = equal_points(problem) if representatives is None else representatives
         # The problem's number for each of our cities.
         self.cities = np.flatnonzero(self._representatives == np.arange(problem.n))
         nodes = (len(self.cities) + (not problem.closed)) << doubled
@@ -46,15 +61,18 @@ class Transformation:
             half=0.0,
             lowest=0.0,
             scale=1.0,
+            avoided=PENALTY,
             any_fixed=0,
             fixed=np.full((nodes, 2), -1, np.int32),
         )
-        if problem.matrix is not None:
-            self._exponent, self._whole = self._scale_matrix(problem.matrix)
+        if entries is not None:
+            self._exponent, self._whole = self._scale_matrix(entries, known)
         else:
             self._exponent, self._whole = self._place_points(), problem.metric in ROUNDED
         self._numbers = np.full(problem.n, -1)
         self._numbers[self.cities] = np.arange(len(self.cities))
+        start, end = (-1 if city is None else int(self._numbers[city]) for city in (problem.start, problem.end))
+        self.ends = start, end  # in our numbers; -1 where free
         self._twins = np.arange(nodes * doubled).reshape(-1, 2)
         self._chains = self._fixed_chains()
         self.rewarded = self._fix_edges()
@@ -93,13 +111,29 @@ class Transformation:
 
     def to_bound(self, bound: int, rewarded: bool = True) -> float:
         """The problem's lower bound for one in the symmetric instance, whose costs include the rewards or do not."""
-        legs = self.problem.n - (not self.problem.closed)
+        legs = self._legs
         units = bound + self._rewards * rewarded - (0 if self._whole else legs)  # a unit a leg for rounding
         value = units / Fraction(2) ** self._exponent + legs * Fraction(self.tsp.lowest)
         if self.tsp.half == 0.5 and self._whole:  # rounding to nearest lets a repeated point shorten a leg by 1
             value -= self.problem.n - self.tsp.cities
-        value = max(value, legs * Fraction(self.tsp.lowest))
+        value = max(value + self._capped_big_ms(units), legs * Fraction(self.tsp.lowest))
         return float(math.ceil(value) if self._whole else value)
+
+    def suits(self, tour: Indices) -> bool:
+        """False if this feasible tour is so short that the costs are too coarse to improve it."""
+        return self._entries is None or not 0 < self._excess(tour) < MIN_TOUR_SHARE * self._ceiling
+
+    def _excess(self, tour: Indices) -> float:
+        return float((leg_costs(self.problem, tour) - self.tsp.lowest).sum())
+
+    def _capped_big_ms(self, units: int) -> Fraction:
+        """What the cap takes off the big Ms that any tour of so many units must have."""
+        entries, scale = self._entries, Fraction(2) ** self._exponent
+        if entries is None or self.tsp.avoided != MAX_COST:
+            return Fraction(0)
+        second, highest = (Fraction(each) - Fraction(entries.lowest) for each in (entries.second, entries.highest))
+        count = math.ceil((units - self._legs * second * scale) / MAX_COST)
+        return max(0, min(count, self._legs)) * (highest - MAX_COST / scale)
 
     def _with_repeats(self, order: Int64s) -> Indices:
         if len(order) == self.problem.n:
@@ -108,21 +142,18 @@ class Transformation:
         places[order] = np.arange(len(order))
         return np.argsort(places[self._numbers[self._representatives]], kind="stable")
 
-    def _scale_matrix(self, matrix: Floats) -> tuple[int, bool]:
-        lowest, highest, whole, steps = math.inf, -math.inf, True, []
-        for low in range(0, len(matrix), ROWS_PER_BLOCK):
-            rows = matrix[low : low + ROWS_PER_BLOCK].copy()
-            np.fill_diagonal(rows[:, low:], math.inf)
-            least = rows.min(axis=1, keepdims=True)
-            lowest, highest = min(lowest, least.min()), rows.max(initial=highest, where=rows < math.inf)
-            whole = whole and np.array_equal(rows, np.floor(rows))
-            steps.append(rows[:4].min(axis=1, initial=math.inf, where=rows[:4] > least[:4]))
-        if lowest == math.inf:
-            lowest = highest = 0.0
-        usual = float(np.median(np.concatenate(steps))) - lowest
-        exponent = scaling_exponent(min(highest - lowest, usual * MAX_COST_RATIO))
-        self.tsp.matrix, self.tsp.lowest, self.tsp.scale = matrix, lowest, math.ldexp(1.0, exponent)
-        return exponent, whole and max(-lowest, min(highest, lowest + usual * MAX_COST_RATIO)) < 2**52
+    def _scale_matrix(self, entries: MatrixRange, known: Indices | None) -> tuple[int, bool]:
+        tsp, matrix = self.tsp, self.problem.matrix
+        assert matrix is not None
+        tsp.matrix = matrix if len(self.cities) == len(matrix) else matrix[np.ix_(self.cities, self.cities)]
+        tsp.lowest, self._ceiling = entries.lowest, entries.ceiling(self._legs)
+        if known is not None and (excess := self._excess(known)) > 0:
+            self._ceiling = min(self._ceiling, 2 * excess)
+        exponent = scaling_exponent(self._ceiling)
+        tsp.scale = math.ldexp(1.0, exponent)
+        if entries.big_m < math.inf:
+            tsp.avoided = int(min((entries.big_m - entries.lowest) * tsp.scale, MAX_COST))
+        return exponent, entries.whole and abs(entries.lowest) + 2 * self._ceiling < 2**52
 
     def _place_points(self) -> int:
         tsp, given, metric = self.tsp, self.problem.points, self.problem.metric
@@ -158,7 +189,7 @@ class Transformation:
         pairs = np.concatenate([self._twins[:0], *(np.column_stack([each[:-1], each[1:]]) for each in self._chains)])
         if tsp.doubled:
             arcs = np.concatenate([pairs, pairs[:, ::-1]])
-            start, end = (-1 if city is None else city for city in (problem.start, problem.end))
+            start, end = self.ends
             arcs = arcs[((arcs[:, 0] != dummy) | (arcs[:, 1] == start)) & ((arcs[:, 1] != dummy) | (arcs[:, 0] == end))]
             pairs = 2 * arcs + (1, 0)
             pairs = pairs[edge_costs(tsp, *pairs.T) < PENALTY]  # a fixed edge may be a one-way street
@@ -168,18 +199,3 @@ class Transformation:
         tsp.any_fixed = len(pairs) > 0
         tsp.plain = tsp.norm == EUCLIDEAN and problem.closed and len(pairs) == 0
         return np.concatenate([self._twins, pairs])
-
-
-def _representatives(problem: TspProblem) -> Indices:
-    """For each city, the one that the search visits for it: repeats of a point would crowd out its neighbours."""
-    representatives, points = np.arange(problem.n), problem.points
-    if points is None or np.diff(np.sort(points[:, 0] + math.pi * points[:, -1])).all():
-        return representatives
-    free = representatives >= MIN_CITIES
-    free[problem.fixed_edges] = False
-    free[[city for city in (problem.start, problem.end) if city is not None]] = False
-    cities = np.flatnonzero(free)
-    cities = cities[np.lexsort(points[cities].T)]
-    first = np.diff(points[cities], axis=0, prepend=math.inf).any(axis=1)
-    representatives[cities] = cities[first][np.cumsum(first) - 1]
-    return representatives

@@ -159,7 +159,7 @@ def test_each_limit_ends_the_search(options, reason):
 
 @pytest.mark.parametrize("ends", [{}, {"start": 5}, {"end": 5}, {"start": 9, "end": 0}])
 def test_a_large_instance_has_an_answer_before_its_set_up(ends, monkeypatch):
-    def interrupted(problem):
+    def interrupted(*arguments):
         raise TimeoutError
 
     monkeypatch.setattr(lin_kernighan, "Transformation", interrupted)
