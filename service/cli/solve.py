@@ -129,8 +129,8 @@ def solve(**given: Any) -> None:
         code = _complain(Exit.FAILED, [str(error)])
     except KeyboardInterrupt:
         code = _complain(Exit.INTERRUPTED, ["Interrupted."])
-    if any(not each.daemon for each in set(threading.enumerate()) - threads_before):
-        # A method was left behind in native code, and Python would wait for it before exiting.
+    if any(each.name == "tourflow-search" for each in set(threading.enumerate()) - threads_before):
+        # A method was left behind in native code, which must not run on while Python shuts down.
         sys.stdout.flush()
         os._exit(code)
     sys.exit(int(code))

@@ -75,7 +75,7 @@ def solve(
         except BaseException as error:  # raised again on the caller's thread
             failures.append(error)
 
-    thread = threading.Thread(target=work, name="tourflow-search")
+    thread = threading.Thread(target=work, name="tourflow-search", daemon=True)
     thread.start()
     try:
         interruption = _wait_for(thread, search, stop, cancel or threading.Event(), watch)

@@ -16,7 +16,9 @@ from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.standard_form import StandardForm, standard_form
 
 PRUNING_TOLERANCE = 2e-6  # absolute, in the scaled objective; the engines prune within half of this
-VALUE_NOISE = 1e-12  # relative; a continuous value this near a whole number is that number
+VALUE_NOISE = 1e-12  # relative; a continuous value this near a short decimal is that decimal,
+NOISE_RANGE = (1e-11, 1e-9)  # but in absolute terms, noise is taken to lie in this range
+SHORT_DECIMALS = 6
 BOUND_NOISE = 1e-6  # relative; how far a bound may have drifted above the whole number that it stands for
 
 # Checking and writing a large answer takes time, so the search for one ends that much earlier. In seconds:
@@ -40,6 +42,7 @@ class EngineResult:
 class Callbacks(NamedTuple):
     """What an exact engine calls while it searches."""
 
+    offer: Callable[[Floats], None]  # takes each better point
     tighten: Callable[[float], None]  # takes each better bound
     pause: Callable[[], bool]  # may work for a while and offer answers; true ends the search
 
@@ -69,18 +72,28 @@ class Reporter:
         best = self.best() if value + OPTIMAL_GAP * abs(value) + PRUNING_TOLERANCE < below else None
         return best if best is not None and (part.lower <= best).all() and (best <= part.upper).all() else None
 
-    def offer(self, values: Floats) -> bool:
-        """Round a point and offer it. False if it then fails the check."""
+    def checked(self, values: Floats) -> tuple[Floats, float] | None:
+        """A point as an answer, rounded and rid of noise, and its objective. None if it fails the check."""
         form, n = self.form, self.problem.n
-        nearest = np.rint(values)
-        rounded = form.whole | (np.abs(values - nearest) <= VALUE_NOISE * np.abs(nearest))
-        x = np.clip(np.where(rounded, nearest, values), form.lower, form.upper) + 0.0
-        x[form.switched[x[n:] == 0]] = 0
-        verdict = self.problem.check(x[:n])
-        if not verdict.feasible or verdict.objective is None:
-            return False
-        self.run.offer(x[:n], verdict.objective)
-        return True
+        points = [x := form.rounded(values)]
+        short = np.round(x, SHORT_DECIMALS)
+        noisy = (x != short) & (np.abs(x - short) <= np.clip(VALUE_NOISE * np.abs(x), *NOISE_RANGE))
+        if noisy.any():
+            tidy, value = form.rounded(np.where(noisy, short, x)), form.value(x)
+            if abs(form.value(tidy) - value) <= VALUE_NOISE * abs(value) + PRUNING_TOLERANCE:
+                points.insert(0, tidy)
+        for x in points:
+            x[form.switched[x[n:] == 0]] = 0
+            verdict = self.problem.check(x[:n])
+            if verdict.feasible and verdict.objective is not None:
+                return x[:n], verdict.objective
+        return None
+
+    def offer(self, values: Floats, *, replace: bool = False) -> bool:
+        """Round a point and offer it. False if it then fails the check."""
+        if (answer := self.checked(values)) is not None:
+            self.run.offer(*answer, replace=replace)
+        return answer is not None
 
     def tighten(self, bound: float) -> None:
         if not math.isfinite(bound):

@@ -81,6 +81,16 @@ class StandardForm:
     def activity(self, x: Floats) -> Floats:
         return np.bincount(self.row_of_entry, self.row_value * x[self.row_column], self.m).astype(np.float64)
 
+    def absolute(self) -> StandardForm:
+        """With every coefficient's size: at |x|, its value and activities are the sums of the absolute terms."""
+        return replace(
+            self, cost=np.abs(self.cost), pair_value=np.abs(self.pair_value), row_value=np.abs(self.row_value)
+        )
+
+    def rounded(self, x: Floats) -> Floats:
+        """The nearest point that is within the bounds, and whole where it must be."""
+        return np.asarray(np.clip(np.where(self.whole, np.rint(x), x), self.lower, self.upper) + 0.0)
+
     def typical_entries(self) -> Floats:
         """The mean size of each row's coefficients; 1 for an empty row."""
         lengths = np.diff(self.row_start)

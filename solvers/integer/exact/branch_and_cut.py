@@ -4,22 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats
-from solvers.integer.exact import highs_engine, scip_engine
+from solvers.integer.exact import cleaning, highs_engine, lasting_threads, scip_engine
 from solvers.integer.exact.conflict import infeasible, plain_contradiction
 from solvers.integer.exact.convexity import is_convex
 from solvers.integer.exact.highs_engine import Highs
+from solvers.integer.exact.rescaling import MAX_VALUE, Rescaled, likely_sizes
 from solvers.integer.exact.unboundedness import explain_ray, unbounded_ray
 from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
 
 STATIONARY = 1e-9  # a slope within this share of its terms' absolute sum is 0
+MAX_RESCALINGS = 6
+
+_TOO_WIDE = "The model's numbers differ too much in size."
 
 
 def warm() -> None:
@@ -37,30 +42,78 @@ def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outc
     """
     if contradiction := plain_contradiction(reporter):
         return infeasible(reporter, contradiction)
-    form, run = reporter.form, reporter.run
+    if reporter.form.quadratic:
+        return lasting_threads.call(lambda: _prove(reporter, pause))
+    return _prove(reporter, pause)
+
+
+def _prove(reporter: Reporter, pause: Callable[[], bool]) -> Outcome:
+    run, start = reporter.run, reporter.run.best.answer
     try:
-        # SCIP can chase an unbounded objective for ever, so that case is looked for first.
-        open_sided = form.quadratic and not np.isfinite(form.upper - form.lower).all()
-        if open_sided and (outcome := _infeasible_or_unbounded(reporter)).proven:
-            return outcome
-        if form.quadratic and not form.whole.any() and is_convex(form) and _solve_convex(reporter):
-            return Outcome(Status.OPTIMAL)
-        result = _search(form, reporter, pause, tight=False)
-        if result.failure or (result.status is Status.OPTIMAL and not reporter.closes(result.bound, result.slack)):
-            run.details["tightened"] = True
-            result = _search_with_strict_integrality(reporter, pause)
-        if result.failure:
-            run.warnings.append(f"Nothing was proven, for numerical reasons. {result.failure}")
-        if result.status is Status.UNBOUNDED:
-            outcome = _infeasible_or_unbounded(reporter)
-            if not outcome.proven and not run.budget.exhausted():
-                run.warnings.append("The objective seems to have no bound, but that could not be proven.")
-            return outcome
-        if result.status is Status.INFEASIBLE:
-            return infeasible(reporter)
-        return Outcome(result.status)
+        outcome = _prove_quadratic(reporter, pause) if reporter.form.quadratic else _prove_linear(reporter, pause)
+        if run.best.answer is not start:
+            cleaning.polish(reporter)
+        return outcome
     finally:
         highs_engine.release_threads()
+
+
+def _prove_linear(reporter: Reporter, pause: Callable[[], bool]) -> Outcome:
+    result = _settle(reporter, pause)
+    if result.status is Status.INFEASIBLE:
+        return infeasible(reporter)
+    if result.status is Status.UNBOUNDED and (outcome := _infeasible_or_unbounded(reporter)).proven:
+        return outcome
+    return _optimal_or_unproven(reporter, result)
+
+
+def _prove_quadratic(reporter: Reporter, pause: Callable[[], bool]) -> Outcome:
+    """Search in units that suit the best point. Only HiGHS, on the rows alone, may say that there is no point."""
+    form, run = reporter.form, reporter.run
+    # SCIP can chase an unbounded objective for ever, so that case is looked for first. It also gives a first point.
+    wide = max(np.abs(form.lower).max(), np.abs(form.upper).max()) > MAX_VALUE
+    if wide and (outcome := _infeasible_or_unbounded(reporter)).proven:
+        return outcome
+    best = reporter.best()
+    sizes = np.maximum(likely_sizes(form), 0 if best is None else np.abs(best))
+    for _ in range(MAX_RESCALINGS):
+        scaled = Rescaled(reporter, sizes)
+        result = _settle(scaled, lambda: pause() or (wide and scaled.outgrown()))  # noqa: B023
+        best = reporter.best()
+        if not scaled.suits():
+            result = EngineResult(None, failure=None if run.budget.exhausted() else _TOO_WIDE)
+        if best is None or not result.failure or not (scaled.changed or scaled.outgrown()):
+            break
+        if (sizes == np.abs(best)).all():
+            break
+        sizes = np.abs(best)
+    in_doubt = result.status in (Status.INFEASIBLE, Status.UNBOUNDED) or result.failure
+    if in_doubt and (outcome := _infeasible_or_unbounded(reporter)).proven:
+        return outcome
+    if result.status is Status.INFEASIBLE:
+        result = EngineResult(None, failure="SCIP found no point, though the constraints can hold.")
+    return _optimal_or_unproven(reporter, result)
+
+
+def _optimal_or_unproven(reporter: Reporter, result: EngineResult) -> Outcome:
+    run = reporter.run
+    if result.failure:
+        run.warnings.append(f"Nothing was proven, for numerical reasons. {result.failure}")
+    if result.status is Status.UNBOUNDED and not run.budget.exhausted():
+        run.warnings.append("The objective seems to have no bound, but that could not be proven.")
+    return Outcome(Status.OPTIMAL if result.status is Status.OPTIMAL else None)
+
+
+def _settle(reporter: Reporter, pause: Callable[[], bool]) -> EngineResult:
+    """The engine's verdict. It is OPTIMAL only if a checked answer meets the bound."""
+    form = reporter.form
+    if form.quadratic and not form.whole.any() and is_convex(form) and _solve_convex(reporter):
+        return EngineResult(Status.OPTIMAL)
+    result = _search(form, reporter, pause, tight=False)
+    if result.failure or (result.status is Status.OPTIMAL and not reporter.closes(result.bound, result.slack)):
+        reporter.run.details["tightened"] = True
+        return _search_with_strict_integrality(reporter, pause)
+    return result
 
 
 def _search(form: StandardForm, reporter: Reporter, pause: Callable[[], bool], *, tight: bool) -> EngineResult:
@@ -70,9 +123,12 @@ def _search(form: StandardForm, reporter: Reporter, pause: Callable[[], bool], *
     tighten = reporter.tighten if form is reporter.form else lambda bound: None
     result = EngineResult(None)
     if not reporter.run.budget.exhausted():
-        result = engine.search(form, reporter, Callbacks(tighten, pause), tight=tight)
+        result = engine.search(
+            form, reporter, Callbacks(partial(cleaning.offer, reporter), tighten, pause), tight=tight
+        )
     if result.values is not None:
-        highs_engine.offer(reporter, result.values)
+        cleaning.offer(reporter, result.values)
+        result = replace(result, slack=result.slack + cleaning.leaning(reporter, result.values))
     if result.status in (None, Status.OPTIMAL):
         tighten(result.bound)
     if result.status is None:
@@ -119,7 +175,7 @@ def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
     if point is not None and (direction := unbounded_ray(reporter, point)) is not None:
         return Outcome(Status.UNBOUNDED, explain_ray(reporter, direction))
     if point is not None:
-        highs_engine.offer(reporter, point)
+        cleaning.offer(reporter, point)
     return Outcome()
 
 
@@ -135,7 +191,7 @@ def _solve_convex(reporter: Reporter) -> bool:
     if x is None or not reporter.offer(x):
         return False
     slope = form.gradient(x)
-    terms = replace(form, cost=np.abs(form.cost), pair_value=np.abs(form.pair_value)).gradient(np.abs(x))
+    terms = form.absolute().gradient(np.abs(x))
     slope[np.abs(slope) <= STATIONARY * terms] = 0
     tangent = Highs(form.with_cost(slope), run).solve()
     bound = form.value(x) + tangent.bound - float(slope @ x)

@@ -119,31 +119,11 @@ def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tigh
 
     highs.native.cbMipUserSolution.subscribe(on_request)
     highs.native.cbMipInterrupt.subscribe(on_poll)
-    highs.native.cbMipImprovingSolution.subscribe(lambda event: offer(reporter, np.array(event.data_out.mip_solution)))
+    highs.native.cbMipImprovingSolution.subscribe(lambda event: callbacks.offer(np.array(event.data_out.mip_solution)))
     run.end_setup()
     result = highs.solve()
     count(highs.native.getInfo().mip_node_count)
     return result
-
-
-def offer(reporter: Reporter, values: Floats) -> None:
-    """Offer an engine's point. If rounding breaks a row, let the continuous variables make up for it."""
-    if not reporter.offer(values) and (mended := completed(reporter, values)) is not None:
-        reporter.offer(mended)
-
-
-def completed(reporter: Reporter, values: Floats) -> Floats | None:
-    """The best point that has these values, rounded, for its whole variables and for those in products."""
-    form = reporter.form
-    held = form.whole.copy()
-    held[form.pair_first] = held[form.pair_second] = True
-    if held.all():
-        return None
-    x = np.clip(np.where(form.whole, np.rint(values), values), form.lower, form.upper)
-    lower, upper = np.where(held, x, form.lower), np.where(held, x, form.upper)
-    rest = replace(form.with_cost(form.cost), lower=lower, upper=upper, whole=np.zeros(form.n, bool))
-    result = Highs(rest, reporter.run).solve()
-    return result.values if result.status is Status.OPTIMAL else None
 
 
 def convex_minimum(form: StandardForm, run: Run[Floats]) -> Floats | None:

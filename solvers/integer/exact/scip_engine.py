@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
 from collections.abc import Callable
 from typing import Any
@@ -13,14 +14,14 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from solvers.core.result import Status
 from solvers.core.run import Run
-from solvers.core.values import Floats
+from solvers.core.values import Floats, Indices
 from solvers.integer.exact import highs_engine
 from solvers.integer.exact.convexity import as_squares
 from solvers.integer.model.scaling import INFINITE_BOUND
 from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
 
-TIGHT_TOLERANCE = 1e-8  # SCIP's LP solver goes no lower than a hundredth of this
+TIGHT_TOLERANCE = 1.1e-7  # in trouble SCIP divides it by 1,000, and below 1e-10 its LP solver complains on stderr
 TANGENT_SPREAD = 0.01  # relative; the first tangents stand this far to each side, and 1 more
 NEARLY_INFINITE = INFINITE_BOUND / 10  # SCIP cuts the objective off near its infinity, and may call that optimal
 
@@ -31,6 +32,9 @@ _VERDICTS = {
     "inforunbd": Status.UNBOUNDED,
 }
 _POLLS = SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPSOLVED | SCIP_EVENTTYPE.PRESOLVEROUND
+
+# SCIP prints its errors even when hidden, and pyscipopt has no call to stop that. We report them as failures.
+ctypes.CDLL(pyscipopt.scip.__file__).SCIPmessageSetErrorPrinting(None, None)
 
 
 class _Listener(pyscipopt.Eventhdlr):
@@ -52,6 +56,9 @@ class Scip:
         self.native = model = pyscipopt.Model()
         model.hideOutput()
         model.setParam("misc/catchctrlc", False)
+        # Without these two, SCIP asks its LP solver for tolerances that it refuses on stderr. We check each point.
+        model.setParam("lp/checkprimfeas", False)
+        model.setParam("propagating/obbt/dualfeastol", TIGHT_TOLERANCE)
         model.setParam("randomization/randomseedshift", run.seed % 2**30)
         columns = zip(form.whole.tolist(), form.lower.tolist(), form.upper.tolist(), form.cost.tolist(), strict=True)
         self._variables = x = [
@@ -68,8 +75,7 @@ class Scip:
         self.has_squares = self._squares is not None
         self._extra: list[Any] = []  # the variables beyond the form's own
         if self._squares is None:
-            pairs = zip(form.pair_first.tolist(), form.pair_second.tolist(), form.pair_value.tolist(), strict=True)
-            self._minimise({Term(x[i], x[j]): value for i, j, value in pairs}, None)
+            self._minimise(self._products(form.pair_first, form.pair_second, form.pair_value), None)
         else:
             used, factor = self._squares
             for line in factor.tolist():
@@ -82,6 +88,14 @@ class Scip:
     def _minimise(self, products: dict[Any, float], lower: float | None) -> None:
         self._extra.append(ceiling := self.native.addVar(lb=lower, obj=1.0))
         self.native.addCons(ExprCons(Expr(products | {Term(ceiling): -1.0}), None, 0.0))
+
+    def forbid_above_zero(self, first: Indices, second: Indices, value: Floats) -> None:
+        """Add the row sum(value * x[first] * x[second]) <= 0."""
+        self.native.addCons(ExprCons(Expr(self._products(first, second, value)), None, 0.0))
+
+    def _products(self, first: Indices, second: Indices, value: Floats) -> dict[Any, float]:
+        pairs = zip(first.tolist(), second.tolist(), value.tolist(), strict=True)
+        return {Term(self._variables[i], self._variables[j]): each for i, j, each in pairs}
 
     def listen(self, events: int, callback: Callable[[], None]) -> None:
         self._listeners += 1
@@ -155,7 +169,7 @@ def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tigh
             scip.native.interruptSolve()
 
     scip.listen(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT, on_poll)
-    scip.listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: highs_engine.offer(reporter, scip.values()))
+    scip.listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: callbacks.offer(scip.values()))
     run.end_setup()
     result = scip.solve()
     run.budget.charge(max(0, scip.native.getNTotalNodes() - nodes))

@@ -1,14 +1,11 @@
-import json
-
 import pytest
 
 from solvers import solve
 from solvers.core.errors import InvalidInput
 from solvers.integer.model.problem import IntegerProblem
-from tests.shared_data import SHARED
+from tests.shared_data import cases
 
-PATH = SHARED / "cases" / "integer.json"
-CASES = json.loads(PATH.read_text()) if PATH.is_file() else []
+CASES = [*cases("cases", "integer"), *cases("open-cases", "files", "integer/")]
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
@@ -20,7 +17,8 @@ def test_small_awkward_models(case, method):
             IntegerProblem.create(**case["body"])
         text = str(refusal.value)
     else:
-        result = solve(IntegerProblem.create(**case["body"]), method=method)
+        body = {key: value for key, value in case["body"].items() if key != "options"}
+        result = solve(IntegerProblem.create(**body), method=method)
         assert result.status in expect["status"]
         assert result.objective == expect.get("objective")
         text = result.explanation

@@ -67,7 +67,7 @@ def estimate_duals(form: StandardForm) -> Generator[int, None, DualEstimate]:
         sizes = 1 / (balance * column_sum[active]), balance / row_sum  # Pock and Chambolle's safe steps
         iterate = _Iterate(x[active], y.copy(), np.zeros(active.sum()), np.zeros(form.m))
         step_work = start[-1] + len(iterate.x) + form.m
-        at_once = min(STEPS_PER_RESTART, SLICE_WORK // step_work + 1)
+        at_once = min(STEPS_PER_RESTART, SLICE_WORK // max(step_work, 1) + 1)
         slices = STEPS_PER_RESTART // at_once
         for _ in range(slices):
             _steps(*rows, *limits, *columns, *sizes, iterate, at_once)

@@ -7,6 +7,7 @@ from benchmarks.integer_families import knapsack, quadratic_assignment, set_cove
 from solvers import solve
 from solvers.core.errors import InvalidInput
 from solvers.integer.local.quadratic_assignment import assignment_cells
+from solvers.integer.local.weighted.pdhg import estimate_duals
 from solvers.integer.standard_form import standard_form
 from tests.solvers.integer.models import model, planted_cut
 
@@ -84,3 +85,15 @@ def test_rows_that_only_look_like_an_assignment_are_not_taken_for_one():
 def test_what_it_cannot_take_is_refused_by_name(variable, words):
     with pytest.raises(InvalidInput, match=f"'odd one' {words}"):
         search(model({"x": ("binary", 0, 1), "odd one": variable}))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_linear_model_without_rows_divides_by_no_zero():
+    costs = np.random.default_rng(0).normal(size=3000)
+    problem = model({f"x{j}": ("integer", -5, 5) for j in range(3000)}, {f"x{j}": c for j, c in enumerate(costs)})
+    form = standard_form(problem)
+    with pytest.raises(StopIteration) as ended:
+        steps = estimate_duals(form)
+        while True:
+            next(steps)
+    assert ended.value.value.bound * form.factor == pytest.approx(-5 * np.abs(costs).sum())
