@@ -83,6 +83,14 @@ def hot(function: Function) -> Function:
     return _callee(function)
 
 
+def routine(function: Function) -> Function:
+    """A large `hot` function. numba would compile a copy of it for each constant that a caller passes; this has one."""
+    dispatcher: Any = _callee(function)
+    typed_call = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: typed_call(tuple(map(numba.types.unliteral, args)), keywords)
+    return cast(Function, dispatcher)
+
+
 def inline(function: Function) -> Function:
     """A small `hot` function, compiled into each caller."""
     return _callee(function, forceinline=True)

@@ -38,14 +38,8 @@ class PointSet:
 
 def point_set(given: Floats, metric: str) -> tuple[PointSet, int]:
     """The points under a metric, and the power of two by which their distances are scaled."""
-    norm = _NORMS.get(metric, EUCLIDEAN)
-    if norm in (SPHERE, GEO):
-        points = _on_unit_sphere(given, metric)
-        widest = float(np.ptp(points, axis=0).sum()) * 2 * EARTH_RADIUS_KM
-    else:
-        points = np.zeros((len(given), 3))
-        points[:, : given.shape[1]] = given
-        widest = sum(float(np.ptp(column)) for column in given.T)
+    norm, points = norm_of(metric), embedded(given, metric)
+    widest = float(np.ptp(points, axis=0).sum()) * (2 * EARTH_RADIUS_KM if norm in (SPHERE, GEO) else 1)
     exponent, half, scale = scaling_exponent(widest + (metric in ROUNDED)), 0.0, 1.0
     if metric in ROUNDED or metric == GREAT_CIRCLE:
         half, scale = _HALVES.get(metric, 0.5), math.ldexp(1.0, exponent)
@@ -59,7 +53,14 @@ def scaling_exponent(widest: float) -> int:
     return min(1000, MAX_COST.bit_length() - 1 - math.frexp(widest)[1])
 
 
-def _on_unit_sphere(points: Floats, metric: str) -> Floats:
+def norm_of(metric: str) -> int:
+    return _NORMS.get(metric, EUCLIDEAN)
+
+
+def embedded(points: Floats, metric: str) -> Floats:
+    """The points in three dimensions. Places on the globe lie on the unit sphere."""
+    if norm_of(metric) not in (SPHERE, GEO):
+        return np.column_stack([points, np.zeros((len(points), 3 - points.shape[1]))])
     latitude, longitude = (np.radians(points) if metric == GREAT_CIRCLE else geo_radians(points)).T
     ring = np.cos(latitude)
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
