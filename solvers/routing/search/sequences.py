@@ -70,6 +70,7 @@ def load(solution: Solution, sequences: Sequences, own: Indices | None = None, f
     routes.order[:], routes.position[:] = np.roll(slots, -1), np.roll(slots, 1)
     routes.size[:], routes.cost[:], routes.infeasible[:], routes.counted_as[:] = 0, 0, 0, NO_VEHICLE
     best.next[depots], best.missing, best.cost = NO_NODE, data.tasks + 1, math.inf
+    best.is_stale[:], best.stale_count = 0, 0
     _list_unserved(solution)
     add_routes(solution, sequences, False)
 
