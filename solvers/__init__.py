@@ -32,6 +32,7 @@ from solvers.integer.model.problem import IntegerProblem
 from solvers.kernels.cache import cache_root, remove_unused_kernels
 from solvers.reading.upload import Upload
 from solvers.routing.model.problem import RoutingProblem
+from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.tsp.model.problem import TspProblem
 
@@ -54,6 +55,7 @@ __all__ = [
     "Map",
     "Method",
     "MultiStart",
+    "NetworkProblem",
     "Options",
     "Outcome",
     "Parameter",

@@ -51,6 +51,7 @@ def pack_instance(problem: Problem[Any]) -> dict[str, bytes | memoryview]:
     head = {
         "format": FORMAT,
         "type": problem.kind,
+        **({"form": problem.form} if problem.form else {}),
         "values": {name: value for name, value in values.items() if name not in arrays},
         "arrays": {name: [array.dtype.str, array.shape] for name, array in arrays.items()},
     }
@@ -62,13 +63,15 @@ def unpack_instance(stored: Mapping[bytes, bytes]) -> Problem[Any]:
     _require_known(head["format"])
     if head["type"] not in KINDS:
         raise UnknownFormat(f"This release has no problem type {head['type']}. Upgrade it.")
+    if (problem_class := KINDS[head["type"]].problem_class(head.get("form"))) is None:
+        raise UnknownFormat(f"This release has no form {head['form']} of {head['type']}. Upgrade it.")
     values = head["values"]
     for name, (dtype, shape) in head["arrays"].items():
         if np.dtype(dtype).kind not in "biuf":
             raise UnknownFormat(f"The stored array {name} has an unknown type.")
         # Copied, because kernels are compiled for aligned and writable arrays.
         values[name] = np.frombuffer(stored[name.encode()], dtype).reshape(shape).copy()
-    return KINDS[head["type"]].problem(**values)
+    return problem_class(**values)
 
 
 def pack_options(options: Options) -> dict[str, bytes]:

@@ -21,6 +21,7 @@ class Kind:
     """Routes, schemas, storage, recognising an input, downloads, the command line and the page all read this."""
 
     problem: type[Problem[Any]]
+    other_forms: tuple[type[Problem[Any]], ...] = ()  # classes with other fields that `problem.create` may return
     title: str  # as a heading: "Tour"
     noun: str  # in a sentence: "a travelling-salesman problem"
     instance_schema: Schema  # its properties are the keywords of `problem.create`, which checks their values
@@ -39,6 +40,9 @@ class Kind:
     @property
     def name(self) -> str:
         return self.problem.kind
+
+    def problem_class(self, form: str | None) -> type[Problem[Any]] | None:
+        return next((each for each in (self.problem, *self.other_forms) if each.form == form), None)
 
     @property
     def downloads(self) -> dict[str, Download]:

@@ -42,6 +42,7 @@ class Problem(ABC, Generic[Answer]):
     """
 
     kind: ClassVar[str]
+    form: ClassVar[str | None] = None  # its stored name, if it is among the `other_forms` of its `Kind`
     checks_proof: ClassVar[bool] = False  # if true, only `verify_proof` can make an answer optimal
     repairs_starts: ClassVar[bool] = False  # if true, an infeasible initial solution is not refused: see `Run.start`
 

@@ -6,8 +6,11 @@ import numpy as np
 
 from solvers.core.values import plain
 from solvers.published.table import dense_costs, largest_amount
+from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.tsp.model.problem import TspProblem
+
+NOT_A_NETWORK = "It ships straight from sources to sinks, and this is a network of nodes and lanes."
 
 
 def too_many(found: float, limit: int, what: str) -> str | None:
@@ -36,7 +39,9 @@ def not_plain_distances(problem: TspProblem) -> str | None:
     return None
 
 
-def not_a_plain_table(problem: TransportationProblem, max_cells: int, max_amount: int) -> str | None:
+def not_a_plain_table(problem: TransportationProblem | NetworkProblem, max_cells: int, max_amount: int) -> str | None:
+    if isinstance(problem, NetworkProblem):
+        return NOT_A_NETWORK
     m, n = problem.shape
     return (
         too_many(m * n, max_cells, "cells (sources times sinks)")

@@ -7,13 +7,17 @@ import numpy as np
 from solvers.core.kind import Solution
 from solvers.core.presentation import Bars, Columns, Listing
 from solvers.core.values import plain_list
+from solvers.transportation import network_outputs
 from solvers.transportation.model.check import route_terms
+from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import TransportationProblem
 
 _ENDS = ("from", "to")
 
 
-def table(problem: TransportationProblem, solution: Solution) -> Columns:
+def table(problem: TransportationProblem | NetworkProblem, solution: Solution) -> Columns:
+    if isinstance(problem, NetworkProblem):
+        return network_outputs.table(problem, solution)
     flows = solution["flows"]
     columns = {end: [flow[end] for flow in flows] for end in _ENDS}
     source, sink = (np.array(columns[end], dtype=np.int64) for end in _ENDS)
@@ -26,13 +30,17 @@ def table(problem: TransportationProblem, solution: Solution) -> Columns:
     return columns | {"amount": amounts, "unit_cost": unit_costs, "cost": costs}
 
 
-def summary(problem: TransportationProblem, solution: Solution) -> Listing:
+def summary(problem: TransportationProblem | NetworkProblem, solution: Solution) -> Listing:
+    if isinstance(problem, NetworkProblem):
+        return network_outputs.summary(problem, solution)
     flows = solution["flows"]
     columns = {end: [str(flow.get(f"{end}_name", flow[end])) for flow in flows] for end in _ENDS}
     totals = {"unused supply": sum(solution["unused_supply"]), "unmet demand": sum(solution["unmet_demand"])}
     return Listing("flows", columns | {"amount": [flow["amount"] for flow in flows]}, totals)
 
 
-def figure(problem: TransportationProblem, solution: Solution) -> Bars:
+def figure(problem: TransportationProblem | NetworkProblem, solution: Solution) -> Bars:
+    if isinstance(problem, NetworkProblem):
+        return network_outputs.figure(problem, solution)
     source, sink = problem.describe_source, problem.describe_sink
     return Bars("flows", [((source(flow["from"]), sink(flow["to"])), flow["amount"]) for flow in solution["flows"]])

@@ -15,6 +15,7 @@ from benchmarks.integer_families import knapsack, quadratic_assignment, set_cove
 from solvers import IntegerProblem, InvalidInput, TransportationProblem, TspProblem, solve
 from tests.solvers.integer.models import planted_cut, random_body
 from tests.solvers.transportation.instances import mixed_instance
+from tests.solvers.transportation.network.networks import mixed_network
 from tests.solvers.tsp.instances import ROUTES, SOURCES, random_problem
 
 
@@ -33,6 +34,7 @@ def tables():
     random = np.random.default_rng(0)
     for seed in range(40):
         yield mixed_instance(seed), 300
+        yield TransportationProblem.create(**mixed_network(seed, products=seed % 4 == 0, design=seed % 2 == 0)), 300
     yield TransportationProblem.create(supply=[3, 4, 2], demand=[2, 2, 5], costs=random.integers(1, 9, (3, 3))), 300
     for m, n in ((37, 45), (350, 401), (2_530, 2_501)):  # solved directly, from a coarse copy, and by a k-d tree
         amounts = {"supply": random.integers(1, 9, m), "demand": random.integers(1, 9, n), "allow_shortage": True}

@@ -11,8 +11,9 @@ import numpy as np
 from solvers.core.method import Method
 from solvers.core.options import Options, Parameter
 from solvers.integer.model.problem import IntegerProblem
-from solvers.published.refusals import not_a_plain_table, too_many
+from solvers.published.refusals import NOT_A_NETWORK, not_a_plain_table, too_many
 from solvers.published.table import balanced_shape, dense_costs, largest_amount
+from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import TransportationProblem
 
 MAX_CELLS = 10_000
@@ -40,7 +41,9 @@ def has_noise(given: Mapping[str, Any], kind: str) -> bool:
     return kind == "integer" or not asks_for_the_paper
 
 
-def _refusal(problem: TransportationProblem | IntegerProblem, options: Options) -> str | None:
+def _refusal(problem: TransportationProblem | NetworkProblem | IntegerProblem, options: Options) -> str | None:
+    if isinstance(problem, NetworkProblem):
+        return NOT_A_NETWORK
     given = options.parameters
     if given["weight"] is not None and given["rule"] != "adaptive":
         return "The parameters weight and rule both set the weight: give one."

@@ -30,7 +30,8 @@ READERS = Readers(
         *(JsonLimit(field, "values", "cities") for field in ("supply", "demand")),
         *(JsonLimit(field, "values", "cells") for field in ("costs", "capacities")),
         *(JsonLimit(field, "longest_string", "name_length") for field in ("source_names", "sink_names")),
-        JsonLimit("routes", "members", "cells"),
+        *(JsonLimit(field, "members", "cells") for field in ("routes", "lanes")),
+        JsonLimit("nodes", "members", "cities"),
     ),
     expected="a tableau with a Supply column and a Demand row, or columns headed from, to and cost",
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from solvers.core.problem import SENSES, Verdict, require_name_lengths
 from solvers.core.values import Floats, Places
 from solvers.transportation.model.check import check_plan, missed_shipments
 from solvers.transportation.model.instance import Plan, TransportationInstance
+from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.plan import read_plan, write_plan
 
 POINT_METRICS = (*METRICS, "sqeuclidean")
@@ -36,12 +37,22 @@ class RouteArrays(NamedTuple):
 class TransportationProblem(TransportationInstance):
     """Ship from sources to sinks at least cost. An answer is a `Plan`."""
 
+    @overload
     @classmethod
+    def create(
+        cls, *, nodes: Any, lanes: Any, products: Any = ..., sense: Any = ..., allow_shortage: Any = ...
+    ) -> NetworkProblem: ...
+
+    @overload
+    @classmethod
+    def create(cls, *, supply: Any, demand: Any, **fields: Any) -> TransportationProblem: ...
+
+    @classmethod  # type: ignore[misc]
     def create(
         cls,
         *,
-        supply: Any,
-        demand: Any,
+        supply: Any = None,
+        demand: Any = None,
         costs: Any = None,
         routes: Any = None,
         source_points: Any = None,
@@ -52,8 +63,26 @@ class TransportationProblem(TransportationInstance):
         sink_names: Any = None,
         sense: Any = "min",
         allow_shortage: Any = False,
-    ) -> TransportationProblem:
+        nodes: Any = None,
+        lanes: Any = None,
+        products: Any = None,
+    ) -> TransportationProblem | NetworkProblem:
         """Validate the fields of a request, as lists or numpy arrays. Raises `InvalidInput`."""
+        network = {"nodes": nodes, "lanes": lanes, "products": products}
+        layers = {
+            "supply": supply, "demand": demand, "costs": costs, "routes": routes, "source_points": source_points,
+            "sink_points": sink_points, "metric": metric, "capacities": capacities, "source_names": source_names,
+            "sink_names": sink_names,
+        }  # fmt: skip
+        given = {name: value for name, value in (layers | network).items() if value is not None}
+        if given.keys() & network:
+            for name in sorted(given.keys() & layers):
+                raise InvalidInput(
+                    f"A network has only nodes, lanes and products: {name} is no part of it.", f"/{name}"
+                )
+            values.record(given, "", ["nodes", "lanes"], network)
+            return NetworkProblem.create(**network, sense=sense, allow_shortage=allow_shortage)
+        values.record(given, "", ["supply", "demand"], layers)
         supply, demand = _amounts(supply, "/supply"), _amounts(demand, "/demand")
         shape = len(supply), len(demand)
         source_names = values.name_list(source_names, "/source_names", shape[0], "sources")

@@ -19,9 +19,28 @@ MAX_DECIMALS = 12
 MARGIN = 2.0**-50
 
 
-class Amounts:
+class Unit:
     """The unit is 1 for whole numbers, a power of ten for short decimals, and else a power of two."""
 
+    def __init__(self, columns: list[Floats], amount_cap: float, total: float) -> None:
+        """It serves for the amounts in `columns` that are below `amount_cap`, and for sums up to `total`."""
+        decimals = _decimals(columns, amount_cap, total)
+        self.exact = decimals is not None
+        self.whole = decimals == 0
+        self._per_unit = 10.0 ** (decimals or 0)
+        self._exponent = 0 if self.exact else TOTAL_BITS - math.frexp(total or 1.0)[1]
+
+    def in_units(self, amounts: Floats, margin: float) -> Indices:
+        if self.exact:
+            return np.rint(amounts * self._per_unit).astype(np.int64)
+        return np.maximum(np.ceil(np.ldexp(amounts, self._exponent) * (1 + margin)), amounts > 0).astype(np.int64)
+
+    def from_units(self, units: Indices | int) -> Floats:
+        counted = np.asarray(units, np.float64)
+        return counted / self._per_unit if self.exact else np.ldexp(counted, -self._exponent)
+
+
+class Amounts(Unit):
     def __init__(self, problem: TransportationProblem) -> None:
         self._given = supply, demand = problem.supply, problem.demand
         self.capacities = capacities = problem.capacities if problem.route_capacity is None else problem.route_capacity
@@ -31,35 +50,20 @@ class Amounts:
         # An amount such as 1e18, written to mean "plenty", must not coarsen the unit.
         self._amount_cap = 2 * self.max_flow or 1.0
         supply, demand = np.minimum(supply, self._amount_cap), np.minimum(demand, self._amount_cap)
-        total = float(demand.sum())
-        decimals = _decimals(
-            [supply, demand, np.empty(0) if capacities is None else capacities], self._amount_cap, total
-        )
-        self.exact = decimals is not None
-        self.whole = decimals == 0
-        self._per_unit = 10.0 ** (decimals or 0)
-        self._exponent = 0 if self.exact else TOTAL_BITS - math.frexp(total or 1.0)[1]
-        self.supply, self.demand = self._in_units(supply, MARGIN), self._in_units(demand, 0.0)
+        columns = [supply, demand, np.empty(0) if capacities is None else capacities]
+        super().__init__(columns, self._amount_cap, float(demand.sum()))
+        self.supply, self.demand = self.in_units(supply, MARGIN), self.in_units(demand, 0.0)
 
     def capacity_in_units(self, routes: Routes) -> Indices:
         """A capacity above its route's supply or demand counts as none: rounding must not make it bind."""
         capacity, units = routes.capacity, np.full(len(routes.capacity), UNLIMITED)
         limited = np.flatnonzero(capacity < self._amount_cap)
         limited = limited[capacity[limited] <= self._max_between(routes.source[limited], routes.sink[limited])]
-        units[limited] = self._in_units(capacity[limited], MARGIN)
+        units[limited] = self.in_units(capacity[limited], MARGIN)
         return units
 
     def _max_between(self, source: Indices, sink: Indices) -> Floats:
         return np.minimum(self._given[0][source], self._given[1][sink])
-
-    def _in_units(self, amounts: Floats, margin: float) -> Indices:
-        if self.exact:
-            return np.rint(amounts * self._per_unit).astype(np.int64)
-        return np.maximum(np.ceil(np.ldexp(amounts, self._exponent) * (1 + margin)), amounts > 0).astype(np.int64)
-
-    def from_units(self, units: Indices | int) -> Floats:
-        counted = np.asarray(units, np.float64)
-        return counted / self._per_unit if self.exact else np.ldexp(counted, -self._exponent)
 
     def of_flows(self, routes: Routes, units: Indices) -> Floats:
         """Flows in the caller's terms, without the residues that the margin leaves."""

@@ -13,8 +13,8 @@ from solvers.core.budget import Budget
 from solvers.core.values import Floats, Indices
 from solvers.kernels.distances import diameter, fill_pairs, fill_rows, geometry_of
 from solvers.transportation.simplex import pricing
+from solvers.transportation.simplex.pivoting import check_budget
 from solvers.transportation.simplex.routes import Routes, taken
-from solvers.transportation.simplex.shortlist import check_budget
 
 SLICE_CELLS = 2_000_000  # matrix cells priced between looks at the budget
 SLICE_ROUTES = 200_000  # and listed routes

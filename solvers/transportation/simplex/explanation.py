@@ -11,18 +11,22 @@ MAX_NAMES = 20
 def explain_shortage(problem: TransportationProblem, deficit_sinks: Indices, need: float, reaching: float) -> str:
     """`deficit_sinks` are sinks that together `need` more than the most that is `reaching` them."""
     names = [problem.describe_sink(j) for j in deficit_sinks[:MAX_NAMES].tolist()]
-    if len(deficit_sinks) > MAX_NAMES:
-        names.append(f"{len(deficit_sinks) - MAX_NAMES} more sinks")
     if len(names) == 1:
-        text = f"{names[0]} needs {_figure(need)}, but at most {_figure(reaching)} can reach it."
+        text = f"{names[0]} needs {figure(need)}, but at most {figure(reaching)} can reach it."
     else:
-        listing = f"{', '.join(names[:-1])} and {names[-1]}"
-        text = f"{listing} need {_figure(need)} in all, but at most {_figure(reaching)} can reach them."
-    supply, demand = _figure(problem.supply.sum()), _figure(problem.demand.sum())
+        listing = in_words(names, len(deficit_sinks), " sinks")
+        text = f"{listing} need {figure(need)} in all, but at most {figure(reaching)} can reach them."
+    supply, demand = figure(problem.supply.sum()), figure(problem.demand.sum())
     if float(supply) < float(demand):
         text += f" Total supply is {supply} and total demand is {demand}."
     return f"Not all demand can be met: {text} Set allow_shortage to ship as much as possible."
 
 
-def _figure(amount: float) -> str:
+def in_words(first: list[str], count: int, noun: str = "") -> str:
+    """A list of `count` things, of which the first are named."""
+    items = [*first, f"{count - len(first)} more{noun}"] if count > len(first) else first
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def figure(amount: float) -> str:
     return str(plain(amount)) if amount == int(amount) else f"{amount:.13g}"

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.core.values import Indices
-from solvers.kernels.jit import hot, hot_kernel
+from solvers.kernels.jit import hot_kernel
 from solvers.transportation.simplex.pivoting import UNLIMITED, Arcs, BasisTree
 from solvers.transportation.simplex.potentials import SHORTAGE_ARC
 
@@ -16,13 +16,26 @@ from solvers.transportation.simplex.potentials import SHORTAGE_ARC
 def initial_basis(arcs: Arcs, order: Indices, supply: Indices, demand: Indices) -> BasisTree:
     """Fill the arcs of `order` in turn, each as far as it goes. Full ones are reversed in place."""
     left = np.concatenate([supply, [0], demand, [0]])
-    nodes = len(left)
+    tree = _blank_tree(len(left))
+    _fill_greedily(arcs, order, tree, left, len(supply))
+    _thread(tree)
+    return tree
+
+
+def tree_of(parent: Indices, arc: Indices, room_up: Indices, room_down: Indices) -> BasisTree:
+    """The tree with these entries for each node but the root."""
+    tree = _blank_tree(len(parent) + 1)
+    tree.parent[:-1], tree.arc[:-1], tree.room_up[:-1], tree.room_down[:-1] = parent, arc, room_up, room_down
+    tree.parent[-1] = len(parent)
+    _thread(tree)
+    return tree
+
+
+def _blank_tree(nodes: int) -> BasisTree:
     parent, arc, size, after, before, last = np.zeros((6, nodes), np.uint32)
     room_up, room_down, potential = np.zeros((3, nodes), np.int64)
     scratch = np.zeros((2, nodes), np.uint32), np.zeros(2 * nodes, np.uint32)
-    tree = BasisTree(parent, arc, room_up, room_down, size, after, before, last, potential, *scratch)
-    _fill_greedily(arcs, order, tree, left, len(supply))
-    return tree
+    return BasisTree(parent, arc, room_up, room_down, size, after, before, last, potential, *scratch)
 
 
 @hot_kernel
@@ -57,10 +70,9 @@ def _fill_greedily(arcs: Arcs, order: Indices, tree: BasisTree, left: Indices, d
             room_down[node] = UNLIMITED - room_up[node]
     if shortage > 0:
         arc_of[dummy], room_up[dummy], room_down[dummy] = SHORTAGE_ARC, shortage, UNLIMITED - shortage
-    _thread(tree)
 
 
-@hot
+@hot_kernel
 def _thread(tree: BasisTree) -> None:
     """Derive the preorder and the subtrees' sizes from the parents."""
     root = len(tree.parent) - 1

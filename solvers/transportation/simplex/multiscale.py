@@ -10,8 +10,8 @@ from solvers.core.values import Floats
 from solvers.transportation.simplex.amounts import Amounts
 from solvers.transportation.simplex.coarsening import Coarsening, Level, coarsen
 from solvers.transportation.simplex.column_generation import ColumnGeneration
+from solvers.transportation.simplex.pivoting import OutOfBudget, check_budget
 from solvers.transportation.simplex.routes import NO_FLOWS, Flows
-from solvers.transportation.simplex.shortlist import OutOfBudget, check_budget
 
 MIN_PLACES = 600  # a smaller instance is solved directly
 MIN_COARSE_PLACES = 200  # and so is a smaller copy

@@ -22,9 +22,9 @@ from solvers.transportation.simplex.cost_forms import costs_of, fastest_form
 from solvers.transportation.simplex.costs import MatrixCosts, PointCosts
 from solvers.transportation.simplex.explanation import explain_shortage
 from solvers.transportation.simplex.multiscale import MIN_PLACES, estimate
+from solvers.transportation.simplex.pivoting import OutOfBudget
 from solvers.transportation.simplex.point_index import MIN_INDEXED
 from solvers.transportation.simplex.routes import NO_FLOWS, NO_ROUTES, Flows, Routes, taken
-from solvers.transportation.simplex.shortlist import OutOfBudget
 
 EXCUSED_SHORTAGE = 0.9 * FLOW_TOLERANCE  # of the short sinks' fractional demand: this much is put down to rounding
 UNNOTICED_SHORTAGE = 1e-12  # and this much needs no warning

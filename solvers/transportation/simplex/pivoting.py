@@ -11,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.core.budget import Budget
 from solvers.core.values import Indices
 from solvers.kernels.jit import hot_kernel, inline
 
 Nodes = NDArray[np.uint32]  # unsigned, so that indexing needs no test for negative indices
 UNLIMITED = 2**62  # the capacity of an arc that has none
+SLICE_WORK = 2_000_000  # arcs and nodes visited between looks at the budget
 
 
 class Arcs(NamedTuple):
@@ -41,6 +43,26 @@ class BasisTree(NamedTuple):
     potential: Indices  # an arc's reduced cost is cost + potential[tail] - potential[head]
     paths: Nodes  # (2, nodes), scratch: the two sides of a pivot's cycle
     trail: Nodes  # (2 * nodes,), scratch: when each side last passed a node, on the clock of work done
+
+
+class OutOfBudget(Exception):
+    """A limit of the run has fired."""
+
+
+def check_budget(budget: Budget) -> None:
+    """Call before each slice of work."""
+    if budget.exhausted():
+        raise OutOfBudget
+
+
+def pivot_to_optimum(arcs: Arcs, tree: BasisTree, block: int, tolerance: int, budget: Budget) -> None:
+    """Raises `OutOfBudget`."""
+    work = max(SLICE_WORK, 2 * len(arcs.cost))
+    cursor, done = 0, False
+    while not done:
+        check_budget(budget)
+        pivots, cursor, done = pivot(arcs, tree, cursor, block, tolerance, budget.iterations_left, work)
+        budget.charge(pivots)
 
 
 @hot_kernel
@@ -69,21 +91,21 @@ def pivot(
         work += end - cursor
         cursor = end if end < count else 0
         if entering >= 0:
-            work += _enter(arcs, tree, entering, least, work)
+            work += enter(arcs, tree, entering, least, work)
             pivots += 1
             fruitless = 0
     return pivots, cursor, True
 
 
 @inline
-def _enter(arcs: Arcs, tree: BasisTree, entering: int, reduced: int, stamp: int) -> int:
+def enter(arcs: Arcs, tree: BasisTree, entering: int, reduced: int, stamp: int) -> int:
     """Push flow round the arc's cycle and exchange it for the arc that blocks. Returns the nodes visited."""
     parent, size, room_up, room_down = tree.parent, tree.size, tree.room_up, tree.room_down
     down, up = tree.paths[0], tree.paths[1]
     tail, head, capacity = arcs.tail[entering], arcs.head[entering], arcs.capacity[entering]
 
     # Flow runs from the apex down to the tail, and from the head up. The last arc to block must leave.
-    downs, ups = _find_apex(tree, tail, head, stamp)
+    downs, ups = find_apex(tree, tail, head, stamp)
     min_down = min_up = UNLIMITED + 1
     blocks_down = blocks_up = 0
     for k in range(downs):
@@ -131,7 +153,7 @@ def _enter(arcs: Arcs, tree: BasisTree, entering: int, reduced: int, stamp: int)
 
 
 @inline
-def _find_apex(tree: BasisTree, tail: int, head: int, stamp: int) -> tuple[int, int]:
+def find_apex(tree: BasisTree, tail: int, head: int, stamp: int) -> tuple[int, int]:
     """Fill `paths` with the nodes from each end up to their apex, exclusive. Returns the two lengths.
 
     Both ends climb in step until one meets the other's trail, which leaves no branch to mispredict.

@@ -18,10 +18,10 @@ from solvers.kernels.intrinsics import lowest_bit
 from solvers.kernels.jit import compiled, hot, hot_kernel
 from solvers.transportation.simplex.aggregation import group
 from solvers.transportation.simplex.costs import EnteringRoutes, PointCosts
+from solvers.transportation.simplex.pivoting import check_budget
 from solvers.transportation.simplex.pricing import Scan, consider, shift_listed
 from solvers.transportation.simplex.pricing_simd import SIMD_WIDTH, mask_below
 from solvers.transportation.simplex.routes import NO_ROUTES, Routes
-from solvers.transportation.simplex.shortlist import check_budget
 
 MIN_INDEXED = 2_000  # sources and sinks, each; with fewer, all pairs are priced sooner
 MAX_COORDINATES = 3

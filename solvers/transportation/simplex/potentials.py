@@ -30,7 +30,7 @@ class Prices(NamedTuple):
 
 
 @inline
-def _sum_and_error(a: float, b: float) -> tuple[float, float]:
+def sum_and_error(a: float, b: float) -> tuple[float, float]:
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
@@ -49,8 +49,8 @@ def price_tree(arcs: Arcs, tree: BasisTree, cost: Floats, prices: Prices, reduce
     node = tree.after[root]
     while node != root:
         parent, arc = tree.parent[node], tree.arc[node]
-        total, error = _sum_and_error(high[parent], cost[arc] if parent < node else -cost[arc])
-        high[node], low[node] = _sum_and_error(total, error + low[parent])
+        total, error = sum_and_error(high[parent], cost[arc] if parent < node else -cost[arc])
+        high[node], low[node] = sum_and_error(total, error + low[parent])
         short[node] = short[parent] or arc == SHORTAGE_ARC
         node = tree.after[node]
     gain = largest = 0.0
@@ -58,7 +58,7 @@ def price_tree(arcs: Arcs, tree: BasisTree, cost: Floats, prices: Prices, reduce
     reduced[SHORTAGE_ARC] = 0.0
     for arc in range(1, len(cost)):
         tail, head = arcs.tail[arc], arcs.head[arc]
-        step, error = _sum_and_error(high[tail], -high[head])
+        step, error = sum_and_error(high[tail], -high[head])
         value = (step + (cost[arc] if tail < head else -cost[arc])) + (error + (low[tail] - low[head]))
         reduced[arc] = value
         largest = max(largest, abs(value))
@@ -71,10 +71,16 @@ def price_tree(arcs: Arcs, tree: BasisTree, cost: Floats, prices: Prices, reduce
 
 def round_costs(arcs: Arcs, tree: BasisTree, prices: Prices, reduced: Floats, reach: float) -> int:
     """Give the pivots the reduced costs, cut off at `reach` and scaled by the power of two that is returned."""
-    exponent = PATH_BITS - len(tree.parent).bit_length() - math.frexp(reach)[1]
-    _scale(reduced, reach, 2.0 ** (exponent // 2), 2.0 ** (exponent - exponent // 2), arcs.cost)
+    exponent = scale_costs(reduced, reach, PATH_BITS - len(tree.parent).bit_length(), arcs.cost)
     arcs.cost[SHORTAGE_ARC] = SHORTAGE_COST
     np.multiply(prices.short, SHORTAGE_COST, out=tree.potential)
+    return exponent
+
+
+def scale_costs(reduced: Floats, reach: float, bits: int, rounded: Indices) -> int:
+    """Fill `rounded` with the costs, cut off at `reach` and scaled to so many bits. Returns the power of two."""
+    exponent = bits - math.frexp(reach)[1]
+    _scale(reduced, reach, 2.0 ** (exponent // 2), 2.0 ** (exponent - exponent // 2), rounded)
     return exponent
 
 

@@ -15,25 +15,14 @@ import numpy as np
 from solvers.core.budget import Budget
 from solvers.core.values import Floats, Indices
 from solvers.transportation.simplex.initial_basis import initial_basis
-from solvers.transportation.simplex.pivoting import UNLIMITED, Arcs, pivot
+from solvers.transportation.simplex.pivoting import UNLIMITED, Arcs, pivot_to_optimum
 from solvers.transportation.simplex.potentials import SHORTAGE_ARC, Prices, price_tree, round_costs
 from solvers.transportation.simplex.routes import Routes, joined, taken
 
 ROUNDING_NOISE = 64  # in integer costs; a cycle's rounding errors seldom add up to more
 TOLERANCE = 2.0**-44  # of a typical cost: a smaller gain is a tie that rounding has broken
 MAX_TOLERANCE = 1 / 16  # absolute, so that whole costs are solved exactly however large they are
-SLICE_WORK = 2_000_000  # arcs and nodes visited between looks at the budget
 BLOCK_FACTOR = 0.5  # times the root of the number of arcs: how many compete for one pivot
-
-
-class OutOfBudget(Exception):
-    """A limit of the run has fired."""
-
-
-def check_budget(budget: Budget) -> None:
-    """Call before each slice of work."""
-    if budget.exhausted():
-        raise OutOfBudget
 
 
 class Shortlist:
@@ -145,12 +134,7 @@ class Shortlist:
 
     def _pivot(self, budget: Budget, tolerance: int) -> None:
         block = max(16, int(self.block_factor * math.sqrt(len(self._cost))))
-        work = max(SLICE_WORK, 2 * len(self._cost))
-        cursor, done = 0, False
-        while not done:
-            check_budget(budget)
-            pivots, cursor, done = pivot(self.arcs, self.tree, cursor, block, tolerance, budget.iterations_left, work)
-            budget.charge(pivots)
+        pivot_to_optimum(self.arcs, self.tree, block, tolerance, budget)
 
 
 def _low_among(costs: Floats) -> float:

@@ -1,15 +1,13 @@
 """The small inputs that trip other solvers, judged as the service's answers are."""
 
-import json
 import runpy
 
 import pytest
 
 from solvers import InvalidInput, TransportationProblem, solve
-from tests.shared_data import SHARED
+from tests.shared_data import SHARED, cases
 
-_PATH = SHARED / "cases" / "transportation.json"
-CASES = json.loads(_PATH.read_text()) if _PATH.is_file() else []
+CASES = cases("cases", "transportation") + cases("open-cases", "networks")
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

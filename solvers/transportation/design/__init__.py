@@ -1,0 +1,1 @@
+"""Network design: products that share capacities, fixed costs and single sourcing, as linear and integer programs."""

@@ -1,0 +1,201 @@
+"""The search for the best switches: a flow heuristic, the relaxation, a core problem, and then the whole model."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from solvers.core import budget
+from solvers.core.result import Status
+from solvers.core.run import Run
+from solvers.core.values import Floats
+from solvers.core.verification import AGREEMENT_ABSOLUTE
+from solvers.transportation.design.annealing import Annealing
+from solvers.transportation.design.integer_program import IntegerProgram
+from solvers.transportation.design.linear import FlowModel, LinearProgram
+from solvers.transportation.design.slope_scaling import SlopeScaling
+from solvers.transportation.design.switches import Switches, link_rows
+from solvers.transportation.flow.engine import offer
+from solvers.transportation.model.network.instance import NetworkPlan
+from solvers.transportation.model.network.problem import NetworkProblem
+from solvers.transportation.simplex.pivoting import OutOfBudget, check_budget
+
+# Shares of the time left, and the work that stands in for them when the clock must not steer:
+HEURISTIC_SHARE, HEURISTIC_SOLVES = 0.08, 400
+SHORTFALL_SHARE = 0.5
+CORE_SHARE, CORE_NODES = 0.3, 500
+QUICK_PROOF_SHARE = 0.1  # after this the annealing works between the engine's steps,
+ANNEALING_RATIO = 1.5  # for this multiple of the engine's time
+
+MAX_SEPARATION_ROUNDS = 30
+VIOLATION = 1e-6  # of a linking row's limit
+CORE_COLUMNS = 4  # for each column that the relaxation uses
+MIN_CORE_SAVING = 0.5  # a core with a larger share of the columns is not worth its own search
+AGREEMENT = 1e-7  # relative: how much dearer than the engine's optimum its clean plan may be
+
+
+class DesignSearch:
+    def __init__(
+        self,
+        network: NetworkProblem,
+        model: FlowModel,
+        program: LinearProgram,
+        run: Run[NetworkPlan],
+        reports_bounds: bool,
+    ) -> None:
+        self._reports_bounds = reports_bounds
+        self._network, self._model, self._program, self._run = network, model, program, run
+        self._switches = switches = Switches(model)
+        self._cost = np.append(model.cost, switches.cost)
+        self._upper = np.append(switches.limits, np.ones(len(switches)))
+        self._rows = model.rows | switches.rows()
+        self._annealing: Annealing | None = None
+        self._annealed = 0.0  # seconds
+
+    def least_shortfall(self, relaxed: Floats) -> Status | None:
+        """Hold the shortfall to the least that can be found. `relaxed` has the least without single sourcing."""
+        model, run = self._model, self._run
+        status: Status | None = Status.OPTIMAL
+        values: Floats | None = relaxed
+        self._hold_shortfall(np.inf)
+        if self._network.exclusive.any():
+            cost = np.append(model.shortfall_cost, np.zeros(len(self._switches)))
+            search = IntegerProgram(
+                cost, self._upper, len(model.cost), self._rows, run, self._serve_most, share=SHORTFALL_SHARE
+            )
+            self._suggest_best(search)
+            status, best = search.solve(), run.best.answer
+            values = None if best is None else model.values(best)
+        if values is None:
+            return None if status is Status.OPTIMAL else status
+        self._hold_shortfall(float(values[model.shortfall].sum()))
+        return status
+
+    def least_cost(self) -> Status | None:
+        """Raises `OutOfBudget`."""
+        run = self._run
+        self._find_first_plans()
+        run.end_setup()
+        if (relaxed := self._relax()) is None:
+            return Status.INFEASIBLE if run.best.answer is None else None
+        self._search_core(*relaxed)
+        check_budget(run.budget)
+        search = IntegerProgram(
+            self._cost, self._upper, len(self._model.cost), self._rows, run, self._clean, self._tighten
+        )
+        self._suggest_best(search)
+        begin = budget.clock() + QUICK_PROOF_SHARE * min(run.budget.seconds_left, 60.0)
+        status = search.solve(lambda: self._anneal_between(search, begin))
+        run.budget.exhausted()  # notes which limit the engine ran into
+        run.warnings += search.warnings
+        if self._annealing is not None:
+            offer(self._network, run, self._annealing.plan())
+        if status is Status.OPTIMAL and search.best.answer is not None and search.best.objective is not None:
+            slack = AGREEMENT * max(abs(search.best.objective), self._switches.cost.max()) + AGREEMENT_ABSOLUTE
+            return status if self._best_cost() <= search.best.objective + slack else None
+        return status if status is Status.INFEASIBLE and run.best.answer is None else None
+
+    def _hold_shortfall(self, most: float) -> None:
+        row = len(self._model.rows.upper) - 1
+        self._rows.upper[row] = most
+        self._program.set_row(row, -np.inf, most)
+
+    def _best_cost(self) -> float:
+        objective = self._run.best.objective
+        return np.inf if objective is None else self._network.sign * objective - self._model.offset
+
+    def _tighten(self, bound: float) -> None:
+        if self._reports_bounds:
+            self._run.tighten(self._network.sign * (min(bound, self._best_cost()) + self._model.offset))
+
+    def _suggest_best(self, search: IntegerProgram) -> None:
+        if (best := self._run.best.answer) is not None:
+            search.suggest(self._switches.extended(self._model.values(best)))
+
+    def _clean(self, values: Floats, cost: Floats | None = None) -> None:
+        """Offer the best basic flow through the switches that are open: it is whole where the data are."""
+        self._program.set_costs(self._model.cost if cost is None else cost)
+        self._program.set_upper(self._switches.upper(values[self._switches.first :] > 0.5))
+        with suppress(OutOfBudget):
+            if (flows := self._program.solve()) is not None:
+                offer(self._network, self._run, self._model.plan(flows))
+
+    def _serve_most(self, values: Floats) -> None:
+        self._clean(values, self._model.shortfall_cost)
+
+    def _find_first_plans(self) -> None:
+        network, model, run, switches = self._network, self._model, self._run, self._switches
+        until = budget.clock() + (np.inf if run.budget.reproducible else HEURISTIC_SHARE * run.budget.seconds_left)
+        for values in islice(SlopeScaling(switches, self._program).search(), HEURISTIC_SOLVES):
+            if values is not None:
+                offer(network, run, model.plan(values))
+            check_budget(run.budget)
+            if budget.clock() > until:
+                break
+        if model.supply.shape[1] == 1 and network.fixed_cost.any() and not network.exclusive.any():
+            limits = np.zeros(len(network.lane_tail) + network.n)
+            limits[np.append(switches.lanes, switches.nodes + len(network.lane_tail))] = switches.most / model.scale
+            self._annealing = Annealing(network, float(model.most[0] / model.scale), limits, run.seed, run.budget)
+            while not self._annealing.advance():
+                check_budget(run.budget)
+            offer(network, run, self._annealing.plan())
+
+    def _relax(self) -> tuple[Floats, Floats] | None:
+        """Add the linking rows that the relaxation violates. Returns its values and reduced costs."""
+        relaxation = LinearProgram(self._cost, self._upper, self._rows, self._run)
+        column, switch, limit = self._switches.links()
+        added = np.zeros(len(column), np.bool_)
+        for _ in range(MAX_SEPARATION_ROUNDS):
+            check_budget(self._run.budget)
+            if (solved := relaxation.solve()) is None:
+                return None
+            values = solved
+            self._tighten(bound := float(self._cost @ values))
+            reduced = relaxation.duals()[1]
+            violated = ~added & (values[column] > limit * (values[switch] + VIOLATION))
+            if not violated.any():
+                break
+            relaxation.add_rows(link_rows(column[violated], switch[violated], limit[violated]))
+            added |= violated
+        # Branching soon violates the rows of the columns that are nearly as cheap.
+        added |= self._cheapest(values, reduced)[column]
+        self._rows = self._rows | link_rows(column[added], switch[added], limit[added])
+        self._run.details.update(relaxation=self._network.sign * (bound + self._model.offset), linking_rows=added.sum())
+        return values, reduced
+
+    def _cheapest(self, values: Floats, reduced: Floats) -> np.ndarray:
+        """The columns that the relaxation uses or nearly would, and all that are no flows."""
+        switches, flows = self._switches, self._model.flows
+        opening = switches.spread(np.maximum(reduced[switches.first :], 0) / np.maximum(switches.most, VIOLATION))
+        dearness = np.where(values[flows] > 0, -np.inf, (reduced[flows] + opening[flows]) * self._upper[flows])
+        dearness[self._upper[flows] == 0] = np.inf
+        chosen = np.ones(len(values), np.bool_)
+        chosen[np.argsort(dearness)[CORE_COLUMNS * np.count_nonzero(values[flows]) :]] = False
+        return chosen
+
+    def _search_core(self, values: Floats, reduced: Floats) -> None:
+        """Search among the cheapest columns and those of the best plan."""
+        run, core = self._run, self._cheapest(values, reduced)
+        if run.best.answer is None or self._annealing is not None or core.mean() > MIN_CORE_SAVING:
+            return
+        core[: self._switches.first] |= self._model.values(run.best.answer) > 0
+        upper, first = self._upper * core, self._switches.first
+        search = IntegerProgram(
+            self._cost, upper, first, self._rows, run, self._clean, share=CORE_SHARE, max_nodes=CORE_NODES
+        )
+        self._suggest_best(search)
+        search.solve()
+
+    def _anneal_between(self, search: IntegerProgram, begin: float) -> bool:
+        """Give the annealing its share of the time since `begin`."""
+        run, annealing, share = self._run, self._annealing, ANNEALING_RATIO / (1 + ANNEALING_RATIO)
+        while annealing and not run.budget.reproducible and self._annealed < share * ((now := budget.clock()) - begin):
+            if run.budget.exhausted():
+                break
+            if annealing.advance():
+                offer(self._network, run, annealing.plan())
+                self._suggest_best(search)
+            self._annealed += budget.clock() - now
+        return False

@@ -1,0 +1,1 @@
+"""The network form: nodes and lanes."""

@@ -1,0 +1,20 @@
+"""The method `network-simplex`, whose two engines share their pivots."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from solvers.core.run import Outcome, Run
+from solvers.transportation.flow import engine as any_graph
+from solvers.transportation.model.network.problem import NetworkProblem
+from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.simplex import network_simplex as two_layers
+
+
+def solve(problem: TransportationProblem | NetworkProblem, run: Run[Any]) -> Outcome:
+    return any_graph.solve(problem, run) if isinstance(problem, NetworkProblem) else two_layers.solve(problem, run)
+
+
+def warm() -> None:
+    two_layers.warm()
+    any_graph.warm()

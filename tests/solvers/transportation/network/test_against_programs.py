@@ -1,0 +1,77 @@
+"""Random networks, against a plain linear or integer program."""
+
+import copy
+import os
+
+import numpy as np
+import pytest
+
+from solvers import NetworkProblem, solve
+from tests.solvers.transportation.network.networks import BIG, by_integer_program, mixed_network
+
+SEEDS = int(os.environ.get("SEEDS", 60))
+
+
+def solved(request):
+    return solve(NetworkProblem.create(**request))
+
+
+@pytest.mark.parametrize(
+    ("products", "design", "unit"),
+    [
+        (False, False, 1),
+        (False, False, 0.1),
+        (False, False, np.pi),
+        (True, False, 1),
+        (False, True, 1),
+        (True, True, 0.1),
+    ],
+)
+def test_verdicts_and_objectives_agree(products, design, unit):
+    statuses = set()
+    for seed in range(SEEDS):
+        request = mixed_network(seed, products, design, unit)
+        network = NetworkProblem.create(**request)
+        result, expected = solve(network), by_integer_program(request)
+        statuses.add(result.status)
+        if expected is None:
+            assert result.status == "infeasible" and "No plan exists" in result.explanation, seed
+        elif result.status == "unbounded":
+            assert abs(by_integer_program(request, 2 * BIG)[1] - expected[1]) > 10, seed
+        elif result.status == "feasible":
+            assert "cycle through a single-source node" in result.warnings[0] and result.bound is None, seed
+        else:
+            plan = network.read_solution(result.solution, "")
+            assert (network.shortfall(plan), result.objective) == pytest.approx(expected, abs=1e-5), seed
+            assert sum(result.solution["costs"].values()) == pytest.approx(result.objective), seed
+            assert network.audit(plan).feasible, seed
+            assert NetworkProblem.create(**network.to_json()).check(plan) == network.check(plan), seed
+            amounts = [flow["amount"] for flow in result.solution["flows"]]
+            assert min(amounts, default=1) > 1e-3, seed
+            assert products or unit != 1 or all(isinstance(amount, int) for amount in amounts), seed
+    assert statuses >= {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize("products", [False, True])
+def test_a_price_is_the_change_for_one_more_unit(products):
+    capacity_prices = 0
+    for seed in range(SEEDS // 2):
+        request = mixed_network(seed, products)
+        if (result := solved(request)).status != "optimal":
+            continue
+        claims = []
+        for i, node in enumerate(result.solution["nodes"]):
+            claims.append(("nodes", i, "demand", node["price"]["oak"] if products else node["price"]))
+            claims += [("nodes", i, "capacity", node["capacity_price"])] if "capacity_price" in node else []
+        full = [flow for flow in result.solution["flows"] if "capacity_price" in flow]
+        claims += [("lanes", flow["lane"], "capacity", flow["capacity_price"]) for flow in full]
+        for group, index, key, price in claims:
+            changed = copy.deepcopy(request)
+            item = changed[group][index]
+            item, key = (item.setdefault(key, {}), "oak") if products and key == "demand" else (item, key)
+            item[key] = item.get(key, 0) + 1
+            objective = solved(changed).objective
+            change = None if objective is None else pytest.approx(objective - result.objective, abs=1e-7)
+            assert price == change, (seed, group, index, key)
+            capacity_prices += key == "capacity" and price != 0
+    assert capacity_prices > 3
