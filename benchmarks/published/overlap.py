@@ -11,6 +11,7 @@ from solvers.core.values import Floats
 METHOD = "overlap-annealing"
 MAPS, SEEDS = 50, 8
 OVERLAPS = (0, 10, 20, 40, 60, 72, 80, 100)
+PAPER = {"A": 3, "B": 4, "sweeps": 2000, "first_temperature": 10, "last_temperature": 0.05}
 CUT_FORMS = {
     "Plain": {"groups": 1},
     "2 groups": {},
@@ -38,7 +39,7 @@ def _tours(report: Report) -> None:
 
     def on_maps(**parameters: object) -> list[Measured]:
         # Seeds differ from map to map, or all maps would share eight random streams.
-        return [measured(each, METHOD, parameters, seed=SEEDS * k, runs=SEEDS) for k, each in enumerate(maps)]
+        return [measured(each, METHOD, PAPER | parameters, seed=SEEDS * k, runs=SEEDS) for k, each in enumerate(maps)]
 
     curve = {overlap: on_maps(overlap=overlap, penalty=100) for overlap in OVERLAPS}
     plain = on_maps(groups=1)
@@ -46,6 +47,7 @@ def _tours(report: Report) -> None:
         "Plain annealing": plain,
         **{f"Overlap {overlap}": curve[overlap] for overlap in (0, 72, 100)},
         "Plain, as many flip trials as overlap 72": on_maps(groups=1, sweeps=3440),
+        "Our defaults": [measured(each, METHOD, {}, seed=SEEDS * k, runs=SEEDS) for k, each in enumerate(maps)],
         "`auto`": [measured(each) for each in maps],
     }
     rows = ([name, f"{_lengths(each).mean():.2f}", mean_time(each)] for name, each in forms.items())

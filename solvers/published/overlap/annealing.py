@@ -23,7 +23,6 @@ from solvers.published.overlap.groups import NONE, choose_guests, views_of
 from solvers.published.overlap.sweeps import CACHE_LINE, REACHED, WAITING, Exchange, Partition, Schedule, advance
 
 OVERLAP_SHARE = 0.72  # the paper's best overlap, 72 of 100 variables
-COOLING_RANGE = 200.0  # the first temperature over the last
 TRACE_POINTS = 40  # at each the partitions meet, so more would cost parallel speed
 MIN_THREAD_WORK = 1_000  # visits a round; with less, a thread would mostly wait
 WAIT_SECONDS = 5e-5  # of a partition that has waited long: the one it waits for may need its core
@@ -37,6 +36,8 @@ class Defaults:
     disagreement_cost: float
     period: int
     update: str
+    cooling_range: float = 200.0  # the first temperature over the last
+    sweeps: int = 2_000
 
 
 def group_count(run: Run[Any], parts: int, of: str) -> int:
@@ -60,7 +61,8 @@ class Annealing:
         guest = choose_guests(pairs, owner, wanted, generator)
         self._shared = np.flatnonzero(guest != NONE)
         self.views = views_of(energy, owner, guest, bits)
-        self.schedule = _schedule(run, defaults, len(self._shared))
+        self._sweeps = given["sweeps"] or defaults.sweeps
+        self.schedule = _schedule(run, defaults, self._sweeps, len(self._shared))
 
         groups, update = len(self.views.members_end), given["update"] or defaults.update
         snapshot = update == "snapshot"
@@ -95,7 +97,7 @@ class Annealing:
                 temperature = math.exp(schedule.log_first_temperature + max(0, done - 1) * schedule.log_cooling)
                 run.record(energy=energy, temperature=temperature, disagreeing_copies=disagreeing)
                 run.details["disagreeing_copies"] = disagreeing
-                if done == run.parameters["sweeps"] or run.budget.exhausted():
+                if done == self._sweeps or run.budget.exhausted():
                     break
                 until = min(done + stride, schedule.last_sweep)
                 others = [pool.submit(self._drive, partition, until) for partition in self._partitions[1:]]
@@ -139,21 +141,21 @@ class Annealing:
         return owners.copy(), int(np.count_nonzero(owners[self._shared] != guests[self._shared]))
 
 
-def _schedule(run: Run[Any], defaults: Defaults, overlap: int) -> Schedule:
+def _schedule(run: Run[Any], defaults: Defaults, sweeps: int, overlap: int) -> Schedule:
     given = run.parameters
     first = given["first_temperature"] or defaults.first_temperature
     last = given["last_temperature"]
-    log_range = math.log(COOLING_RANGE) if last is None else math.log(first) - math.log(last)
+    log_range = math.log(defaults.cooling_range) if last is None else math.log(first) - math.log(last)
     penalty = overlap * defaults.disagreement_cost if given["penalty"] is None else given["penalty"]
     period = given["period"] or defaults.period
     run.details.update(
-        first_temperature=first, last_temperature=last or first / COOLING_RANGE, penalty=penalty, period=period
+        first_temperature=first, last_temperature=last or first / defaults.cooling_range, penalty=penalty, period=period
     )
     return Schedule(
         log_first_temperature=math.log(first),
-        log_cooling=-log_range / max(1, given["sweeps"] - 1),
+        log_cooling=-log_range / max(1, sweeps - 1),
         period=period,
-        last_sweep=min(given["sweeps"], run.budget.iterations_left),
+        last_sweep=min(sweeps, run.budget.iterations_left),
         disagreement_cost=penalty / max(1, overlap),
     )
 

@@ -54,7 +54,7 @@ OVERLAP_ANNEALING = Method(
             "number",
             None,
             "D; each shared variable whose copies disagree costs D / m. "
-            "Default: D / m is 100 / 72 for a tour, and a tenth of the first temperature for a QUBO.",
+            "Default: D / m is 0.1 for a tour, and a tenth of the first temperature for a QUBO.",
             minimum=0,
         ),
         Parameter(
@@ -65,7 +65,14 @@ OVERLAP_ANNEALING = Method(
             "and can run on threads. Default: sequential for a tour, snapshot for a QUBO.",
             choices=("sequential", "snapshot"),
         ),
-        Parameter("sweeps", "integer", 2000, "The length of the cooling schedule.", minimum=1, maximum=MAX_SWEEPS),
+        Parameter(
+            "sweeps",
+            "integer",
+            None,
+            "The length of the cooling schedule. Default: 10,000 for a tour, 2,000 for a QUBO.",
+            minimum=1,
+            maximum=MAX_SWEEPS,
+        ),
         Parameter(
             "period",
             "integer",
@@ -78,12 +85,14 @@ OVERLAP_ANNEALING = Method(
             "first_temperature",
             "number",
             None,
-            "Default: 10 for a tour; for a QUBO, half the mean length of a variable's vector of couplings.",
+            "Default: 0.22 for a tour; for a QUBO, half the mean length of a variable's vector of couplings.",
             above=0,
         ),
-        Parameter("last_temperature", "number", None, "Default: 1/200 of the first.", above=0),
-        _tour_weight("A", 3.0, "Weight of one city at each position, for cities in the unit square."),
-        _tour_weight("B", 4.0, "Weight of one position for each city."),
+        Parameter(
+            "last_temperature", "number", None, "Default: 0.4 of the first for a tour, 1/200 of it for a QUBO.", above=0
+        ),
+        _tour_weight("A", 1.0, "Weight of one city at each position, for cities in the unit square."),
+        _tour_weight("B", 1.0, "Weight of one position for each city."),
     ),
     honours=frozenset({"iteration_limit", "stall_limit", "threads"}),
     source='Hiroshi Kobayashi and Ikuo Matsuba, "Approximate Solution to Optimization Problems Using Domain '

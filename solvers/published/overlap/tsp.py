@@ -16,8 +16,11 @@ from solvers.tsp.model.problem import TspProblem
 
 __all__ = ["solve", "warm"]
 
-# The paper's D = 100 belongs to its overlap of 72: it is the cost of one disagreement that carries over.
-PAPER_DEFAULTS = Defaults(first_temperature=10.0, disagreement_cost=100 / 72, period=10, update="sequential")
+# The paper's weights and penalty freeze the state before distances matter. These are about the least under which
+# it still freezes into a tour or nearly one, and all the sweeps go to the temperatures at which it does.
+DEFAULTS = Defaults(
+    first_temperature=0.22, disagreement_cost=0.1, period=10, update="sequential", cooling_range=2.5, sweeps=10_000
+)
 _OTHER_UNITS = ("att", "geo", "great_circle")  # metrics whose distances are not in the coordinates' units
 
 
@@ -29,7 +32,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     distance = distance / _unit_of_length(problem, distance)
     pairs, energy = tour_energy(distance, run.parameters["A"], run.parameters["B"])
     owner = np.arange(n * n) % n * group_count(run, n, "positions") // n
-    bits = Annealing(run, pairs, energy, owner, PAPER_DEFAULTS).anneal()
+    bits = Annealing(run, pairs, energy, owner, DEFAULTS).anneal()
     cycle, inserted = decoded(bits.reshape(n, n), distance)
     run.details.update(repaired=inserted > 0, cities_inserted=inserted)
     offer_cycle(problem, run, cycle)
@@ -37,7 +40,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
 
 
 def _unit_of_length(problem: TspProblem, distance: Floats) -> float:
-    """The paper's weights and temperatures suit cities in the unit square. A map of that size stays as it is."""
+    """The weights and temperatures suit cities in the unit square. A map of that size stays as it is."""
     if problem.points is None or problem.metric in _OTHER_UNITS:
         return float(distance.max())
     extent = float(np.ptp(problem.points, axis=0).max())

@@ -124,8 +124,17 @@ def test_ten_seeds_find_the_minimum_of_twelve_variables(seed, update):
     assert anneal(problem, runs=10, overlap=8, period=10, update=update).objective == pytest.approx(least)
 
 
+@pytest.mark.parametrize(("n", "maps", "excess"), [(10, 10, 0.15), (20, 3, 0.4)])
+def test_the_defaults_give_far_shorter_tours_and_leave_little_to_the_repair(n, maps, excess):
+    problems = [cities(n, seed) for seed in range(maps)]
+    results, optima = [anneal(each) for each in problems], [solve(each, method="exact").objective for each in problems]
+    assert sum(result.objective for result in results) < (1 + excess) * sum(optima)
+    assert np.mean([result.convergence.details["cities_inserted"] for result in results]) <= 1.5
+
+
 def test_the_papers_setting_gives_its_poor_tours():
-    results = [anneal(cities(10, seed)) for seed in range(50)]
+    paper = {"A": 3, "B": 4, "penalty": 100, "sweeps": 2000, "first_temperature": 10, "last_temperature": 0.05}
+    results = [anneal(cities(10, seed), **paper) for seed in range(50)]
     assert 4.0 < np.mean([result.objective for result in results]) < 4.8
     details = results[0].convergence.details
     assert (details["overlap"], details["penalty"], details["update"]) == (72, pytest.approx(100), "sequential")
