@@ -9,7 +9,7 @@ from typing import Any
 
 from solvers.core import budget
 from solvers.core.budget import Budget
-from solvers.core.options import Options
+from solvers.core.options import MAX_SEED, Options
 from solvers.core.problem import Problem
 from solvers.core.result import Result, Status, StopReason, relative_gap
 from solvers.core.run import Outcome, Run
@@ -114,7 +114,7 @@ class MultiStart:
         # Each run gets an equal share of what is left, so time that one does not use rolls on.
         now = budget.clock()
         deadline = now + (self.started + self.seconds - now) / (self._options.runs - index)
-        options = replace(self._options, seed=self._options.seed + index)
+        options = replace(self._options, seed=(self._options.seed + index) % (MAX_SEED + 1))
         run = Run(self._problem, options, Budget(options, started=self.started, deadline=deadline, cancel=self._cancel))
         if start := self._start:
             run.start, run.warnings = start.answer, list(start.warnings)

@@ -21,12 +21,6 @@ NOISE_RANGE = (1e-11, 1e-9)  # but in absolute terms, noise is taken to lie in t
 SHORT_DECIMALS = 6
 BOUND_NOISE = 1e-6  # relative; how far a bound may have drifted above the whole number that it stands for
 
-# Checking and writing a large answer takes time, so the search for one ends that much earlier. In seconds:
-CLOSING_PER_VARIABLE = 5e-7
-CLOSING_PER_TERM = 5e-8
-FREE_CLOSING = 0.03  # this much fits within the promised margin
-MAX_CLOSING_SHARE = 0.25  # of the time left
-
 
 @dataclass(frozen=True)
 class EngineResult:
@@ -54,10 +48,6 @@ class Reporter:
         self.problem, self.run = problem, run
         self.form: StandardForm = standard_form(problem)
         self._whole_valued = self.form.whole_valued
-        closing = CLOSING_PER_VARIABLE * problem.n + CLOSING_PER_TERM * self.form.size
-        run.budget.deadline -= (
-            min(closing, MAX_CLOSING_SHARE * run.budget.seconds_left) if closing > FREE_CLOSING else 0
-        )
 
     def best(self) -> Floats | None:
         answer = self.run.best.answer

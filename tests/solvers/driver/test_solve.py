@@ -10,7 +10,9 @@ import pytest
 from solvers import METHODS, CheckFailed, InvalidInput, Options, Resumption, Status, StopReason, TspProblem, solve
 from solvers.core.method import Method
 from solvers.core.options import Parameter
-from solvers.core.run import Outcome
+from solvers.core.run import Outcome, Run
+from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.reporter import Reporter
 
 SQUARE = TspProblem.create(coordinates=[[0, 0], [4, 0], [4, 3], [0, 3]])
 ROUND, CROSSED = np.array([0, 1, 2, 3]), np.array([0, 2, 3, 1])  # of length 14 and 18
@@ -157,3 +159,18 @@ def test_a_type_that_repairs_starts_is_given_an_infeasible_one(scripted, monkeyp
     runs = []
     assert scripted(runs.append, initial_solution={"tour": [0, 2]}).status is Status.NO_SOLUTION
     assert runs[0].start.tolist() == [0, 2]
+
+
+def test_the_seed_after_the_largest_is_zero():
+    problem = TspProblem.create(coordinates=[[0, 0], [4, 3], [0, 3], [4, 0], [2, 5]])
+    result = solve(problem, method="lin-kernighan", iteration_limit=5, seed=2**32 - 1, runs=3)
+    assert [run["seed"] for run in result.convergence.runs] == [2**32 - 1, 0, 1]
+
+
+def test_the_time_for_checking_an_answer_is_kept_back_only_by_the_driver():
+    variables = [{"name": f"x{k}", "type": "binary"} for k in range(70_000)]
+    problem = IntegerProblem.create(variables=variables)
+    run = Run(problem, Options(time_limit=100))
+    deadline = run.budget.deadline
+    Reporter(problem, run)
+    assert run.budget.deadline == deadline
