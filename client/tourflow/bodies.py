@@ -1,4 +1,4 @@
-"""Request bodies: JSON that may hold numpy arrays, and files as multipart."""
+"""Request bodies: JSON, an .npz archive where fields are numpy arrays, and files as multipart."""
 
 from __future__ import annotations
 
@@ -52,6 +52,27 @@ def json_body(fields: Mapping[str, Any]) -> Body:
         if getattr(getattr(value, "dtype", None), "kind", None) == "f" and (value == float("-inf")).any():
             raise ValueError(f"{name} holds minus infinity, which has no meaning there.")
     return Body(orjson.dumps(fields, default=_listed, option=orjson.OPT_SERIALIZE_NUMPY), "application/json")
+
+
+def fields_body(fields: Mapping[str, Any]) -> Body:
+    """An .npz archive if any field is an array of numbers or a sparse matrix, and else JSON."""
+    if not any(map(_is_numeric, fields.values())):
+        return json_body(fields)
+    from tourflow import arrays  # imports numpy, which the caller evidently has
+
+    others = arrays.with_routes(fields)
+    maximised = others.get("sense") == "max"
+    names = [name for name, value in others.items() if _is_numeric(value)]
+    numeric = {name: arrays.as_array(name, others.pop(name), maximised and name == "costs") for name in names}
+    return Body(arrays.npz(numeric, json_body(others).data), "application/octet-stream")
+
+
+def _is_numeric(value: Any) -> bool:
+    """Whether it is an array, series, sparse matrix or data frame of numpy's own numbers, or an array of records."""
+    types: Any = (
+        value.dtypes if hasattr(value, "columns") and hasattr(value, "dtypes") else [getattr(value, "dtype", None)]
+    )
+    return getattr(value, "ndim", 0) > 0 and all(hasattr(each, "byteorder") and each.kind in "iufV" for each in types)
 
 
 def multipart_body(files: Sequence[File], fields: Mapping[str, Mapping[str, Any]]) -> Body:

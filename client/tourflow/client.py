@@ -16,7 +16,7 @@ import orjson
 from urllib3 import BaseHTTPResponse
 from urllib3.exceptions import HTTPError
 
-from tourflow.bodies import Body, File, FilePath, json_body, multipart_body
+from tourflow.bodies import Body, File, FilePath, fields_body, multipart_body
 from tourflow.connection import Connection
 from tourflow.errors import ApiError
 from tourflow.records import Event, Job, JobFailed, JobOptions
@@ -196,7 +196,7 @@ def _body(instance: Instance, extras: Mapping[str, Mapping[str, Any]]) -> Body:
     fields: Any = {"instance_from": instance.id} if isinstance(instance, Job) else instance
     if isinstance(fields, Mapping):
         merged = {name: {**fields.get(name, {}), **extra} for name, extra in extras.items() if extra}
-        return json_body({**fields, **merged})
+        return fields_body({**fields, **merged})
     several = [fields] if isinstance(fields, str | bytes | os.PathLike | File) else fields
     if not isinstance(several, Sequence) or not all(isinstance(x, str | bytes | os.PathLike | File) for x in several):
         raise TypeError('An instance is a dict such as {"coordinates": points}, a file, a list of files or a Job.')

@@ -90,6 +90,7 @@ class Readers:
     tables: TableReader | None = None
     solutions: SolutionReader | None = None
     json_limits: tuple[JsonLimit, ...] = ()
+    objective_arrays: tuple[str, ...] = ()  # fields of an .npz body whose forbidding infinity has the sense's sign
     unsupported: tuple[tuple[re.Pattern[str], str], ...] = ()  # kindred formats; each text follows "This is"
     expected: str = "an instance in JSON"  # in the refusal of any other file
 

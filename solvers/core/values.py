@@ -25,7 +25,7 @@ def is_number(value: object) -> bool:
 
 def number(value: Any, pointer: str, null: float | None = None) -> float:
     """One finite number. `null` is what None stands for, where None is allowed."""
-    if value is None and null is not None:
+    if null is not None and (value is None or (type(value) is float and value == null)):
         return null
     if not is_number(value) or value != value:
         wanted = "a number" if null is None else "a number or null"
@@ -43,7 +43,7 @@ def number_array(value: Any, pointer: str, dimensions: int, null: float | None =
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.ndim == dimensions:
         array = np.require(value, np.float64, ["C", "W"])
     else:
-        value = value.tolist() if isinstance(value, np.ndarray) else value
+        value = as_lists(value) if isinstance(value, np.ndarray) else value
         array = _from_lists(value, pointer, dimensions, null)
     if array.size and not (array.min() >= -MAX_MAGNITUDE and array.max() <= MAX_MAGNITUDE):
         missing = np.isnan(array) | (array == np.inf) if null is not None else np.False_
@@ -123,7 +123,18 @@ def flag(value: Any, pointer: str) -> bool:
 def listed(value: Any, pointer: str) -> Sequence[Any]:
     if not isinstance(value, _LISTS):
         raise InvalidInput(f"Expected a list, found {shown(value)}.", pointer)
-    return value.tolist() if isinstance(value, np.ndarray) else value
+    return as_lists(value) if isinstance(value, np.ndarray) else value
+
+
+def as_lists(array: NDArray[Any]) -> Any:
+    """The array as JSON would have it: None for NaN, and an object for each row of a structured array."""
+    if names := array.dtype.names:
+        return [
+            dict(zip(names, row, strict=True)) for row in zip(*(as_lists(array[name]) for name in names), strict=True)
+        ]
+    if array.dtype.kind == "f" and (missing := np.isnan(array)).any():
+        array = np.where(missing, None, array)  # type: ignore[call-overload]
+    return array.tolist()
 
 
 def record(
@@ -175,8 +186,12 @@ class Places:
             raise InvalidInput(detail, pointer)
         return int(reference)
 
-    def indices(self, references: Sequence[Any], pointer: str, suffix: str = "") -> Indices:
-        """Resolve many references; the i-th stands at `pointer`/i`suffix`."""
+    def indices(self, references: Any, pointer: str, suffix: str = "") -> Indices:
+        """Resolve a list or array of references; the i-th stands at `pointer`/i`suffix`."""
+        is_whole_array = isinstance(references, np.ndarray) and references.dtype.kind in "iu" and references.ndim == 1
+        if is_whole_array and references.min(initial=0) >= 0 and references.max(initial=0) < self._count:
+            return np.array(references, dtype=np.int64)
+        references = listed(references, pointer)
         whole = len(references) > 0 and set(map(type, references)) == {int}
         if whole and min(references) >= 0 and max(references) < self._count:
             return np.array(references, dtype=np.int64)

@@ -18,12 +18,14 @@ from solvers.core.errors import InvalidInput, Unreadable, shown
 from solvers.core.limits import Limits
 from solvers.core.problem import Problem
 from solvers.core.readers import JsonFormat, Reading, TextFormat, faults_in
+from solvers.driver.arrays import npz_document
 from solvers.driver.documents import create_problem
 from solvers.driver.formats import Match, file_parameters, formats, json_format, table_readers, text_format
 from solvers.driver.options import require_options_within
 from solvers.driver.registry import KINDS
 from solvers.driver.tables import read_tables
 from solvers.reading.json_text import parse_json
+from solvers.reading.npz import is_npz
 from solvers.reading.tables.delimited import delimited_sheet
 from solvers.reading.tables.sheet import Sheet
 from solvers.reading.tables.workbook import workbook_sheets
@@ -156,6 +158,10 @@ def _read_upload(
 ) -> list[Sheet] | Problem[Any] | JsonBody:
     """A file's tables, or what it holds in another format."""
     asked = next(formats(reading.kind, reading.peek("format"))) if reading.peek("format") else None
+    if is_npz(upload.data) and not asked:
+        _require_alone(alone)
+        parse = partial(json_document, limits=reading.limits, vet_options=vet_options)
+        return JsonBody(npz_document(upload.data, reading, parse))
     if upload.data.startswith(ZIP_MAGIC):
         if asked and isinstance(asked.format, TextFormat | JsonFormat):
             raise InvalidInput(f"This is a workbook or another archive, not {asked.format.noun}.", parameter="format")

@@ -1,5 +1,6 @@
 import contextlib
 import gzip
+import io
 import json
 import multiprocessing
 import ssl
@@ -278,3 +279,33 @@ def test_it_trusts_the_certificates_that_the_system_does(tmp_path, monkeypatch):
             Client(url, retry_seconds=0).job("a")
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
         assert Client(url).job("a").json == QUEUED
+
+
+def test_arrays_are_sent_as_they_are_and_alike_each_time():
+    with scripted(*[(202, QUEUED, {})] * 2) as (url, requests):
+        for _ in range(2):
+            Client(url).submit("tsp", {"matrix": np.eye(3, dtype=np.int16), "start": 1}, seed=2)
+    sent = np.load(io.BytesIO(requests[0].body))
+    assert (sent["matrix"].dtype, sent["matrix"].tolist()) == (np.int16, np.eye(3).tolist())
+    assert json.loads(sent["json"].tobytes()) == {"start": 1, "options": {"seed": 2}}
+    assert requests[0].body == requests[1].body
+
+
+def test_what_a_sparse_matrix_does_not_store_is_null(client):
+    sparse = pytest.importorskip("scipy.sparse")
+    costs = sparse.coo_array(([0, 2, 3, 1], ([0, 0, 1, 1], [0, 1, 1, 1])), shape=(2, 2))
+    table = {"supply": [5, 5], "demand": [2, 6], "costs": costs}
+    routes = client.instance(client.submit("transportation", table))["routes"]
+    assert [tuple(route.values()) for route in routes] == [(0, 0, 0), (0, 1, 2), (1, 1, 4)]
+    for capacities in (sparse.csr_matrix([[0, 1], [7, 0]]), [[None, 1], [7, None]]):
+        assert client.solve("transportation", table | {"capacities": capacities}).result.objective == 22
+    with pytest.raises(ValueError, match="3 sources"):
+        client.submit("transportation", table | {"supply": [5, 5, 5]})
+    ring = sparse.csr_array([[0, 5, 0], [0, 0, 5], [5, 0, 0]])
+    for matrix in (ring, np.ma.masked_equal(ring.toarray(), 0)):
+        assert client.solve("tsp", {"matrix": matrix}).result.objective == 15
+
+
+def test_either_infinity_forbids_a_route_when_maximising(client):
+    table = {"supply": [1, 1], "demand": [1, 1], "costs": np.array([[1, np.inf], [-np.inf, 2]]), "sense": "max"}
+    assert client.solve("transportation", table).result.objective == 3

@@ -25,6 +25,7 @@ READERS = Readers(
         "a table with the columns name and supply, and one with name and demand.",
     ),
     solutions=SolutionReader(expected=solutions.EXPECTED, from_table=solutions.from_table),
+    objective_arrays=("costs",),
     json_limits=(
         *(JsonLimit(field, "members", "cities") for field in ("source_points", "sink_points", "costs", "capacities")),
         *(JsonLimit(field, "values", "cities") for field in ("supply", "demand")),

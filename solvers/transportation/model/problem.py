@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, overload
 
@@ -203,7 +202,11 @@ def _points(sources: Any, sinks: Any, metric: Any, shape: tuple[int, int]) -> di
     return fields
 
 
-def _route_columns(routes: Sequence[Any]) -> RouteArrays:
+def _route_columns(routes: Any) -> RouteArrays:
+    if isinstance(routes, np.ndarray) and routes.ndim == 1 and (names := routes.dtype.names):
+        values.record(dict.fromkeys(names), "/routes/0", ["from", "to", "cost"], ["capacity"])
+        return RouteArrays(*(routes[key] for key in ("from", "to", "cost", "capacity") if key in names))
+    routes = values.listed(routes, "/routes")
     for i, route in enumerate(routes):
         if type(route) is not dict or not route.keys() <= _ROUTE_FIELDS or len(route) - ("capacity" in route) < 3:
             values.record(route, f"/routes/{i}", ["from", "to", "cost"], ["capacity"])
@@ -218,9 +221,9 @@ def _route_numbers(column: Any, key: str) -> Floats:
 
 
 def _routes(value: Any, sources: Places, sinks: Places) -> dict[str, Any]:
-    columns = value if isinstance(value, RouteArrays) else _route_columns(values.listed(value, "/routes"))
-    source = sources.indices(values.listed(columns.source, "/routes"), "/routes", "/from")
-    sink = sinks.indices(values.listed(columns.sink, "/routes"), "/routes", "/to")
+    columns = value if isinstance(value, RouteArrays) else _route_columns(value)
+    source = sources.indices(columns.source, "/routes", "/from")
+    sink = sinks.indices(columns.sink, "/routes", "/to")
     cost = _route_numbers(columns.cost, "cost")
     capacity = np.full(len(cost), np.inf) if columns.capacity is None else _route_numbers(columns.capacity, "capacity")
     if not len(source) == len(sink) == len(cost) == len(capacity):

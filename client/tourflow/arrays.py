@@ -1,0 +1,70 @@
+"""Arrays and sparse matrices as an .npz archive. Imported only once the caller has passed one."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+
+def with_routes(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy in which sparse `costs` have become `routes`, one for each stored entry, with their `capacities`."""
+    fields = dict(fields)
+    if not hasattr(fields.get("costs"), "tocoo") or fields.get("routes") is not None:
+        return fields
+    costs, capacities = _entries(fields.pop("costs")), fields.pop("capacities", None)
+    shape = len(fields.get("supply", ())), len(fields.get("demand", ()))
+    if costs.shape != shape or (capacities is not None and np.shape(capacities) != shape):
+        raise ValueError(f"costs and capacities need a row for each of {shape[0]} sources, of {shape[1]} sinks.")
+    columns = {"from": costs.row, "to": costs.col, "cost": as_array("costs", costs.data, fields.get("sense") == "max")}
+    columns["cost"] = np.where(np.isinf(columns["cost"]), np.nan, columns["cost"])
+    if hasattr(capacities, "tocoo"):
+        limits = _entries(capacities)
+        keys = (np.ravel_multi_index((each.row, each.col), shape) for each in (costs, limits))
+        _, routes, entries = np.intersect1d(next(keys), next(keys), assume_unique=True, return_indices=True)
+        columns["capacity"] = np.full(costs.nnz, np.nan)
+        columns["capacity"][routes] = limits.data[entries]
+    elif capacities is not None:
+        columns["capacity"] = as_array("capacities", capacities, False)[costs.row, costs.col].astype(float)
+    types = [(name, column.dtype) for name, column in columns.items()]
+    return fields | {"routes": np.rec.fromarrays(list(columns.values()), types)}
+
+
+def as_array(name: str, value: Any, maximised: bool) -> NDArray[Any]:
+    """A plain array, with NaN for what is masked or, in a sparse matrix, not stored."""
+    if hasattr(value, "tocoo"):
+        entries, value = _entries(value), np.full(value.shape, np.nan)
+        value[entries.row, entries.col] = entries.data
+    elif hasattr(value, "filled"):
+        value = value.astype(float).filled(np.nan)
+    array = np.asarray(value)
+    if array.dtype.kind == "f" and maximised:
+        return np.where(np.isinf(array), np.nan, array)
+    if array.dtype.kind == "f" and np.fmin.reduce(array, axis=None, initial=0) == -np.inf:
+        raise ValueError(f"{name} holds minus infinity, which has no meaning there.")
+    return array
+
+
+def npz(arrays: Mapping[str, NDArray[Any]], json: bytes) -> bytes:
+    """As `numpy.savez` would write it, but without its copy of each array."""
+    body = io.BytesIO()
+    with zipfile.ZipFile(body, "w") as archive:
+        for name, array in {"json": np.frombuffer(json, np.uint8), **arrays}.items():
+            if array.dtype.hasobject:
+                raise TypeError(f"{name} holds Python objects. Give its columns the types of numbers or text.")
+            # A `ZipInfo` has a fixed date, so that a repeat with one idempotency key is the same request.
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as stream:
+                array = np.ascontiguousarray(array)
+                npy.write_array_header_1_0(stream, npy.header_data_from_array_1_0(array))
+                stream.write(array.reshape(-1).view(np.uint8).data)
+    return body.getvalue()
+
+
+def _entries(sparse: Any) -> Any:
+    """Each stored cell once, zeros included."""
+    return sparse.tocoo().tocsr().tocoo()
