@@ -9,6 +9,7 @@ from solvers.core.kind import Kind
 from solvers.core.method import DEFAULT_SECONDS, Method
 from solvers.integer.kind import INTEGER
 from solvers.published.methods import METHODS as PUBLISHED_METHODS
+from solvers.routing.kind import ROUTING
 from solvers.transportation.kind import TRANSPORTATION
 from solvers.tsp.kind import TSP
 
@@ -33,7 +34,7 @@ def register(*kinds: Kind) -> None:
         METHODS.update({method.name: method for method in kind.methods})
 
 
-register(TSP, TRANSPORTATION, INTEGER)
+register(TSP, TRANSPORTATION, INTEGER, ROUTING)
 METHODS.update({method.name: method for method in PUBLISHED_METHODS})
 
 

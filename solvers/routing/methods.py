@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.method import DEFAULT_SECONDS, Method
+from solvers.core.method import DECLARED_OPTIONS, DEFAULT_SECONDS, Method
 from solvers.routing.model.problem import RoutingProblem
 
 MAX_PROVEN_TASKS = 10
@@ -36,7 +36,7 @@ DYNAMIC_PROGRAMMING = Method(
     engines={"routing": "solvers.routing.exact.dynamic_programming"},
     iteration="One kind of vehicle.",
     size_limit=f"{MAX_PROVEN_TASKS} stops, without breaks, reloads or longest_route_cost.",
-    honours=frozenset({"initial_solution"}),
+    honours=DECLARED_OPTIONS - {"threads"},
     source='Held and Karp, "A Dynamic Programming Approach to Sequencing Problems"',
     default_seconds=DEFAULT_SECONDS,
     refusal=beyond_proof,

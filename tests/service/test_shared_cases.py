@@ -11,6 +11,8 @@ JUDGE = SHARED / "check_service.py"
 
 
 @pytest.mark.skipif(not JUDGE.is_file(), reason="../shared is absent")
-def test_every_case_holds(service):
-    judged = subprocess.run([sys.executable, JUDGE, service.url], capture_output=True, text=True, timeout=300)
+@pytest.mark.parametrize(("folder", "only"), [("cases", ""), ("open-cases", "routing/")])
+def test_every_case_holds(service, folder, only):
+    command = [sys.executable, JUDGE, service.url, "--cases", SHARED / folder, "--only", only]
+    judged = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert judged.returncode == 0, judged.stdout + judged.stderr

@@ -12,8 +12,9 @@ from contextlib import suppress
 import numpy as np
 
 from benchmarks.integer_families import knapsack, quadratic_assignment, set_cover
-from solvers import IntegerProblem, InvalidInput, TransportationProblem, TspProblem, solve
+from solvers import IntegerProblem, InvalidInput, RoutingProblem, TransportationProblem, TspProblem, solve
 from tests.solvers.integer.models import planted_cut, random_body
+from tests.solvers.routing import instances as routing
 from tests.solvers.transportation.instances import mixed_instance
 from tests.solvers.transportation.network.networks import mixed_network
 from tests.solvers.tsp.instances import ROUTES, SOURCES, random_problem
@@ -54,7 +55,18 @@ def programs():
         yield planted_cut(0, n, density, whole)[0], 2_500
 
 
-INSTANCES = {"tsp": tours, "transportation": tables, "integer": programs}  # each with its iteration limit
+def fleets():
+    for seed in range(12):
+        yield RoutingProblem.create(**routing.random_body(seed, tasks=4 + seed % 2 * 12)), 100
+    everything = set(routing.FEATURES) - {"committed"}
+    yield RoutingProblem.create(**routing.random_body(0, everything, tasks=20)), 100
+    yield RoutingProblem.create(**routing.deliveries(30, count=1, capacity=None)), 100  # a plain tour
+    yield RoutingProblem.create(**routing.deliveries(60, fixed_cost=10_000)), 500
+    yield RoutingProblem.create(**routing.deliveries(1_600)), 100  # too many for a table of distances
+
+
+# Each instance comes with its iteration limit.
+INSTANCES = {"tsp": tours, "transportation": tables, "integer": programs, "routing": fleets}
 
 
 def results(method, kind):

@@ -59,7 +59,7 @@ def warm() -> None:
         "shipments": [{"pickup": {"place": 1}, "delivery": {"place": 2}}],
     }
     for places in ({"coordinates": [[0, 0], [1, 0], [0, 1]]}, {"matrix": np.ones((3, 3))}):
-        problem = RoutingProblem.create(**places, **fields)  # type: ignore[arg-type]
+        problem = RoutingProblem.create(**places, **fields)
         search(problem, Run(problem, Options(iteration_limit=20)), None, np.zeros(0, np.int64))
 
 

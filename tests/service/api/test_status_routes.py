@@ -5,7 +5,7 @@ import jsonschema
 from openapi_spec_validator import validate
 from prometheus_client.parser import text_string_to_metric_families
 
-from solvers import METHODS
+from solvers import KINDS, METHODS
 from tests.service.instances import FOUR_BY_FIVE, cities, has_answer
 from tests.service.running import ROOT
 
@@ -48,7 +48,7 @@ def test_the_openapi_document_is_valid_and_its_examples_work(service):
         for path, item in document["paths"].items()
         if "requestBody" in item.get("post", {})
     }
-    assert len(examples) == 7
+    assert len(examples) == 2 * len(KINDS) + 1
     assert all(service.post(path, json=example).ok for path, example in examples.items())
 
 
