@@ -15,7 +15,7 @@ from solvers.core.kind import Kind
 from solvers.core.limits import Limits
 from solvers.core.method import Method
 from solvers.core.options import SCALAR_OPTIONS, Options, Parameter
-from solvers.core.presentation import Bars, Itinerary, Listing, Map
+from solvers.core.presentation import Bars, Itineraries, Itinerary, Listing, Map
 from solvers.core.problem import Problem, Verdict
 from solvers.core.result import OPTIMAL_GAP, Result, Status, StopReason
 from solvers.core.run import Outcome, Run
@@ -47,6 +47,7 @@ __all__ = [
     "Fault",
     "IntegerProblem",
     "InvalidInput",
+    "Itineraries",
     "Itinerary",
     "JsonBody",
     "Kind",

@@ -26,6 +26,7 @@ MAX_LABELS = 60
 MAX_DOTS = 3_000
 FLAT_SHARE = 1e-6  # relative; curves that vary by less are drawn as level
 INK, MUTED, GRID, MAIN, ACCENT = "#17242b", "#56666f", "#dfe5e8", "#0e838c", "#d9730d"
+WARNING = "#b02318"
 PATH_COLOURS = (MAIN, "#7b4fb5", "#c2386b", "#4a8a1f", "#2f63c9", "#9a6b00", "#56666f")
 
 
@@ -70,8 +71,12 @@ def _map(group: Element, figure: Map) -> float:
     weight = min(2.0, max(0.3, 40 / math.sqrt(count)))
     for path, colour in zip(figure.paths, cycle(PATH_COLOURS)):
         _line(group, points[path], colour, weight)
-    for x, y in points.tolist() if count <= MAX_DOTS else ():
-        _add(group, "circle", cx=x, cy=y, r=1.5 * weight, fill=MAIN)
+    colours = {k: colour for path, colour in zip(figure.paths, cycle(PATH_COLOURS)) for k in path}
+    for k, (x, y) in enumerate(points.tolist() if count <= MAX_DOTS else ()):
+        _add(group, "circle", cx=x, cy=y, r=1.5 * weight, fill=colours.get(k, MUTED))
+    for k in figure.left_out[:MAX_DOTS]:
+        for arm in np.array([(1, 1), (1, -1)]) * (1 + 2 * weight):
+            _line(group, np.array([points[k] - arm, points[k] + arm]), WARNING, weight)
     for first in {path[0] for path in figure.paths}:
         _add(group, "circle", cx=points[first, 0], cy=points[first, 1], r=5, fill=ACCENT)
     if figure.names is not None and count <= MAX_LABELS:

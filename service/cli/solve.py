@@ -111,8 +111,8 @@ _TARGET = click.Path(dir_okay=False, writable=True, allow_dash=True, path_type=P
 def solve(**given: Any) -> None:
     """Solve the instance in FILE, in this process or on a service.
 
-    FILE is JSON, a table (CSV, TSV, xlsx), GeoJSON, TSPLIB, MPS, LP or QUBO, gzipped or not; - is
-    standard input. Ctrl-C stops the search and keeps the best answer.
+    FILE is JSON, a table (CSV, TSV, xlsx), GeoJSON, TSPLIB, VRPLIB, MPS, LP or QUBO, gzipped or not;
+    - is standard input. Ctrl-C stops the search and keeps the best answer.
     """
     threads_before = set(threading.enumerate())
     try:

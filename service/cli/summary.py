@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from solvers import KINDS, OPTIMAL_GAP, Itinerary, Listing, Problem
+from solvers import KINDS, OPTIMAL_GAP, Itineraries, Itinerary, Listing, Problem
 
 MAX_STOPS = 60
 MAX_ROWS = 20
@@ -73,11 +73,16 @@ def summary(problem: Problem[Any], result: dict[str, Any]) -> str:
     lines = [click.style(verdict(result), fg=_VERDICTS[result["status"]][1], bold=True)]
     lines += [f"  {name:<10} {printable(value)}" for name, value in facts.items() if value]
     if result["solution"] is not None:
-        answer = KINDS[problem.kind].summarise(problem, result["solution"])
-        lines += ["", *(_itinerary(answer) if isinstance(answer, Itinerary) else _listing(answer))]
+        lines += ["", *_answer(KINDS[problem.kind].summarise(problem, result["solution"]))]
     for remark in filter(None, [result["explanation"], *(f"Warning: {each}" for each in result["warnings"])]):
         lines += ["", textwrap.fill(printable(remark), WIDTH)]
     return "\n".join(lines)
+
+
+def _answer(answer: Listing | Itinerary | Itineraries) -> list[str]:
+    if isinstance(answer, Listing):
+        return _listing(answer)
+    return _itinerary(answer) if isinstance(answer, Itinerary) else _itineraries(answer)
 
 
 def _rest(count: int, shown: int, noun: str) -> list[str]:
@@ -94,6 +99,18 @@ def _itinerary(itinerary: Itinerary) -> list[str]:
             lines.append(" ")
         lines[-1] += step
     return lines + _rest(len(stops), MAX_STOPS, "stops")
+
+
+def _itineraries(answer: Itineraries) -> list[str]:
+    lines = []
+    if answer.left_out:
+        lines.append(click.style(f"Not served: {len(answer.left_out):,}", fg="yellow", bold=True))
+        for reason in answer.left_out[:MAX_ROWS]:
+            lines.append(textwrap.fill(printable(reason), WIDTH, initial_indent="  ", subsequent_indent="    "))
+        lines += _rest(len(answer.left_out), MAX_ROWS, "reasons")
+    for heading, itinerary in answer.routes[:MAX_ROWS]:
+        lines += [click.style(short_name(heading, WIDTH), bold=True), *_itinerary(itinerary)]
+    return lines + _rest(len(answer.routes), MAX_ROWS, "routes")
 
 
 def _listing(listing: Listing) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from solvers.core.downloads import Download, csv_bytes
 from solvers.core.method import Method
-from solvers.core.presentation import Bars, Columns, Itinerary, Listing, Map
+from solvers.core.presentation import Bars, Columns, Listing, Map, Summary
 from solvers.core.problem import Problem
 from solvers.core.readers import Readers
 from solvers.core.schema import Schema
@@ -33,7 +33,7 @@ class Kind:
     readers: Readers = field(default_factory=Readers)  # its files
     # Each of the next three is given the problem and a solution.
     table: Callable[[Any, Solution], Columns]  # the whole solution, as the CSV download has it
-    summary: Callable[[Any, Solution], Listing | Itinerary] | None = None  # for a terminal; by default the table
+    summary: Callable[[Any, Solution], Summary] | None = None  # for a terminal; by default the table
     figure: Callable[[Any, Solution], Map | Bars | None] = lambda problem, solution: None
     more_downloads: tuple[Download, ...] = ()
 
@@ -52,7 +52,7 @@ class Kind:
         csv = Download("csv", "CSV", "text/csv; charset=utf-8", write_csv)
         return {each.format: each for each in (csv, *self.more_downloads)}
 
-    def summarise(self, problem: Any, solution: Solution) -> Listing | Itinerary:
+    def summarise(self, problem: Any, solution: Solution) -> Summary:
         return self.summary(problem, solution) if self.summary else Listing("rows", self.table(problem, solution))
 
     def to_json(self) -> dict[str, Any]:

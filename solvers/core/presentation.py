@@ -25,6 +25,15 @@ class Itinerary:
 
 
 @dataclass(frozen=True)
+class Itineraries:
+    routes: Sequence[tuple[str, Itinerary]]  # each under its heading
+    left_out: Sequence[str]  # a sentence on each thing that none of them visits
+
+
+Summary = Listing | Itinerary | Itineraries
+
+
+@dataclass(frozen=True)
 class Bars:
     noun: str
     rows: Sequence[tuple[tuple[str, ...], float]]  # the parts of each bar's label, and its value
@@ -36,3 +45,4 @@ class Map:
     paths: Sequence[Sequence[int]]  # the points of each line, whose first is marked
     names: Sequence[str] | None = None
     note: str | None = None
+    left_out: Sequence[int] = ()  # points that a path should have reached

@@ -55,7 +55,7 @@ def _main_layout(sheets: list[Sheet], reading: Reading) -> tuple[str, Layout]:
 
 def _best(found: list[tuple[str, Layout]], reading: Reading) -> tuple[str, Layout] | None:
     """Of one table's layouts. Where two types see the same format, the one that was asked for reads it."""
-    best = max(found, key=lambda each: (each[1].evidence, each[0] == reading.kind), default=None)
+    best = max(found, key=lambda each: (each[1].evidence, each[0] == reading.kind, each[1].is_preferred), default=None)
     alike = (each for each in found if best and each[0] == reading.kind and each[1].format.name == best[1].format.name)
     return next(alike, best)
 

@@ -15,6 +15,7 @@ from solvers.core.schema import (
     one_of,
 )
 from solvers.routing import outputs
+from solvers.routing.files.readers import READERS
 from solvers.routing.methods import METHODS
 from solvers.routing.model.fields import MAX_DIMENSIONS, MAX_WINDOWS
 from solvers.routing.model.obstacles import REASONS
@@ -176,5 +177,9 @@ ROUTING = Kind(
     example_solution={"routes": [{"vehicle": "van", "visits": [1, 0, 2]}, {"vehicle": "van", "visits": [3]}]},
     auto="solvers.routing.auto",
     methods=METHODS,
+    readers=READERS,
     table=outputs.table,
+    summary=outputs.summary,
+    figure=outputs.figure,
+    more_downloads=outputs.DOWNLOADS,
 )

@@ -12,6 +12,7 @@ from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
 from tests.solvers.files import samples
 from tests.solvers.files.reading import content, read, workbook
+from tests.solvers.routing.files import samples as fleets
 
 LIMITS = Limits(body_bytes=10**6, cities=300, cells=20_000, variables=300, non_zeros=5_000)
 FILE_BREAK = b"\f"  # between the files of one upload
@@ -23,7 +24,7 @@ PARAMETERS = [
 ]  # fmt: skip
 BOOK = zipfile.ZipFile(io.BytesIO(workbook(Data=[["name", "x", "y"], ["A", 1.5, 2], ["B", 3, "=1+3"]])))
 SHEET = "xl/worksheets/sheet1.xml"
-SOLVED = [read(text) for text in (samples.STOPS, samples.TABLEAU, samples.LP)]
+SOLVED = [read(text) for text in (samples.STOPS, samples.TABLEAU, samples.LP, fleets.FLEET)]
 
 
 def instance(data, kind=None, **parameters):
@@ -94,6 +95,10 @@ TARGETS = {
             "from,to,cost\n1,A,2\n\fid,name,supply\n1,P,5\n\fDemand point,qty\nA,5\n",
         ),
     ),
+    "fleets": (
+        lambda data: instance(data, "routing"),
+        _seeds(fleets.CVRP, fleets.FLEET, fleets.SOLOMON, fleets.LI_LIM, f"{fleets.STOPS}\f{fleets.VEHICLES}"),
+    ),
     "json": (instance, _seeds(samples.GEOJSON, *(orjson.dumps(content(problem)) for problem in SOLVED))),
     "any": (
         instance,
@@ -104,6 +109,7 @@ TARGETS = {
         solution,
         _seeds(
             "DIMENSION: 4\nTOUR_SECTION\n1 2 3 4 -1\n", "4\n0 1 2 3", "stop,index,name\n1,3,Graz\n",
+            "Route #1: 2\nRoute #3: 3 1 4\n", "route,vehicle,kind,index,place,name\n1,0,stop,0,2,\n",
             "from,to,to_name,amount\n0,1,York,2.5\n", "=obj= 1\nchair 2\n", "variable,value\nchair,1\ntable,2\n",
         ),
     ),

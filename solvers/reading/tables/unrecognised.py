@@ -13,6 +13,7 @@ from solvers.reading.tables.headings import parse_columns
 from solvers.reading.tables.sheet import Sheet
 
 _POSITION = re.compile(r"(?:POINT ?)?[(\[]?-?\d++\.\d++[,; ] ?-?\d++\.\d++[)\]]?", re.IGNORECASE)
+_ADDRESS = re.compile(r"ad+ress|street|post(?:al)?.?code|\bzip\b|stra(?:ss|ß)e|\bplz\b|direcci[oó]n", re.IGNORECASE)
 _MEASURE = re.compile(r"\d++:\d\d(?::\d\d)?|\d[\d.,]*+ ?(?:k?m|mi|miles|mins?|h)", re.IGNORECASE)
 
 
@@ -37,8 +38,20 @@ def unrecognised(sheet: Sheet, reading: Reading, expected: str, readers: Sequenc
     texts = (cell for cell in row.filled[:50] if not is_value(cell))
     unknown = [cell for cell in texts if not any(reader.is_heading(cell) for reader in readers)]
     slip = next((f" {shown(cell)} is not known.{miss}" for cell in unknown if (miss := near_miss(cell, usual))), "")
+    if not slip and (fault := only_addresses(sheet)):
+        return fault
     detail = (
         f"Expected {expected}; found {', '.join(map(shown, row.filled[:8]))}.{slip} "
         f"To say which column holds what, set columns, as in {readers[0].columns_example}."
     )
     return sheet.fault(detail, row.line, parameter="columns")
+
+
+def only_addresses(sheet: Sheet) -> InvalidInput | None:
+    """For a table without positions, if it has addresses in their place."""
+    for row in without_titles(sheet.head)[:1]:
+        if heading := next(filter(_ADDRESS.search, row.filled[:50]), None):
+            detail = f"The table has {shown(heading)}, but Tourflow needs positions and does not look up addresses."
+            advice = "Add columns lat and lon from a geocoder. If it has them under other headings, set columns."
+            return sheet.fault(f"{detail} {advice}", row.line)
+    return None

@@ -15,7 +15,7 @@ from tests.solvers.files.reading import read, refusal
 
 STOPS = Format("stops", "a list of stops")
 VOCABULARY = Vocabulary(**COMMON.roles, parcels=Role("parcels"))
-CVRP = samples.TSPLIB.replace("TYPE : TSP", "TYPE : CVRP").replace("EOF", "DEPOT_SECTION\n1\n-1\nEOF")
+DIALECT = samples.TSPLIB.replace("TYPE : TSP", "TYPE : FLEET").replace("EOF", "YARD_SECTION\n1\n-1\nEOF")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,7 +39,7 @@ def find_layouts(sheets, reading):
 
 
 def recognise_vrplib(text, reading):
-    return Evidence.CONCLUSIVE if "DEPOT_SECTION" in text else Evidence.NONE
+    return Evidence.CONCLUSIVE if "YARD_SECTION" in text else Evidence.NONE
 
 
 READERS = Readers(
@@ -67,7 +67,7 @@ def declare(monkeypatch):
         ("lat,lon,parcels\n1,2,3\n", None, {}, "fleet"),
         ("lat,lon,parcels\n1,2,3\n", "tsp", {}, "tsp"),
         (samples.TSPLIB, None, {}, "tsp"),
-        (CVRP, None, {}, "fleet"),
+        (DIALECT, None, {}, "fleet"),
         ('{"jobs": []}', None, {}, "fleet"),
     ],
 )
@@ -77,16 +77,17 @@ def test_the_type_asked_for_or_the_strongest_evidence_decides(declare, text, ask
 
 
 def test_a_dialect_names_its_own_route(declare):
-    assert "CVRP" in refusal(CVRP, "tsp").detail
+    assert "FLEET" in refusal(DIALECT, "tsp").detail
     declare(READERS)
-    assert "/v1/fleet" in refusal(CVRP, "tsp").detail
+    assert "/v1/fleet" in refusal(DIALECT, "tsp").detail
 
 
 def test_a_shared_parameter_has_each_type_s_choices(declare):
     declare(READERS)
     of_all, of_tsp = (next(each for each in file_parameters(kind) if each.name == "metric") for kind in (None, "tsp"))
-    assert (of_all.choices, of_all.problems) == ((*of_tsp.choices, "road"), ("tsp", "fleet"))
-    assert read(CVRP, metric="road").names == ["road"]
+    assert {*of_tsp.choices, "road"} <= set(of_all.choices) and "road" not in of_tsp.choices
+    assert {"tsp", "fleet"} <= set(of_all.problems)
+    assert read(DIALECT, metric="road").names == ["road"]
     assert refusal(samples.POINTS, "tsp", metric="road").parameter == "metric"
 
 

@@ -86,7 +86,6 @@ def test_another_metric_may_be_asked_for():
 @pytest.mark.parametrize(
     ("text", "line", "words"),
     [
-        (TSPLIB.replace(": TSP", ": CVRP"), 2, "CVRP"),
         (TSPLIB.replace(": TSP", ": SOP"), 2, "SOP"),
         (TSPLIB.replace(": TSP", ": TOUR"), 2, "not an instance"),
         (TSPLIB.replace("EUC_2D", "XRAY1"), 4, "XRAY1"),
@@ -99,7 +98,7 @@ def test_another_metric_may_be_asked_for():
         (TSPLIB.replace("3 4 3.5", "3 4 nan"), 8, "'nan'"),
         (TSPLIB.replace("3 4 3.5", "2 4 3.5"), 8, "twice"),
         (TSPLIB.replace("3.5", "3,500"), 5, "thousands"),
-        (TSPLIB.replace("EOF", "DEMAND_SECTION\n1 0"), 10, "DEMAND_SECTION"),
+        (TSPLIB.replace("EOF", "EDGE_DATA_SECTION\n1 2"), 10, "EDGE_DATA_SECTION"),
         (TSPLIB.replace("EOF", "FIXED_EDGES_SECTION\n1 7\n-1"), 11, "number 7"),
         (ATSP.replace("3 9999 4", "3 9999"), 8, "needs 9 numbers"),
         (ATSP.replace("3 9999 4", "3 9999 4 4"), 8, "needs 9 numbers"),

@@ -1,0 +1,1 @@
+"""A plan as files for drivers, maps and other solvers."""

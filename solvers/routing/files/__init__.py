@@ -1,0 +1,1 @@
+"""The files of routing instances and of their solutions."""
