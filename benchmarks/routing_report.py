@@ -118,6 +118,7 @@ def draw(records: list[Record], path: Path) -> None:
         axes.set_title(f"{ROWS[row].title}, {limit:g} s", fontsize=10)
         axes.set_xscale("log")
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
+        axes.set_xlim(left=0.01)
         axes.set_ylim(-0.02, 100)
         axes.xaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_major_formatter("{x:g}")

@@ -64,9 +64,19 @@ def write_plan(problem: RoutingInstance, plan: Plan) -> dict[str, Any]:
     return {"routes": routes, "unserved": unserved}
 
 
+def _arrivals(line: Timeline) -> Floats:
+    """A vehicle drives on until a break starts. If it gets to the end of the leg sooner, it waits from then."""
+    arrival, stays, driven = line.arrival.copy(), np.flatnonzero(line.kind != VisitKind.BREAK), 0.0
+    for event, head in zip(line.breaks.tolist(), stays[np.searchsorted(stays, line.breaks)].tolist(), strict=True):
+        driven = driven if line.kind[event - 1] == VisitKind.BREAK else 0.0
+        arrival[event] += max(0.0, line.drive[head] - driven)
+        driven += line.start[event] - line.arrival[event]
+    return arrival
+
+
 def _visits(problem: RoutingInstance, line: Timeline, load: Floats) -> list[dict[str, Any]]:
     words, at = list(VISIT_KINDS), line.visits
-    arrival = np.where(line.kind == VisitKind.BREAK, line.start, np.minimum(line.arrival, line.start))
+    arrival = np.minimum(_arrivals(line), line.start)
     columns = [each[at].tolist() for each in (line.kind, line.index, line.place)]
     columns += [_tidy(each[at]) for each in (arrival, line.start, load)]
     visits = [

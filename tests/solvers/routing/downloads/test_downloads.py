@@ -112,3 +112,12 @@ def test_the_terminal_and_the_plot_show_the_routes_and_what_is_not_served():
     assert text.index("Not served: 1") < text.index(SOLUTION["unserved"][0]["detail"]) < text.index("van/a 1")
     strokes = [path.get("stroke") for path in ElementTree.fromstring(plot_svg(PROBLEM, result))[3].findall("{*}path")]
     assert len(strokes) == 4 and len(set(strokes)) == 3  # two routes, and a cross
+
+
+def test_the_time_before_a_break_is_driving_only_as_long_as_the_leg_lasts():
+    breaks = [{"window": [at, at], "service": 5} for at in (4, 50)]
+    stops = [{"place": 1, "windows": [[0, 0]]}, {"place": 0, "windows": [[90, 90]]}]
+    problem = RoutingProblem.create(matrix=[[0, 10], [10, 0]], vehicles=[{"breaks": breaks}], stops=stops)
+    visits = [0, {"kind": "break", "index": 0}, {"kind": "break", "index": 1}, 1]
+    (route,) = problem.write_solution(problem.read_solution({"routes": [{"visits": visits}]}, ""))["routes"]
+    assert [(each["arrival"], each["start"]) for each in route["visits"]] == [(0, 0), (4, 4), (15, 50), (55, 90)]

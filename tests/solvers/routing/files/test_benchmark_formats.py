@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.routing_instances import instance
 from solvers import Limits, TooLarge, Upload, read_file, read_solution_file, render_solution
 from solvers.core.errors import InvalidInput
 from tests.shared_data import DATA, needs_shared, optima
@@ -135,3 +136,14 @@ def test_each_published_solution_scores_its_listed_value(row):
     assert (verdict.violations, len(problem.task_place)) == ([], int(row["size"]))
     assert verdict.objective - fixed == pytest.approx(float(row["value"]), abs=slack)
     assert not vehicles_first or len(plan.vehicle) == int(row["vehicles"])
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "row", [row for row in optima("routing") if row["family"] == "tsptw"], ids=lambda row: row["name"]
+)
+def test_each_published_tour_with_windows_scores_its_listed_value_as_the_benchmark_converts_it(row):
+    problem = instance(DATA / "routing", row)
+    _, _, _, *tour = (DATA / "routing" / row["solution"]).read_text().splitlines()[1].split()
+    verdict = problem.check(plan_of(problem, f"Route #1: {' '.join(tour)}"))
+    assert (verdict.violations, verdict.objective) == ([], pytest.approx(float(row["value"]), abs=0.005))
