@@ -75,6 +75,8 @@ export const checkFiles = (kind, files, query, signal) =>
 export const submitFiles = (kind, files, query, options) =>
   fetchJson(`v1/${kind}`, { method: "POST", body: form(files, options), query });
 
+export const submitInstance = (kind, instance, options) => fetchJson(`v1/${kind}`, { method: "POST", json: { ...instance, options } });
+
 export const submitAgain = (job, options) =>
   fetchJson(`v1/${job.type}`, { method: "POST", json: { instance_from: job.id, options } });
 

@@ -1,6 +1,7 @@
-// The examples: files such as a user would bring, and two made on the spot.
+// The examples: files such as a user would bring, and three made on the spot.
 
 const RANDOM_CITIES = 100_000;
+const RANDOM_DELIVERIES = 5000;
 const GRID_SIDE = 50;
 
 const stored = (name) => async () => {
@@ -30,11 +31,19 @@ function randomCities() {
   return new File(["x,y\n", rows.join("")], "random-cities.csv");
 }
 
-// An editable example goes into the text box, where its form can be seen and changed.
+function randomDeliveries() {
+  const next = randomNumbers();
+  const rows = Array.from({ length: RANDOM_DELIVERIES }, (_, k) => `Stop ${k + 1},${next() % 1000},${next() % 997},${1 + (next() % 9)}\n`);
+  return new File(["name,x,y,demand\nDepot,500,500,\n", rows.join("")], "random-deliveries.csv");
+}
+
+// An editable example goes into the text box, where its form can be seen and changed. The first of a kind introduces it.
 export const EXAMPLES = [
   { kind: "tsp", name: "Delivery round", editable: true, file: stored("delivery-round.csv") },
   { kind: "tsp", name: "British towns", file: stored("british-towns.csv") },
   { kind: "tsp", name: "100,000 cities", file: randomCities },
+  { kind: "routing", name: "Day's deliveries", file: () => Promise.all([stored("bakery-stops.csv")(), stored("bakery-vans.csv")()]) },
+  { kind: "routing", name: "5,000 deliveries", file: randomDeliveries, parameters: { depot: "Depot", capacity: 200 } },
   { kind: "transportation", name: "Freight plan", editable: true, file: stored("freight-plan.csv") },
   { kind: "integer", name: "Production plan", editable: true, file: stored("production-plan.lp") },
   { kind: "integer", name: "Max-cut", file: randomCut, parameters: { format: "gset" } },

@@ -26,7 +26,7 @@ export async function loadMethods() {
 
 async function loadExample({ name, editable, file, parameters }) {
   const [data] = await Promise.all([file(), loadMethods()]);
-  return setSource(editable ? { name, text: await data.text() } : { name, files: [data], parameters });
+  return setSource(editable ? { name, text: await data.text() } : { name, files: [data].flat(), parameters });
 }
 
 export async function solveExample(example) {

@@ -1,11 +1,16 @@
 // What is shown of each problem type's solution.
 //
-// `picture(instance, colour)` and `tables(instance)` return {node, update(solution)}, or null if there
-// is nothing to show. The instance is null when it was too large to fetch.
+// `picture(instance, colour, selection)` and `tables(instance, selection)` return {node, update(solution)}, or null if
+// there is nothing to show. The instance is null when it was too large to fetch. What must be read before the answer
+// is `alerts(instance, selection)`, which returns {node, update(job)}.
 
 import { el, fill } from "../dom.js";
 import { ended } from "../follow.js";
 import { flowsPicture, flowsTables } from "./flows.js";
+import { routesPicture } from "./routing/map.js";
+import { routesTables } from "./routing/tables.js";
+import { unservedPanel } from "./routing/unserved.js";
+import { Selection } from "./selection.js";
 import { tourPicture, tourTables } from "./tour.js";
 import { valuesPicture, valuesTables } from "./values.js";
 
@@ -13,6 +18,7 @@ const ANSWERS = {
   tsp: { heading: "Tour", objective: "Length", picture: tourPicture, tables: tourTables },
   transportation: { heading: "Plan", objective: "Total", picture: flowsPicture, tables: flowsTables },
   integer: { heading: "Variables", objective: "Objective", picture: valuesPicture, tables: valuesTables },
+  routing: { heading: "Routes", objective: "Cost", picture: routesPicture, tables: routesTables, alerts: unservedPanel },
 };
 
 /** A type without a view of its own still has its figures and downloads. */
@@ -25,8 +31,8 @@ function absence(job) {
 }
 
 /** A job's picture once it has a solution, and until then the reason that it has none. */
-export function answerPanel(kind, instance, colour) {
-  const picture = answerOf(kind).picture(instance, colour);
+export function answerPanel(kind, instance, colour, selection = new Selection()) {
+  const picture = answerOf(kind).picture(instance, colour, selection);
   const message = el("p", { class: "empty" });
   const holder = el("div", {}, picture?.node);
   let shown = null;

@@ -3,6 +3,7 @@
 const LINKS_A_SLICE = 12_000; // about what a slow machine strokes in a frame
 const LINKS_A_PATH = 250; // a long path costs more than the sum of its parts
 const MAX_DOTS = 4000;
+const FAINT = 0.2; // the opacity of what is not picked
 const MAX_LABELS = 80;
 const LABEL_HEIGHT = 13;
 const MAX_LABEL_LETTERS = 24;
@@ -10,11 +11,13 @@ const MAX_LABEL_LETTERS = 24;
 /**
  * Paint a scene, yielding between slices.
  *
- * scene: {positions, links (pairs of places in one array), name(place), accented(place), label(place)}.
+ * scene: {positions, layers, name(place)}, and perhaps labelled, start, accented(place), styleOf(place), and the places
+ *   to mark with squares, crosses and rings. A style is {series, faint}, and a layer is a style with links: pairs of
+ *   places in one array.
  * camera: a place at (x, y) is drawn at (left + scale * x, top - scale * y).
  */
 export function* paint(context, scene, camera, { width, height, ratio, colours }) {
-  const { positions, links } = scene;
+  const { positions, layers } = scene;
   const x = (place) => camera.left + camera.scale * positions[2 * place];
   const y = (place) => camera.top - camera.scale * positions[2 * place + 1];
   const visible = [];
@@ -23,45 +26,77 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
   }
   const crowd = visible.length / Math.min(1, (width * height) / 300e3); // as it would be in a full-size picture
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
-  context.strokeStyle = colours.line;
+  const useStyle = ({ series, faint } = {}) => {
+    context.globalAlpha = faint ? FAINT : 1;
+    context.strokeStyle = context.fillStyle = colours.series[series % colours.series.length] ?? colours.line;
+  };
   // A line of one device pixel or less takes the browser's fast path.
-  context.lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 300 ? 1.1 : 2;
-  context.beginPath();
-  for (let k = 0, drawn = 0; k < links.length; k += 2) {
-    const [x0, y0, x1, y1] = [x(links[k]), y(links[k]), x(links[k + 1]), y(links[k + 1])];
-    if (Math.max(x0, x1) < 0 || Math.min(x0, x1) > width || Math.max(y0, y1) < 0 || Math.min(y0, y1) > height) continue;
-    context.moveTo(x0, y0);
-    context.lineTo(x1, y1);
-    if (++drawn % LINKS_A_PATH === 0) {
-      context.stroke();
-      context.beginPath();
-      if (drawn % LINKS_A_SLICE === 0) yield;
+  const lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 300 ? 1.1 : 2;
+  const somePicked = layers.some((layer) => layer.faint);
+  let drawn = 0;
+  for (const { links, ...style } of layers) {
+    useStyle(style);
+    context.lineWidth = somePicked && !style.faint ? 2.5 : lineWidth;
+    context.beginPath();
+    for (let k = 0; k < links.length; k += 2) {
+      const [x0, y0, x1, y1] = [x(links[k]), y(links[k]), x(links[k + 1]), y(links[k + 1])];
+      if (Math.max(x0, x1) < 0 || Math.min(x0, x1) > width || Math.max(y0, y1) < 0 || Math.min(y0, y1) > height) continue;
+      context.moveTo(x0, y0);
+      context.lineTo(x1, y1);
+      if (++drawn % LINKS_A_PATH === 0) {
+        context.stroke();
+        context.beginPath();
+        if (drawn % LINKS_A_SLICE === 0) yield;
+      }
     }
+    context.stroke();
   }
-  context.stroke();
+  useStyle();
 
   const radius = crowd > 1000 ? 1.2 : crowd > 300 ? 2 : 3.5;
   const dot = (place, size, colour) => {
-    context.fillStyle = colour;
+    if (colour) context.fillStyle = colour;
     context.beginPath();
     context.arc(x(place), y(place), size, 0, 2 * Math.PI);
     context.fill();
   };
   if (visible.length <= MAX_DOTS) {
     const accented = visible.filter((place) => scene.accented?.(place));
-    for (const place of visible) dot(place, radius, colours.line);
+    for (const place of visible) {
+      if (scene.styleOf) useStyle(scene.styleOf(place));
+      dot(place, radius);
+    }
+    useStyle();
     for (const place of accented) dot(place, accented.length > MAX_LABELS ? radius : radius + 2.5, colours.accent);
   }
   if (scene.start != null) dot(scene.start, Math.max(4.5, radius + 2.5), colours.accent);
+  paintMarks(context, scene, (place) => [x(place), y(place)], radius, colours);
   if (scene.labelled && crowd <= MAX_LABELS) {
     const spots = visible.map((place) => ({ text: scene.name(place), x: x(place), y: y(place) }));
     const near = new Set(visible);
     const lines = [];
-    for (let k = 0; k < links.length && lines.length < MAX_DOTS; k += 2) {
-      const [from, to] = [links[k], links[k + 1]];
-      if (near.has(from) || near.has(to)) lines.push([x(from), y(from), x(to), y(to)]);
+    for (const { links } of layers) {
+      for (let k = 0; k < links.length && lines.length < MAX_DOTS; k += 2) {
+        const [from, to] = [links[k], links[k + 1]];
+        if (near.has(from) || near.has(to)) lines.push([x(from), y(from), x(to), y(to)]);
+      }
     }
     paintLabels(context, spots, lines, width, colours);
+  }
+}
+
+function paintMarks(context, { squares = [], crosses = [], rings = [] }, at, radius, colours) {
+  const arm = radius + 2;
+  Object.assign(context, { lineWidth: radius > 2 ? 2.5 : 1, strokeStyle: colours.bad, fillStyle: colours.text });
+  for (const [x, y] of crosses.map(at)) {
+    context.stroke(new Path2D(`M${x - arm} ${y - arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`));
+  }
+  for (const [x, y] of squares.map(at)) context.fillRect(x - 5, y - 5, 10, 10);
+  Object.assign(context, { lineWidth: 2, strokeStyle: colours.text });
+  for (const [x, y] of rings.map(at)) {
+    context.beginPath();
+    context.arc(x, y, 9, 0, 2 * Math.PI);
+    context.stroke();
   }
 }
 

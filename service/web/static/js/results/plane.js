@@ -10,6 +10,8 @@ import { paint } from "./painter.js";
 const PADDING = 30;
 const MAX_ZOOM = 1e5;
 const HOVER_PIXELS = 14;
+const CLICK_PIXELS = 4; // a pointer that moves further is dragging
+const SERIES = 8;
 
 /** The same shape inside the unit square, so that no scale of input strains the arithmetic. */
 function normalised(positions) {
@@ -39,10 +41,10 @@ export class Plane {
   #stale = true;
   #frame = null;
 
-  /** `scene` is as `paint` takes it, without links; `describe(place)` fills the tip. */
+  /** `scene` is as `paint` takes it, without layers. `describe(place)` fills the tip, and `pick(place)` hears clicks: -1 is no place. */
   constructor(label, scene, colour) {
     const { positions, extent } = normalised(scene.positions);
-    this.scene = { ...scene, positions, links: [] };
+    this.scene = { ...scene, positions, layers: [] };
     this.#extent = extent;
     this.#centre = extent.map((length) => length / 2);
     this.canvas = el("canvas", { tabindex: 0, role: "img", "aria-label": `${label}. Plus and minus zoom, arrows move, 0 fits.` });
@@ -55,6 +57,12 @@ export class Plane {
     listenForGestures(this.canvas, this);
     this.canvas.addEventListener("pointermove", (event) => this.#hover(event));
     this.canvas.addEventListener("pointerleave", () => (this.tip.hidden = true));
+    let pressed = null;
+    this.canvas.addEventListener("pointerdown", (event) => (pressed = event));
+    this.canvas.addEventListener("click", ({ clientX, clientY, offsetX, offsetY, detail }) => {
+      const isClick = detail === 1 && Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) <= CLICK_PIXELS;
+      if (isClick) this.scene.pick?.(this.#placeAt(offsetX, offsetY));
+    });
     this.node.addEventListener("recolour", () => this.#changed());
     onResize(this.node, (width, height) => {
       this.#size = { width, height, ratio: devicePixelRatio };
@@ -68,7 +76,12 @@ export class Plane {
   }
 
   setLinks(links, start = null) {
-    this.scene = { ...this.scene, links, start };
+    this.show({ layers: [{ links }], start });
+  }
+
+  /** Replace these parts of the scene. */
+  show(parts) {
+    this.scene = { ...this.scene, ...parts };
     this.#changed();
   }
 
@@ -120,9 +133,11 @@ export class Plane {
 
   #startDraft() {
     const style = getComputedStyle(this.node);
-    const [line, accent, text, ground, font] = ["series", "series-1", "text", "sunken", "sans"].map((name) => style.getPropertyValue(`--${name}`));
+    const value = (name) => style.getPropertyValue(`--${name}`);
+    const [line, accent, text, ground, bad, font] = ["series", "series-1", "text", "sunken", "bad", "sans"].map(value);
+    const series = Array.from({ length: SERIES }, (_, k) => value(`series-${k}`));
     const [canvas, camera] = [this.#spare ?? el("canvas"), this.#camera()];
-    const colours = { line, accent: accent === line ? text : accent, text, ground, font };
+    const colours = { line, accent: accent === line ? text : accent, text, ground, bad, series, font };
     this.#draft = { canvas, camera, slices: paint(this.#sized(canvas), this.scene, camera, { ...this.#size, colours }) };
     this.#stale = false;
   }
@@ -145,8 +160,7 @@ export class Plane {
     if (busy) this.#frame = requestAnimationFrame(() => this.#showFrame());
   }
 
-  #hover({ offsetX, offsetY, buttons }) {
-    if (buttons || !this.#size) return;
+  #placeAt(offsetX, offsetY) {
     const { scale, left, top } = this.#camera();
     const { positions } = this.scene;
     const [x, y] = [(offsetX - left) / scale, (top - offsetY) / scale];
@@ -155,6 +169,12 @@ export class Plane {
       const square = (positions[k] - x) ** 2 + (positions[k + 1] - y) ** 2;
       if (square < least) [nearest, least] = [k / 2, square];
     }
+    return nearest;
+  }
+
+  #hover({ offsetX, offsetY, buttons }) {
+    if (buttons || !this.#size) return;
+    const nearest = this.#placeAt(offsetX, offsetY);
     this.tip.hidden = nearest < 0;
     if (nearest < 0) return;
     fill(this.tip, el("strong", {}, this.scene.name(nearest)), el("div", { class: "muted" }, this.scene.describe(nearest)));

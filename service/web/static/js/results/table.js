@@ -36,16 +36,18 @@ export class Table {
   #matches = [];
   #page = 0;
   #sort = null;
+  #marked = null;
 
-  /** `text(row)` is what a search looks in. `filter` is {label, test(row)}, offered as a checkbox. */
-  constructor({ label, columns, text, filter, pageSize = 12 }) {
+  /** `text(row)` is what a search looks in. `filter` is {label, test(row)}, offered as a checkbox. `pick(row, event)` hears clicks. */
+  constructor({ label, columns, text, filter, pick, pageSize = 12 }) {
     Object.assign(this, { columns, text, filter, pageSize });
     const fromStart = () => ((this.#page = 0), this.#select());
     this.search = el("input", { type: "search", placeholder: "Search", "aria-label": `Search the ${label}`, oninput: fromStart });
     this.only = el("input", { type: "checkbox", onchange: fromStart });
     this.heads = columns.map((column, k) =>
       headCell(column, column.plain ? el("span", { class: "unseen" }, column.title) : button(column.title, () => this.#sortBy(k))));
-    this.body = el("tbody");
+    const onclick = (event) => pick(this.#matches[this.#page * pageSize + event.target.closest("tr").sectionRowIndex], event);
+    this.body = el("tbody", pick ? { class: "pickable", onclick } : {});
     this.range = el("span");
     const turn = (name, step) => button(name, () => ((this.#page += step), this.#draw()), { class: "quiet" });
     [this.back, this.onward] = [turn("Previous", -1), turn("Next", 1)];
@@ -55,9 +57,10 @@ export class Table {
     this.node = el("div", {}, this.tools, framed(`The ${label}`, this.heads, this.body), this.pager);
   }
 
-  setRows(rows) {
-    this.#rows = rows;
-    this.#select();
+  /** The row `marked` stands out, and the table turns to the page of the row `revealed`. */
+  setRows(rows, marked = null, revealed = null) {
+    [this.#rows, this.#marked] = [rows, marked];
+    this.#select(revealed);
   }
 
   #sortBy(index) {
@@ -68,7 +71,7 @@ export class Table {
     this.#select();
   }
 
-  #select() {
+  #select(revealed = null) {
     const wanted = this.search.value.trim().toLowerCase();
     let rows = this.only.checked ? this.#rows.filter(this.filter.test) : this.#rows;
     if (wanted) rows = rows.filter((row) => this.text(row).toLowerCase().includes(wanted));
@@ -80,6 +83,7 @@ export class Table {
       rows = rows.toSorted((a, b) => missing(a) - missing(b) || sign * order(value(a), value(b)));
     }
     this.#matches = rows;
+    if (revealed && rows.includes(revealed)) this.#page = Math.floor(rows.indexOf(revealed) / this.pageSize);
     this.#draw();
   }
 
@@ -89,7 +93,9 @@ export class Table {
     this.#page = Math.max(0, Math.min(this.#page, lastPage));
     const first = this.#page * this.pageSize;
     const shown = this.#matches.slice(first, first + this.pageSize);
-    refill(this.body, shown.map((row) => bodyRow(this.columns, row)));
+    const focused = [...this.body.rows].findIndex((row) => row.contains(document.activeElement));
+    refill(this.body, shown.map((row) => Object.assign(bodyRow(this.columns, row), { ariaCurrent: row === this.#marked || null })));
+    if (!this.body.contains(document.activeElement)) this.body.rows[focused]?.querySelector("button")?.focus({ preventScroll: true });
     fill(this.range, count ? `${number(first + 1)}–${number(first + shown.length)} of ${number(count)}` : "Nothing matches");
     this.back.ariaDisabled = this.#page === 0;
     this.onward.ariaDisabled = this.#page === lastPage;

@@ -53,7 +53,9 @@ export function jobActions(instance) {
   const update = (latest) => {
     if (!job) {
       const formats = [...KINDS[latest.type].downloads, { format: "json", title: "JSON" }];
-      const fitting = formats.filter(({ format }) => format !== "geojson" || instance?.lat_lon || instance?.metric === "geo");
+      const onGlobe = Boolean(instance?.lat_lon || instance?.metric === "geo");
+      const fits = { geojson: onGlobe, gpx: onGlobe, sol: latest.type !== "routing" || !onGlobe };
+      const fitting = formats.filter(({ format }) => fits[format] ?? true);
       downloads.append(...fitting.map(({ format, title }) => button(title, () => download(job, format))));
     }
     job = latest;

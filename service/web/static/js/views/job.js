@@ -7,6 +7,7 @@ import { loadMethods, offerForReuse } from "../form/form.js";
 import { badge, figures, jobName, methodName } from "../jobs.js";
 import { answerOf, answerPanel } from "../results/answers.js";
 import { convergenceCard, seriesCard } from "../results/convergence.js";
+import { Selection } from "../results/selection.js";
 import { Table } from "../results/table.js";
 import { kindTitle } from "../kinds.js";
 import { NONE, duration, number, percent, sizes, title } from "../words.js";
@@ -26,7 +27,7 @@ const MAX_DETAIL_LETTERS = 160;
 function headline(job, instance) {
   const { objective, bound, seconds } = figures(job);
   const gap = job.result?.status === "optimal" ? 0 : figures(job).gap; // what is left is rounding
-  const unit = instance?.lat_lon && objective != null ? " km" : "";
+  const unit = job.type === "tsp" && instance?.lat_lon && objective != null ? " km" : "";
   const amount = (value) => (unit && value != null ? number(Number(value.toFixed(3))) + unit : number(value));
   const limit = job.options.time_limit;
   const reason = job.result?.stop_reason;
@@ -116,8 +117,9 @@ export async function showJob(view, signal, id) {
   const status = el("span", { role: "status" });
   const subtitle = el("p", { class: "muted" });
   const [numbers, notes, details] = [["dl", "card figures"], ["div", "notices"], ["dl", "facts"]].map(([tag, name]) => el(tag, { class: name }));
-  const tables = answer.tables(instance);
-  const [actions, picture] = [jobActions(instance), answerPanel(outline.type, instance, 0)];
+  const selection = new Selection();
+  const [alerts, tables] = [answer.alerts?.(instance, selection), answer.tables(instance, selection)];
+  const [actions, picture] = [jobActions(instance), answerPanel(outline.type, instance, 0, selection)];
   const side = [convergenceCard(), seriesCard(), runsCard()];
   let tabled = null;
 
@@ -129,7 +131,7 @@ export async function showJob(view, signal, id) {
     numbers.style.setProperty("--done", `${Math.min(100, (100 * figures(job).seconds) / job.options.time_limit) || 0}%`);
     refill(notes, remarks(job));
     refill(details, facts(job));
-    for (const part of [actions, picture, ...side]) part.update(job);
+    for (const part of [actions, alerts, picture, ...side]) part?.update(job);
     const solution = job.result?.solution;
     if (tables) tables.node.hidden = !solution;
     if (solution && solution !== tabled) tables?.update(solution);
@@ -137,7 +139,7 @@ export async function showJob(view, signal, id) {
     if (status.isConnected) return;
     fill(view,
       el("div", { class: "heading" }, el("div", {}, el("div", { class: "title" }, el("h1", {}, jobName(job)), status), subtitle), actions.node),
-      trouble, notes, numbers,
+      trouble, notes, alerts?.node, numbers,
       el("div", { class: "columns" },
         el("div", { class: "stack" }, card(answer.heading, actions.downloads, picture.node), tables?.node),
         el("div", { class: "stack" }, side.map((part) => part.node), card("Details", null, details))));
