@@ -12,10 +12,9 @@ MAX_MATRIX_CITIES = 5_000  # fast-tsp and OR-Tools take the whole matrix, as Pyt
 
 
 def lkh(problem: TspProblem, seconds: float, seed: int) -> Indices:
-    """LKH 3 through elkai. Its time limit leaves out its set-up."""
+    """LKH 3 through elkai. It takes a whole matrix too. Its time limit leaves out its set-up."""
     from elkai import _elkai
 
-    assert problem.points is not None and problem.metric == "euc_2d"
     settings = {
         "PROBLEM_FILE": ":stdin:",
         "RUNS": 1,
@@ -25,8 +24,15 @@ def lkh(problem: TspProblem, seconds: float, seed: int) -> Indices:
         "CANDIDATE_SET_TYPE": "POPMUSIC",
         "INITIAL_PERIOD": 100,
     }
-    lines = ["TYPE : TSP", f"DIMENSION : {problem.n}", "EDGE_WEIGHT_TYPE : EUC_2D", "NODE_COORD_SECTION"]
-    lines += [f"{number} {x!r} {y!r}" for number, (x, y) in enumerate(problem.points.tolist(), 1)]
+    if problem.points is None:
+        lines = ["TYPE : ATSP", f"DIMENSION : {problem.n}", "EDGE_WEIGHT_TYPE : EXPLICIT"]
+        lines += ["EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
+        lines += [" ".join(map(str, row)) for row in problem.matrix.astype(int).tolist()]
+        del settings["CANDIDATE_SET_TYPE"]
+    else:
+        assert problem.metric == "euc_2d"
+        lines = ["TYPE : TSP", f"DIMENSION : {problem.n}", "EDGE_WEIGHT_TYPE : EUC_2D", "NODE_COORD_SECTION"]
+        lines += [f"{number} {x!r} {y!r}" for number, (x, y) in enumerate(problem.points.tolist(), 1)]
     text = "".join(f"{key} = {value}\n" for key, value in settings.items())
     return np.array(_elkai.solve_problem(text, "\n".join([*lines, "EOF\n"]))) - 1
 

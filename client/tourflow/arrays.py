@@ -11,6 +11,8 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+NARROWED_BYTES = 2**20  # a larger array of whole numbers is sent in the smallest type that holds them
+
 
 def with_routes(fields: Mapping[str, Any]) -> dict[str, Any]:
     """A copy in which sparse `costs` have become `routes`, one for each stored entry, with their `capacities`."""
@@ -43,6 +45,10 @@ def as_array(name: str, value: Any, maximised: bool) -> NDArray[Any]:
     elif hasattr(value, "filled"):
         value = value.astype(float).filled(np.nan)
     array = np.asarray(value)
+    if array.dtype.kind in "iu" and array.nbytes > NARROWED_BYTES:
+        largest = max(int(array.max()), -int(array.min()))
+        narrowest = np.min_scalar_type(-1 - min(largest, 2**62))
+        return array.astype(narrowest) if narrowest.itemsize < array.itemsize else array
     if array.dtype.kind == "f" and maximised:
         return np.where(np.isinf(array), np.nan, array)
     if array.dtype.kind == "f" and np.fmin.reduce(array, axis=None, initial=0) == -np.inf:

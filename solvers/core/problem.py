@@ -66,6 +66,11 @@ class Problem(ABC, Generic[Answer]):
         """About how long checking and writing out an answer takes."""
         return 0.0
 
+    @property
+    def is_trivial(self) -> bool:
+        """Whether `auto` is sure to end within some milliseconds, so that it needs no watching."""
+        return False
+
     @abstractmethod
     def sizes(self) -> dict[str, int]:
         """Its dimensions by name, for people and logs."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 from typing import Any, NoReturn
@@ -16,6 +17,7 @@ Indices = NDArray[np.int64]
 
 MAX_MAGNITUDE = 1e150  # beyond it, a square or a product of two inputs overflows
 MAX_EXACT = 2**53  # whole numbers up to here are exact in float64
+MIN_PACKED_WIDTH = 200  # cells in a row
 _LISTS = (list, tuple, np.ndarray)
 
 
@@ -69,6 +71,8 @@ def _from_lists(value: Any, pointer: str, dimensions: int, null: float | None) -
         if len(value) == 0:
             return np.empty((0, 0))
         _require_even_rows(value, pointer)
+        if len(value[0]) >= MIN_PACKED_WIDTH and (packed := _packed(value)) is not None:
+            return packed
     # numpy would accept "1" and true, so the cells' types are checked first.
     types = set(map(type, chain.from_iterable(value) if dimensions == 2 else value))
     if null is not None:
@@ -79,6 +83,22 @@ def _from_lists(value: Any, pointer: str, dimensions: int, null: float | None) -
         except OverflowError:
             pass
     _raise_at_first_bad_cell(value, pointer, dimensions, null)
+
+
+def _packed(rows: Any) -> Floats | None:
+    """Wide rows of nothing but numbers, several times as fast as numpy reads them. None for any other rows."""
+    array = np.empty((len(rows), len(rows[0])))
+    pack = struct.Struct(f"{array.shape[1]}d").pack_into
+    try:
+        for row, cells in zip(rows, array, strict=True):
+            pack(cells.data, 0, *row)
+            doubtful = np.flatnonzero((cells == 0) | (cells == 1))  # true and false are packed too
+            suspects = row if 4 * len(doubtful) > len(cells) else map(row.__getitem__, doubtful.tolist())
+            if not {bool, np.bool_}.isdisjoint(map(type, suspects)):
+                return None
+    except (struct.error, OverflowError):
+        return None
+    return array
 
 
 def _require_even_rows(rows: Any, pointer: str) -> None:
@@ -220,5 +240,5 @@ def plain(value: float) -> int | float:
 
 def plain_list(values: NDArray[Any]) -> list[Any]:
     """A list for a result: ints when every entry is exactly whole."""
-    whole = bool((np.abs(values) <= MAX_EXACT).all() and (values == np.rint(values)).all())
+    whole = bool(((np.abs(values) <= MAX_EXACT) & (values == np.rint(values))).all())
     return (values.astype(np.int64) if whole else values).tolist()

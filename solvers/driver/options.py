@@ -22,6 +22,9 @@ class Start(Generic[Answer]):
     warnings: list[str]
 
 
+_DEFAULTS = Options()
+
+
 def resolve_options(problem: Problem[Any], options: Options, limits: Limits | None = None) -> Options:
     """Return the options with all defaults filled in, or raise `InvalidInput` if they cannot be met."""
     scalars = {
@@ -31,7 +34,7 @@ def resolve_options(problem: Problem[Any], options: Options, limits: Limits | No
     method = _method_named(options.method, problem.kind)
     options = replace(options, parameters=_parameters(method, problem.kind, options.parameters))
     for name in sorted(DECLARED_OPTIONS - method.honours):
-        if getattr(options, name) != getattr(Options(), name):
+        if getattr(options, name) != getattr(_DEFAULTS, name):
             raise InvalidInput(f"{method.name} cannot honour {name}; auto can.", f"/options/{name}")
     if limits is not None:
         require_options_within(scalars, limits)

@@ -67,6 +67,9 @@ def solve(
     search = MultiStart(
         problem, options, started=budget.clock() - spent, ceiling=ceiling, cancel=stop, known_bound=known_bound
     )
+    if problem.is_trivial and options.method == "auto" and options.runs == 1 and not (cancel and cancel.is_set()):
+        search.run_all()  # a thread would cost a good part of the time
+        return search.result()
     failures: list[BaseException] = []
 
     def work() -> None:

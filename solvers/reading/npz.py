@@ -20,7 +20,7 @@ from solvers.core.readers import JsonLimit
 from solvers.reading.upload import ZIP_MAGIC, too_large_unzipped
 
 JSON = "json"  # the array that holds the UTF-8 bytes of the other fields
-MAX_FILE_MARKS = 5_000  # an array may hold the bytes that mark a file, by chance
+MAX_DIRECTORY_BYTES = 2**17  # of the list of files, which takes many times that once it is parsed
 MAX_DIMENSIONS = 3
 _NAME_AT, _NAME_LENGTH = 30, slice(26, 28)  # in the header of a zip archive's first file
 _DAMAGE = (
@@ -58,10 +58,18 @@ def read_arrays(data: bytes, limits: Limits, declared: Sequence[JsonLimit]) -> d
         raise Unreadable("The .npz archive is damaged or cut short. With curl, use --data-binary, not -d.") from None
 
 
+class _Source(io.BytesIO):
+    listed = False
+
+    def read(self, size: int | None = -1) -> bytes:
+        if not self.listed and (size or 0) > MAX_DIRECTORY_BYTES:
+            raise TooLarge("The archive holds far more arrays than an instance has fields.")
+        return super().read(size)
+
+
 def _archive(data: bytes, limits: Limits) -> zipfile.ZipFile:
-    if data.count(b"PK\x01\x02") > MAX_FILE_MARKS:  # listing the files takes time and room for each
-        raise TooLarge("The archive holds far more arrays than an instance has fields.")
-    archive = zipfile.ZipFile(io.BytesIO(data))
+    source = _Source(data)
+    archive, source.listed = zipfile.ZipFile(source), True
     for member in archive.infolist():
         if not member.filename.endswith(".npy") or member.compress_type not in (
             zipfile.ZIP_STORED,

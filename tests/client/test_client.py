@@ -17,6 +17,7 @@ import pytest
 
 from tests.service.running import ROOT, free_port
 from tourflow import ApiError, Client, ClientError, File, JobFailed, Unreachable
+from tourflow.bodies import fields_body
 
 RECTANGLE = {"coordinates": [[0, 0], [4, 3], [0, 3], [4, 0]]}
 LONG_SEARCH = {"coordinates": np.random.default_rng(0).random((3000, 2))}
@@ -309,3 +310,11 @@ def test_what_a_sparse_matrix_does_not_store_is_null(client):
 def test_either_infinity_forbids_a_route_when_maximising(client):
     table = {"supply": [1, 1], "demand": [1, 1], "costs": np.array([[1, np.inf], [-np.inf, 2]]), "sense": "max"}
     assert client.solve("transportation", table).result.objective == 3
+
+
+@pytest.mark.parametrize(("extreme", "dtype"), [(127, "i1"), (128, "i2"), (-40_000, "i4"), (2**63 - 1, "i8")])
+def test_a_large_array_of_whole_numbers_is_sent_in_the_smallest_type_that_holds_them(extreme, dtype):
+    matrix = np.eye(400, dtype=np.int64) * extreme
+    sent = np.load(io.BytesIO(fields_body({"matrix": matrix}).data))["matrix"]
+    assert sent.dtype == dtype
+    assert (sent == matrix).all()

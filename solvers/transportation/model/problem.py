@@ -117,6 +117,10 @@ class TransportationProblem(TransportationInstance):
     def wrap_up_seconds(self) -> float:
         return 2e-6 * sum(self.shape)
 
+    @property
+    def is_trivial(self) -> bool:
+        return max(self.shape) <= 100
+
     def sizes(self) -> dict[str, int]:
         m, n = self.shape
         return {"sources": m, "sinks": n, "routes": m * n if self.route_cost is None else len(self.route_cost)}

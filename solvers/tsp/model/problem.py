@@ -72,6 +72,10 @@ class TspProblem(TspInstance):
     def wrap_up_seconds(self) -> float:
         return 1e-6 * self.n
 
+    @property
+    def is_trivial(self) -> bool:
+        return self.n <= 12
+
     def sizes(self) -> dict[str, int]:
         return {"cities": self.n}
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers.core.errors import InvalidInput
-from solvers.core.values import Places, number_array
+from solvers.core.values import MIN_PACKED_WIDTH, Places, number_array
 
 
 @pytest.mark.parametrize(
@@ -40,3 +40,15 @@ def test_places_are_found_by_index_or_unique_name():
     for wrong, words in (("Mill", "More than one"), ("Quai", "'Quay'"), (3, "0 to 2"), (-1, "0 to 2"), (True, "true")):
         with pytest.raises(InvalidInput, match=f"/tour/1: .*{words}"):
             places.indices([0, wrong], "/tour")
+
+
+@pytest.mark.parametrize("filler", [0, 1.0, 7])
+@pytest.mark.parametrize("cell", [True, False, np.True_, "1", None, [1], 10**400, 1e200])
+def test_a_wide_row_is_checked_as_a_narrow_one_is(filler, cell):
+    rows = [[filler] * MIN_PACKED_WIDTH for _ in range(3)]
+    rows[0][1] = -2.5
+    assert number_array(rows, "/matrix", 2).tolist() == rows
+    rows[2][5] = cell
+    with pytest.raises(InvalidInput) as refusal:
+        number_array(rows, "/matrix", 2)
+    assert refusal.value.faults[0].pointer == "/matrix/2/5"

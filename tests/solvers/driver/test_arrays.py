@@ -104,9 +104,10 @@ def test_a_fault_names_its_array(body, pointer, words):
         (npz(save=np.savez_compressed, matrix=np.zeros((100, 100))), {"body_bytes": 50_000}),
         (npz(TABLE, coordinates=np.zeros((100, 2))), {"cities": 99}),
         (header_only("names", (10**12, 0)), {}),
+        (npz(**{f"array{k}": 0 for k in range(3_000)}), {}),
         (header_only("names", (10**12,), "<U0"), {}),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_limits_are_checked_before_any_array_is_read(body, limit, monkeypatch):
     monkeypatch.delattr(npy, "read_array")
