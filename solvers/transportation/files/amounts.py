@@ -85,7 +85,7 @@ def require_sense(table: Table, headings: Row, column: int) -> None:
 def amounts_header(table: Table) -> Header | None:
     """The headings of a supply table, a demand table, or one table with a column for each."""
     header = table.header(("supply", "demand"), ("name",))
-    titled = _titled_role(table)
+    titled = titled_role(table)
     for role in () if header else sorted(SIDES, key=lambda role: role != titled):
         header = header or table.header((role,), ("name",))
     if titled and (header is None or _is_overruled(header, titled)):
@@ -105,7 +105,7 @@ def amounts_header(table: Table) -> Header | None:
     return header if header and "name" in header.found else None
 
 
-def _titled_role(table: Table) -> str | None:
+def titled_role(table: Table) -> str | None:
     headings = (cell for row in table.sheet.head[:5] for cell in row.cells[:20] if _PLACES.fullmatch(cell))
     for title in (*table.sheet.titles, *headings):
         if len(roles := [role for role, words in _TITLES.items() if words.search(title)]) == 1:
@@ -140,7 +140,7 @@ def require_few_cells(table: Table, rows: int, columns: int) -> None:
 
 def read_sides(headers: Sequence[Header]) -> tuple[Side, Side]:
     sides: dict[str, Side] = {}
-    _drop_side_roles(headers)
+    drop_side_roles(headers)
     for header in headers:
         roles = [role for role in SIDES if role in header.found]
         records = without_totals(header.records("cities", optional=roles if len(roles) == 2 else ()))
@@ -160,7 +160,7 @@ def read_sides(headers: Sequence[Header]) -> tuple[Side, Side]:
     return sides["supply"], sides["demand"]
 
 
-def _drop_side_roles(headers: Sequence[Header]) -> None:
+def drop_side_roles(headers: Sequence[Header]) -> None:
     """Beside a table of supply, the stock in a table of demand is only a remark."""
     for role, other in (("supply", "demand"), ("demand", "supply")):
         if any(role in header.found and other not in header.found for header in headers):

@@ -30,6 +30,15 @@ VOCABULARY = Vocabulary(
         "required requirement requirements need needs orders",
         "demand",
     ),
+    minimum=Role(
+        "minimum min mincapacity minimumcapacity minqty minquantity minimumquantity minamount minimumamount minflow "
+        "minimumflow minvolume minimumvolume lower lowerbound mindestmenge"
+    ),
+    fixed_cost=Role("fixedcost fixedcosts fixed fixedcharge openingcost setupcost fixkosten"),
+    supply_cost=Role("supplycost productioncost purchasecost"),
+    shortage_cost=Role("shortagecost shortagepenalty penalty penaltycost"),
+    single_source=Role("singlesource singlesourced singlesourcing", is_text=True),
+    product=Role("product commodity produkt", is_text=True),
     amount=Role("amount quantity qty units menge", "volume value total tons tonnes"),
 )
 fit = VOCABULARY.fit

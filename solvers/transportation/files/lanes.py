@@ -13,6 +13,7 @@ import numpy as np
 from solvers.core.errors import near_miss, shown
 from solvers.core.values import Indices
 from solvers.reading.numbers import first_repeat
+from solvers.reading.tables.cells import looks_numeric
 from solvers.reading.tables.counts import last_rows
 from solvers.reading.tables.headings import folded, may_be_total
 from solvers.reading.tables.records import Header, Records, Table
@@ -28,26 +29,37 @@ from solvers.transportation.files.amounts import (
     transportation_problem,
 )
 from solvers.transportation.files.headings import fit
+from solvers.transportation.files.network import NetworkTables
+from solvers.transportation.files.network_columns import warn_of_unused_numbers
+from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import RouteArrays, TransportationProblem
 
 _PUNCTUATION = re.compile(r"\W++")
 _END_AMOUNTS = (("from", "supply"), ("to", "demand"))
-_MINIMUM = re.compile(r"min(?:imum)?\W?_?capacity", re.IGNORECASE)
 
 
 def lanes_header(table: Table) -> Header | None:
     return table.header(("from", "to", "cost"), ("capacity",))
 
 
-def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProblem:
+def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProblem | NetworkProblem:
     """Supply and demand come from tables of their own, or else from two more columns of this one."""
     if not amounts:
         header = header.table.header(("from", "to", "cost", "supply", "demand"), ("capacity",)) or header
-    _require_clear_headings(header)
+    if len(costs := header.found["cost"]) > 1:  # a column of text, such as Rate type, holds no cost
+        rows = header.table.sheet.head_under(header.row.line)
+        header.found["cost"] = [at for at in costs if any(looks_numeric(row.cell(at)) for row in rows)] or costs
+    tables = NetworkTables(header, amounts)
+    _require_clear_headings(tables.lanes)
+    if tables.is_evident and (network := tables.read()):
+        return network
     require_few_amounts(amounts)
     if header.require_within("cells") > header.table.reading.limits.cities and "supply" in header.found:
         _require_few_places(header)
     records = without_totals(header.records("cells", optional=("cost", "capacity", "supply", "demand")))
+    if _may_pass_goods_on(records, amounts) and (network := tables.read()):
+        return network
+    warn_of_unused_numbers(header)
     if "supply" in records.numbers:
         sources, sinks = _side_in_lanes(records, "supply", "from"), _side_in_lanes(records, "demand", "to")
     else:
@@ -62,6 +74,15 @@ def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProbl
         header.table.warn_of_gaps(f"Lanes with no cost are closed; there are {closed:,}.", header.row.line)
     routes = RouteArrays(source, sink, cost, capacity)
     return transportation_problem(header.table.reading, sources, sinks, routes=routes)
+
+
+def _may_pass_goods_on(records: Records, amounts: Sequence[Header]) -> bool:
+    """Whether a name without a lane to itself stands at both ends of lanes."""
+    if sum("index" in header.found for header in amounts) > 1:
+        return False  # each table numbers its places by codes of its own
+    senders, receivers = records.texts["from"], records.texts["to"]
+    both_ends = set(map(folded, set(senders))) & set(map(folded, set(receivers)))
+    return bool(both_ends and both_ends - {folded(a) for a, b in zip(senders, receivers, strict=True) if a == b})
 
 
 def _require_few_places(header: Header) -> None:
@@ -84,15 +105,15 @@ def _require_clear_headings(header: Header) -> None:
     used = {at for columns in header.found.values() for at in columns}
     unused = {at: heading for at, heading in enumerate(row.cells[:100]) if at not in used}
     for at, heading in unused.items() if "capacity" not in header.found else ():
-        if _MINIMUM.fullmatch(heading):
-            detail = f"A lane has no least amount in Tourflow. Remove the column {shown(heading)}, or send a model."
-            raise sheet.fault(detail, row.line, at)
         if slip := near_miss(heading, ["capacity"]):
             detail = f"Unknown column {shown(heading)}.{slip} Rename it, or set columns to capacity={at + 1}."
             raise sheet.fault(detail, row.line, at, parameter="columns")
-    cost = header.found["cost"][0]
+    cost = min((columns[0] for role, columns in header.found.items() if role.startswith("cost")), default=None)
+    if cost is None:
+        return
     require_sense(header.table, row, cost)
-    others = [at for at, heading in unused.items() if fit(heading, "cost")]
+    below = sheet.head_under(row.line)
+    others = [at for at in unused if fit(unused[at], "cost") and any(looks_numeric(each.cell(at)) for each in below)]
     if others and "cost" not in header.table.chosen:
         header.table.reading.warn(
             f"The cost is {shown(row.cell(cost))} alone. "

@@ -16,10 +16,12 @@ from solvers.transportation.files.amounts import amounts_header
 from solvers.transportation.files.costs import read_cost_table
 from solvers.transportation.files.headings import TransportationTable
 from solvers.transportation.files.lanes import lanes_header, read_lanes
+from solvers.transportation.files.network_columns import nodes_headers
 from solvers.transportation.files.tableau import find_tableau, has_amounts_row, read_tableau
 
 TABLEAU = Format("tableau", "a transportation tableau")
 LANES = Format("lanes", "a list of lanes")
+NETWORK = Format("network", "a network's lanes")
 
 
 def find_layouts(sheets: Sequence[Sheet], reading: Reading) -> Iterator[Layout]:
@@ -27,6 +29,8 @@ def find_layouts(sheets: Sequence[Sheet], reading: Reading) -> Iterator[Layout]:
     may_have_amounts = len(tables) > 1 and reading.kind in (None, "transportation")
     others = [table for table in tables if may_have_amounts and not table.sheet.is_named]
     amounts = [header for table in others if (header := _only_amounts(table))]
+    if others and any(map(lanes_header, tables)):
+        amounts += nodes_headers([table for table in others if not lanes_header(table)], amounts)
     for table in tables:
         if any(header.table is table for header in amounts):
             yield Layout(LANES, Evidence.CONCLUSIVE, table, None)
@@ -45,6 +49,7 @@ def _only_amounts(table: TransportationTable) -> Header | None:
 
 def _layout(table: TransportationTable, amounts: list[Header]) -> Layout | None:
     asked, supporting = table.reading.peek("format"), [header.table for header in amounts]
+    asked = "lanes" if asked == NETWORK.name else asked
     is_wanted, is_unwanted = table.reading.kind == "transportation", table.reading.kind not in (None, "transportation")
     grid = find_grid(table) if asked != "lanes" else None
     places = positions_header(table, grid) if asked is None else None

@@ -4,11 +4,13 @@ from solvers.core.options import Parameter
 from solvers.core.readers import SENSE, JsonLimit, Readers, SolutionReader, TableReader
 from solvers.reading.tables.layout import TABLE_PARAMETERS
 from solvers.transportation.files import solutions
+from solvers.transportation.files.dimacs import DIMACS
 from solvers.transportation.files.headings import VOCABULARY
-from solvers.transportation.files.layouts import LANES, TABLEAU, find_layouts
+from solvers.transportation.files.layouts import LANES, NETWORK, TABLEAU, find_layouts
+from solvers.transportation.files.network_columns import NODE_ROLES
 
 READERS = Readers(
-    formats=(TABLEAU, LANES),
+    formats=(TABLEAU, LANES, NETWORK, DIMACS),
     parameters=(
         SENSE,
         Parameter("allow_shortage", "boolean", None, "Ship as much as possible when demand cannot be met."),
@@ -16,8 +18,8 @@ READERS = Readers(
     ),
     tables=TableReader(
         find_layouts=find_layouts,
-        roles=("name", "from", "to", "cost", "capacity", "supply", "demand"),
-        max_files=3,  # costs, supply and demand
+        roles=("name", "from", "to", "cost", "capacity", "supply", "demand", "minimum", *NODE_ROLES),
+        max_files=4,  # costs or lanes, supply, demand, and a network's depots
         headings=VOCABULARY.usual("from", "to", "cost", "supply", "demand"),
         is_heading=VOCABULARY.knows,
         columns_example="from=1,to=2,cost=3",

@@ -11,11 +11,11 @@ from solvers.core.options import Options
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import MAX_EXACT, Floats, Indices
+from solvers.transportation.flow.crossover import from_cost_scaling, started_simplex
 from solvers.transportation.flow.cycles import gaining_cycle
 from solvers.transportation.flow.explanation import bottleneck, explain_bottleneck, explain_cycle
 from solvers.transportation.flow.reduction import Reduction, most_shipped
 from solvers.transportation.flow.sensitivity import sensitivity
-from solvers.transportation.flow.simplex import Simplex
 from solvers.transportation.model.network.instance import NetworkInstance, NetworkPlan
 from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.network.proof import Cycle, Potentials
@@ -30,7 +30,7 @@ def solve(network: NetworkProblem, run: Run[NetworkPlan]) -> Outcome:
         most, cycle = flow_limits(network, run.budget)
         # Whether a plan exists does not depend on the costs.
         reduction = Reduction(network if cycle is None else without_costs(network), float(most[0]))
-        simplex = Simplex(reduction.graph)
+        simplex = started_simplex(reduction.graph, run.budget)
     except OutOfBudget:
         return Outcome()
     run.end_setup()
@@ -99,4 +99,5 @@ def offer(network: NetworkProblem, run: Run[NetworkPlan], plan: NetworkPlan, *, 
 
 def warm() -> None:
     network = NetworkProblem.create(nodes=[{"supply": 1}, {"demand": 1}], lanes=[{"from": 0, "to": 1, "cost": 1}])
-    solve(network, Run(network, Options()))
+    solve(network, run := Run(network, Options()))
+    from_cost_scaling(Reduction(network, 1.0).graph, run.budget)

@@ -36,18 +36,25 @@ class Duals(NamedTuple):
 
 
 class Simplex:
-    def __init__(self, graph: FlowGraph) -> None:
-        """Start from the flow on the artificial arcs alone."""
-        root = graph.root
-        flow = np.zeros(len(graph.tail), np.int64)
-        flow[:root] = np.abs(graph.excess)
-        self.graph = graph
-        self.duals = Duals(np.zeros(root + 1, np.int64), *np.zeros((2, root + 1)))
-        self.set_basis(flow, np.arange(root))
+    def __init__(self, graph: FlowGraph, flow: Indices | None = None, basic: Indices | None = None) -> None:
+        """Start from a flow, or else from that on the artificial arcs alone.
 
-    def set_basis(self, flow: Indices, basic: Indices) -> None:
-        """`basic` holds the arc by which each node can receive more from its parent. Other arcs are empty or full."""
-        graph, nodes = self.graph, np.arange(self.graph.root)
+        `basic` holds the arc by which each node can receive more from its parent.
+        """
+        self.graph, nodes = graph, np.arange(graph.root)
+        self.duals = Duals(np.zeros(graph.root + 1, np.int64), *np.zeros((2, graph.root + 1)))
+        if flow is None or basic is None:
+            flow, basic = np.pad(np.abs(graph.excess), (0, len(graph.tail) - graph.root)), nodes
+        # Outside the tree an arc is empty or full, so one in between is doubled: the copy holds its flow.
+        between = (flow > 0) & (flow < graph.capacity)
+        between[basic] = False
+        self._doubled = doubled = np.flatnonzero(between)
+        if len(doubled):
+            graph = FlowGraph._make([*(np.append(column, column[doubled]) for column in graph[:-1]), graph.excess])
+            graph.capacity[doubled] -= flow[doubled]
+            graph.capacity[len(flow) :] = flow[doubled]
+            flow = np.append(flow * ~between, flow[doubled])
+        self._graph = graph
         tail, head = np.where(flow > 0, graph.tail, graph.head), np.where(flow > 0, graph.head, graph.tail)
         self.arcs = Arcs(tail.astype(np.uint32), head.astype(np.uint32), np.empty_like(flow), graph.capacity)
         spare = graph.capacity[basic] - flow[basic]
@@ -56,17 +63,18 @@ class Simplex:
         self.tree = tree_of(parent, basic, room, graph.capacity[basic] - room)
 
     def flow(self) -> Indices:
-        graph, tree = self.graph, self.tree
+        graph, tree, count = self._graph, self.tree, len(self.graph.tail)
         flow, basic = graph.capacity * (self.arcs.tail == graph.tail), tree.arc[:-1]
         flow[basic] = np.where(graph.tail[basic] == tree.parent[:-1], tree.room_down[:-1], tree.room_up[:-1])
-        return flow
+        flow[self._doubled] += flow[count:]
+        return flow[:count]
 
     def optimise(self, budget: Budget) -> None:
         """Pivot to the optimum, and leave its `duals`. Raises `OutOfBudget`.
 
         The pivots see reduced costs, rounded to integers. If that hid a gain, the next pass magnifies what is left.
         """
-        graph, arcs, nodes = self.graph, self.arcs, self.graph.root + 1
+        graph, arcs, nodes = self._graph, self.arcs, self.graph.root + 1
         reduced, penalty, previous = np.empty(len(graph.cost)), np.empty_like(graph.penalty), math.inf
         block = max(16, int(BLOCK_FACTOR * math.sqrt(len(reduced))))
         while True:

@@ -35,8 +35,7 @@ def read_network(nodes: Any, lanes: Any, products: Any) -> dict[str, Any]:
     lane = ObjectList(lanes, "/lanes", products, LANE_FIELDS[:2], LANE_FIELDS)
     if node.count == 0:
         raise InvalidInput("nodes needs at least one entry.", "/nodes")
-    if products and (pairs := len(products) * (node.count + lane.count)) > MAX_PAIRS:
-        raise TooLarge(f"Products times nodes and lanes may be {MAX_PAIRS:,}, and this has {pairs:,}.", "/products")
+    require_few_pairs(products or [], node.count + lane.count)
     names = node.names()
     places = node_places(node.count, names)
     fields = {
@@ -60,6 +59,11 @@ def read_network(nodes: Any, lanes: Any, products: Any) -> dict[str, Any]:
     is_open = (fields["cost"] < np.inf).any(axis=1)
     lane.require(is_open | (fields["minimum"] == 0), "minimum", "No product may use this lane, so it has no minimum.")
     return fields
+
+
+def require_few_pairs(products: Sequence[str], places: int) -> None:
+    if len(products) > 1 and (pairs := len(products) * places) > MAX_PAIRS:
+        raise TooLarge(f"Products times nodes and lanes may be {MAX_PAIRS:,}, and this has {pairs:,}.", "/products")
 
 
 def node_places(count: int, names: Sequence[str | None] | None) -> Places:

@@ -48,7 +48,7 @@ def test_chosen_columns():
 
 
 def test_a_column_that_is_not_honoured_is_named():
-    assert warned(read(FILES | {"a.csv": LANES.replace("capacity", "minimum")}), "'minimum'")
+    assert warned(read(FILES | {"a.csv": LANES.replace("capacity", "tolls")}), "'tolls'")
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_tables_side_by_side_are_refused():
 
 
 def test_a_least_amount_is_no_capacity():
-    assert "no least amount" in refusal(PLAIN | {"a": "from,to,cost,min capacity\nP,A,1,1\nQ,A,2,1\n"}).detail
+    assert read(PLAIN | {"a": "from,to,cost,min capacity\nP,A,1,1\nQ,A,2,1\n"}).minimum.tolist() == [1, 1]
 
 
 def test_a_source_spelt_two_ways_among_the_lanes_has_its_supply_once():

@@ -1,15 +1,15 @@
 """Random networks, against a plain linear or integer program."""
 
 import copy
-import os
 
 import numpy as np
 import pytest
 
 from solvers import NetworkProblem, solve
+from solvers.transportation.flow import crossover
 from tests.solvers.transportation.network.networks import BIG, by_integer_program, mixed_network
 
-SEEDS = int(os.environ.get("SEEDS", 60))
+SEEDS = 60
 
 
 def solved(request):
@@ -75,3 +75,19 @@ def test_a_price_is_the_change_for_one_more_unit(products):
             assert price == change, (seed, group, index, key)
             capacity_prices += key == "capacity" and price != 0
     assert capacity_prices > 3
+
+
+@pytest.mark.parametrize("unit", [1, 0.1, np.pi])
+def test_a_start_by_cost_scaling_changes_no_verdict_or_price(unit, monkeypatch):
+    requests = [mixed_network(seed, unit=unit) for seed in range(3 * SEEDS)]
+    plain = list(map(solved, requests))
+    monkeypatch.setattr(crossover, "MIN_SCALED_NODES", 0)
+    pivots = 0
+    for seed, (request, expected) in enumerate(zip(requests, plain, strict=True)):
+        result = solved(request)
+        assert (result.status, result.objective) == (expected.status, pytest.approx(expected.objective)), seed
+        if result.solution and unit == 1:
+            prices = [[node["price"] for node in each.solution["nodes"]] for each in (result, expected)]
+            assert prices[0] == pytest.approx(prices[1]), seed
+        pivots += expected.convergence.iterations - result.convergence.iterations
+    assert pivots > 0
