@@ -130,9 +130,10 @@ class Client:
             if error.status != 404:
                 raise
 
-    def download(self, job: Job | str, format: str = "csv") -> bytes:
-        """The solution as `csv`, `tour`, `geojson` or `sol`."""
-        return self._connection.send("GET", f"{_path(job)}/solution", query={"format": format}).data
+    def download(self, job: Job | str, format: str = "csv", *, bom: bool = False) -> bytes:
+        """The solution as `csv`, `xlsx`, `tour`, `geojson` or `sol`. With `bom`, Excel shows a CSV's accents."""
+        query = {"format": format} | ({"bom": "true"} if bom else {})
+        return self._connection.send("GET", f"{_path(job)}/solution", query=query).data
 
     def instance(self, job: Job | str) -> dict[str, Any]:
         """The job's instance, in fields that can be submitted again."""

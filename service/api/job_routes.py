@@ -28,6 +28,7 @@ _LISTING = (
 )
 _READING = (WAIT, Parameter("solution", "boolean", True, "Whether to include solutions, which can be large."))
 _FORMAT = Parameter("format", "string", "csv", _FORMATS_BY_TYPE, choices=tuple(_DOWNLOADS))
+_BOM = Parameter("bom", "boolean", False, "Begin CSV with a byte-order mark, so that Excel shows its accents.")
 _LAST_EVENT = Parameter("Last-Event-ID", "integer", 0, "Resume after this event.", 0)
 _ID = [
     {
@@ -132,17 +133,17 @@ def get_instance(job_id: str) -> Response:
         }
     },
     (*_JOB_ERRORS, 409),
-    [_FORMAT],
+    [_FORMAT, _BOM],
 )
 def download_solution(job_id: str) -> Response:
     """Download a job's solution as a file"""
-    asked, record = read_query(query(), [_FORMAT]), own_job(job_id)
+    asked, record = read_query(query(), [_FORMAT, _BOM]), own_job(job_id)
     result = record.result()
     if result is None or result["solution"] is None:
         raise Conflict(f"The job has no solution: it is {result['status'] if result else record.state}.")
     name = f"{record.kind}-{record.id[:8]}.{asked['format']}"
     return Response(
-        render_solution(own_instance(job_id), result, asked["format"]),
+        render_solution(own_instance(job_id), result, asked["format"], bom=asked["bom"]),
         content_type=_DOWNLOADS[asked["format"]].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

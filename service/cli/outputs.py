@@ -58,7 +58,9 @@ def require_fitting(targets: Sequence[Target], problem: Problem[Any], inputs: Se
                 raise InvalidInput(error.faults[0].detail, parameter=target.flag) from None
 
 
-def write(targets: Sequence[Target], problem: Problem[Any], result: dict[str, Any], say: Callable[[str], None]) -> None:
+def write(
+    targets: Sequence[Target], problem: Problem[Any], result: dict[str, Any], say: Callable[[str], None], bom: bool
+) -> None:
     # Files come first: a pipe that closes early must not cost them.
     for target in sorted(targets, key=lambda each: each.is_standard_output):
         if target.format == "json":
@@ -69,7 +71,7 @@ def write(targets: Sequence[Target], problem: Problem[Any], result: dict[str, An
             say(f"There is no solution, so {target.path} was not written.")
             continue
         else:
-            data = render_solution(problem, result, target.format)
+            data = render_solution(problem, result, target.format, bom=bom)
         if target.is_standard_output:
             click.echo(data, nl=False)
         else:

@@ -101,6 +101,7 @@ _TARGET = click.Path(dir_okay=False, writable=True, allow_dash=True, path_type=P
     "-o", "--output", "paths", type=_TARGET, multiple=True, help="Write the solution; the suffix is its format."
 )
 @click.option("--output-format", type=click.Choice(_OUTPUT_FORMATS), help="The format, whatever the suffix.")
+@click.option("--bom", is_flag=True, help="Begin CSV with a byte-order mark, so that Excel shows its accents.")
 @click.option("--plot", type=_TARGET, help="Draw the answer and its convergence, as SVG.")
 @click.option("-q", "--quiet", is_flag=True, help="Print no progress and no summary.")
 @click.option("-p", "--parameter", "parameters", metavar="NAME=VALUE", multiple=True, help="One of the method's own.")
@@ -143,6 +144,7 @@ def _solve(
     as_json: bool,
     paths: tuple[Path, ...],
     output_format: str | None,
+    bom: bool,
     plot: Path | None,
     quiet: bool,
     parameters: tuple[str, ...],
@@ -167,7 +169,7 @@ def _solve(
 
     if not quiet and not any(target.is_standard_output for target in targets):
         click.echo(summary(problem, result))
-    outputs.write(targets, problem, result, progress.say)
+    outputs.write(targets, problem, result, progress.say, bom)
     return _EXIT_BY_STATUS[result["status"]]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from solvers.core.downloads import Download, csv_bytes
+from solvers.core.downloads import XLSX, Download, csv_bytes, xlsx_bytes
 from solvers.core.method import Method
 from solvers.core.presentation import Bars, Columns, Listing, Map, Summary
 from solvers.core.problem import Problem
@@ -32,10 +32,10 @@ class Kind:
     methods: tuple[Method, ...] = ()  # its own; a published method names the types that it solves
     readers: Readers = field(default_factory=Readers)  # its files
     # Each of the next three is given the problem and a solution.
-    table: Callable[[Any, Solution], Columns]  # the whole solution, as the CSV download has it
+    table: Callable[[Any, Solution], Columns]  # the whole solution, as the CSV and xlsx downloads have it
     summary: Callable[[Any, Solution], Summary] | None = None  # for a terminal; by default the table
     figure: Callable[[Any, Solution], Map | Bars | None] = lambda problem, solution: None
-    more_downloads: tuple[Download, ...] = ()
+    more_downloads: tuple[Download, ...] = ()  # one called csv or xlsx replaces that of the table
 
     @property
     def name(self) -> str:
@@ -49,8 +49,12 @@ class Kind:
         def write_csv(problem: Any, result: dict[str, Any]) -> bytes:
             return csv_bytes(self.table(problem, result["solution"]))
 
+        def write_xlsx(problem: Any, result: dict[str, Any]) -> bytes:
+            return xlsx_bytes({"Solution": self.table(problem, result["solution"])})
+
+        xlsx = Download("xlsx", "Excel", XLSX, write_xlsx)
         csv = Download("csv", "CSV", "text/csv; charset=utf-8", write_csv)
-        return {each.format: each for each in (csv, *self.more_downloads)}
+        return {each.format: each for each in (csv, xlsx, *self.more_downloads)}
 
     def summarise(self, problem: Any, solution: Solution) -> Summary:
         return self.summary(problem, solution) if self.summary else Listing("rows", self.table(problem, solution))

@@ -15,6 +15,8 @@ from solvers.core.presentation import Map
 from solvers.core.values import Floats
 
 GEOJSON = "application/geo+json"
+# RFC 7946 knows only degrees. The older member `crs` takes this local system, in the well-known text that GDAL reads.
+PLANE = 'LOCAL_CS["x and y on a plane, not longitude and latitude"]'
 MAX_SCALED_PLACES = 1_000  # multidimensional scaling takes time in the cube of their number
 
 Feature = dict[str, Any]
@@ -76,8 +78,9 @@ def line_feature(path: list[list[float]], metric: str | None, properties: dict[s
     return _feature(shape, line, properties)
 
 
-def geojson_bytes(features: list[Feature]) -> bytes:
-    return orjson.dumps({"type": "FeatureCollection", "features": features})
+def geojson_bytes(features: list[Feature], metric: str | None) -> bytes:
+    system = {} if on_globe(metric) else {"crs": {"type": "name", "properties": {"name": PLANE}}}
+    return orjson.dumps({"type": "FeatureCollection", **system, "features": features})
 
 
 def _feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> Feature:

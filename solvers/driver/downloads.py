@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from codecs import BOM_UTF8
 from typing import Any
 
 from solvers.core.downloads import Download
@@ -26,9 +27,12 @@ def find_download(problem: Problem[Any], format: str) -> Download:
     return known[format]
 
 
-def render_solution(problem: Problem[Any], result: dict[str, Any], format: str) -> bytes:
-    """The solution of `result`, a result as JSON, as a file. Raises `InvalidInput` if the format does not fit."""
+def render_solution(problem: Problem[Any], result: dict[str, Any], format: str, *, bom: bool = False) -> bytes:
+    """The solution of `result`, a result as JSON, as a file. Raises `InvalidInput` if the format does not fit.
+
+    With `bom`, CSV begins with a byte-order mark, without which Excel misreads names beyond ASCII.
+    """
     download = find_download(problem, format)
     if result.get("solution") is None:
         raise InvalidInput("There is no solution to write.", parameter="format")
-    return download.write(problem, result)
+    return (BOM_UTF8 if bom and format == "csv" else b"") + download.write(problem, result)

@@ -175,7 +175,7 @@ def _read_upload(
         _require_alone(alone)
         return _read_document(document, asked, reading)
     match = asked or text_format(text, reading)
-    if "\n" not in text:
+    if "\n" not in text and not (match and text.lstrip().startswith("<")):
         raise Unreadable(
             "This is one line, in no format that Tourflow reads. "
             "With curl, send a file as --data-binary @FILE: curl -d drops its line ends."

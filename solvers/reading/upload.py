@@ -6,6 +6,7 @@ import gzip
 import io
 import zlib
 from dataclasses import dataclass
+from pathlib import PureWindowsPath
 
 from solvers.core.errors import TooLarge, Unreadable
 from solvers.core.limits import Limits
@@ -24,6 +25,11 @@ class Upload:
     data: bytes
     name: str = ""
     field: str = ""
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        """What may say what the file holds: its form field, and its name without the folders."""
+        return self.field, PureWindowsPath(self.name).name  # which knows both kinds of slash
 
     @property
     def is_compressed(self) -> bool:

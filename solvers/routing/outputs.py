@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from solvers.core import maps
-from solvers.core.downloads import PLAIN_TEXT, Download
+from solvers.core.downloads import PLAIN_TEXT, XLSX, Download
 from solvers.core.kind import Solution
 from solvers.core.metrics import GREAT_CIRCLE
 from solvers.core.presentation import Columns, Itineraries, Itinerary, Map
@@ -72,7 +72,7 @@ def figure(problem: RoutingProblem, solution: Solution) -> Map | None:
 
 
 DOWNLOADS = (
-    Download("xlsx", "Excel", sheets.XLSX, sheets.workbook, sheets.refusal),
+    Download("xlsx", "Excel", XLSX, sheets.workbook, sheets.refusal),
     Download("html", "Printable", "text/html; charset=utf-8", sheets.html, sheets.refusal),
     Download("geojson", "GeoJSON", maps.GEOJSON, geography.geojson, geography.geojson_refusal),
     Download("gpx", "GPX", "application/gpx+xml", geography.gpx, geography.gpx_refusal),

@@ -55,7 +55,7 @@ def _geojson(problem: TspProblem, result: dict[str, Any]) -> bytes:
     for stop, (city, position) in enumerate(zip(tour, stops, strict=True), start=1):
         name = {} if problem.names is None else {"name": problem.names[city]}
         features.append(maps.point_feature(position, {"stop": stop, "index": city, **name}))
-    return maps.geojson_bytes(features)
+    return maps.geojson_bytes(features, problem.metric)
 
 
 def _geojson_refusal(problem: TspProblem) -> str | None:

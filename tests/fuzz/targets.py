@@ -64,6 +64,7 @@ def _seeds(*texts):
 _EXTRAS = " UP BND TABLE -1\n SC BND CHAIR 9\nQUADOBJ\n CHAIR TABLE 2\nENDATA"
 _TRIANGLE = samples.ATSP.replace("ATSP", "TSP").replace("FULL_MATRIX", "UPPER_DIAG_ROW").replace("5 6 9999\n", "")
 _MERGED = BOOK.read(SHEET).replace(b"</sheetData>", b'</sheetData><mergeCells><mergeCell ref="A2:A3"/></mergeCells>')
+_XPRESS = "min\n 2 1x + y\nst\n 1x >= 1\nint\n 1x\nsemi continuous\n y > 2\nend"
 _AMOUNTS = f"\f{samples.SUPPLY}\f{samples.DEMAND}"
 
 # Each target's function and the inputs that it starts from.
@@ -75,7 +76,7 @@ TARGETS = {
     "mps": (lambda data: instance(data, format="mps"), _seeds(samples.MPS, samples.MPS.replace("ENDATA", _EXTRAS))),
     "lp": (
         lambda data: instance(data, format="lp"),
-        _seeds(samples.LP, "min\n x + [ x^2 + 2 x * y ]/2\nst\n x >= 1\nbounds\n y free\nsemi\n x\nbin\n y\nend"),
+        _seeds(samples.LP, _XPRESS, "min\n x + [ x^2 + 2 x * y ]/2\nst\n x >= 1\nbounds\n y free\nbin\n y\nend"),
     ),
     "qubo": (lambda data: instance(data, "integer"), _seeds(samples.QUBO, samples.GSET, samples.ORLIB)),
     "cities": (
@@ -85,6 +86,7 @@ TARGETS = {
             "lat;lon\n33°52'12\"S;1.234,5\nTotal;\n", ",1,2\n1,,5\n2,5,\n", ",B,C\nA,1,2\nB,,3\n", "0,1,2\n0,3\n0\n",
             "lat,a,lon,b\n3,S,4,W\n5,N,6,E\nAll,,10,\n", "# x y\n1 2\n3 4\n", ",0,1\n0,5,6\n1,7,8\n2,9,3\n",
             ",A,B,Total\nA,0,1,1\nB,2,0,2\n", "start,end,time,x,y\n1,2,3,4,5\n",
+            "id,name,A,B\n1,A,0,5\n2,B,4,0\n", "0,1,2\n0,4,5\n6,0,7\n8,9,0\n", "2 cities\n1 2\n3 4\nEOF\n",
         ),
     ),
     "shipping": (
@@ -93,6 +95,7 @@ TARGETS = {
             samples.TABLEAU, samples.LANES + _AMOUNTS, ",Leeds,York\nMill,1,$2\nQuay,-,4\n" + _AMOUNTS,
             ",To,,Supply\n,A,B\nP,1,2,5\nAll,1,2,5\nDemand,4,1\n", ",,A,All,Supply\n0,P,1,1,5\n1,Demand,5,5\n,,A,All\n",
             "from,to,cost\n1,A,2\n\fid,name,supply\n1,P,5\n\fDemand point,qty\nA,5\n",
+            samples.UNLABELLED, samples.ASSIGNMENT, "5 1 6\n2 3 4\n7 3\n",
         ),
     ),
     "fleets": (
@@ -100,6 +103,8 @@ TARGETS = {
         _seeds(fleets.CVRP, fleets.FLEET, fleets.SOLOMON, fleets.LI_LIM, f"{fleets.STOPS}\f{fleets.VEHICLES}"),
     ),
     "json": (instance, _seeds(samples.GEOJSON, *(orjson.dumps(content(problem)) for problem in SOLVED))),
+    "json-lists": (instance, _seeds(samples.JSON_STOPS, samples.OSRM, samples.GOOGLE, "[[0,1],[2,0]]", "[[1,2]]")),
+    "gps": (instance, _seeds(samples.GPX, samples.KML)),
     "any": (
         instance,
         _seeds(*samples.TEXTS.values(), gzip.compress(b"x,y\n1,2", mtime=0), samples.STOPS.encode("utf-16")),

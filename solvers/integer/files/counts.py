@@ -19,11 +19,11 @@ _MPS_SPACED_NAME = re.compile(r"\n {4}(?=\S++ {1,6}+\S)(?=.{0,6} [^ \n]).{8}  \S
 
 _LP_COMMENT = re.compile(r"\\.*+")
 _LP_CONSTRAINTS = re.compile(r"\n[ \t]*+(?i:subject to|such that|s\.?t\.?) *+:?+ *+(?=\n)")
-_LP_LATER = re.compile(r"\n[ \t]*+(?=[bgiseBGISE])(?i:bound|gen|integer|bin|semi|sos|end)")
+_LP_LATER = re.compile(r"\n[ \t]*+(?=[bgiseBGISE])(?i:bound|gen|int|bin|semi|s\.[ci]\.|sos|end)")
 _LP_ROW_END = re.compile(r"[<>=] *+[-+]?+[\d.]++ *+\n")
 _LP_VARIABLE = re.compile(r" ([A-Za-z_]\w*+(?:\(\S*\)|\[\S*\])?+)(?=\s)(?! *+:)")
 _LP_KEYWORDS = re.compile(
-    r"(?:min|max)(?:imi[sz]e|imum)?|st|subject|to|such|that|lazy|user|cuts|constraints|bounds?|gen(?:erals?)?|integers?"
+    r"(?:min|max)(?:imi[sz]e|imum)?|st|subject|to|such|that|lazy|user|cuts|constraints|bounds?|gen(?:erals?)?|int(?:eger)?s?"
     r"|bin(?:ary|aries)?|semis?|continuous|end|free|inf(?:inity)?",
     re.IGNORECASE,
 )

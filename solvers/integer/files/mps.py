@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.core.errors import InvalidInput, TooLarge, near_miss, shown, some_of
+from solvers.core.options import Parameter
 from solvers.core.readers import Reading
 from solvers.integer.files.counts import require_small_mps
 from solvers.integer.files.model import Model, bound_value
@@ -31,10 +32,14 @@ BOUND_TYPES = (*VALUED_BOUNDS, "FR", "MI", "PL", "BV", "SC", "SI")
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))  # as slices of a line
 MAX_FIELDS = 7  # no line needs more, so a long one is never split further
 OBJECTIVE, FREE_ROW = -1, -2  # in place of a row's index
+CONSTANT_SIGN = Parameter(
+    "constant_sign", "string", None, "How an MPS objective's right-hand side counts.", choices=("minus", "plus")
+)
 
 _TAKES_ARGUMENT = ("OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION")
 _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _SENSE_COMMENT = re.compile(r"\*\s*+SENSE\s*+:\s*+(min|max)", re.IGNORECASE)
+_GLPK_HEADER = re.compile(r"\s*+\* Problem:.*+(?:\s*+\* (?:Class|Rows|Columns|Non-zeros):.*+){4}", re.IGNORECASE)
 _MODEL_GOES_ON = re.compile(r"\s*+(?:ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QMATRIX|QSECTION|SOS)\b", re.IGNORECASE)
 
 
@@ -68,6 +73,7 @@ class MpsReader:
         self.fixed_may_help = False
         self.section = ""
         self.commented_sense: str | None = None
+        self.from_glpk = False
         self.objective: str | None = None
         self.rows: dict[str, int] = {}
         self.row_types: list[str] = []
@@ -84,6 +90,7 @@ class MpsReader:
 
     def read(self, text: str) -> IntegerProblem:
         handle: Callable[[list[str]], None] = self._outside_sections
+        self.from_glpk = bool(_GLPK_HEADER.match(text))
         numbered = enumerate(lines(text), 1)
         for self.line, content in numbered:
             fields = content.split(None, MAX_FIELDS)
@@ -343,9 +350,17 @@ class MpsReader:
             model.sense = self.commented_sense
             if model.sense == "max":
                 warn("The model is maximised, as its *SENSE comment says. Some solvers ignore that comment.")
+        if self.from_glpk and model.sense is None and not self.reading.peek("sense"):
+            warn("GLPK writes no sense into an MPS file, so the model is minimised. Else set sense to max.")
+        given = self.reading.parameter("constant_sign")
         if side := self.given["RHS"].get(OBJECTIVE):
-            model.constant = -side
-            warn(f"The objective row's right-hand side was read as minus a constant: the objective has {-side:+.15g}.")
+            sign, other = ("plus", "minus") if given == "plus" or (self.from_glpk and not given) else ("minus", "plus")
+            model.constant = side if sign == "plus" else -side
+            if not given:
+                warn(
+                    f"The objective row's right-hand side was read as {sign} a constant: the objective has "
+                    f"{model.constant:+.15g}. For the opposite, set constant_sign to {other}."
+                )
         if free := [name for name, row in self.rows.items() if row == FREE_ROW]:
             warn(f"The objective is {shown(self.objective)}. Other rows of type N were passed over: {some_of(free)}.")
         if unbounded := sorted(model.integer - self.bounded):

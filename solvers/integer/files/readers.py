@@ -4,7 +4,8 @@ from solvers.core.options import Parameter
 from solvers.core.readers import SENSE, JsonLimit, Readers, SolutionReader, TextFormat
 from solvers.integer.files import recognition, solutions
 from solvers.integer.files.lp import read_lp
-from solvers.integer.files.mps import read_mps
+from solvers.integer.files.lp_tokens import DIGIT_NAMES
+from solvers.integer.files.mps import CONSTANT_SIGN, read_mps
 from solvers.integer.files.qubo import read_edge_list, read_qbsolv
 
 READERS = Readers(
@@ -17,6 +18,8 @@ READERS = Readers(
     ),
     parameters=(
         SENSE,
+        DIGIT_NAMES,
+        CONSTANT_SIGN,
         Parameter("problem_number", "integer", None, "Which problem of an OR-Library file with several, from 1.", 1),
     ),
     solutions=SolutionReader(

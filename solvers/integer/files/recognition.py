@@ -16,6 +16,9 @@ _LP_OPENING = re.compile(
 )
 _LP_SECTION = re.compile(rf"^{_SPACE}(?:subject\s++to|such\s++that|s\.?t\.?|bounds|end)(?![^\s:\\])", _FLAGS)
 _LP_TERM = re.compile(r"[+:<>=]|\A\s*+\\")
+_LP_BODY = re.compile(rf"[<>=]|^{_SPACE}end{_SPACE}$", _FLAGS)
+_CELLS = re.compile(r"[^\n:\\\[+]*[,;|]")  # after a first word Max: a table's row, as in Max Bar,51.7,-0.3
+_LP_SOLVE = r"\A\s*+/\*[^\0]*;|\A(?:\s*+//.*+)*+\s*+(?i:max|min)[a-z]*+\s*+:[^;<>=]*+;"
 _QBSOLV = re.compile(rf"^{_SPACE}p[ \t]++qubo\b", _FLAGS)
 _NUMBER = r"[-+.\d][-+.\deE]*+"
 _GAP = r"[ \t,;]++"
@@ -27,7 +30,7 @@ _EDGE_LIST = re.compile(
 UNSUPPORTED = (
     (re.compile(r"^[LDCQ][CBMIG][NBLDCQ]\b.*+\n\s*+m(?:in|ax)imize", re.MULTILINE), "in QPLIB's format. Send its .lp."),
     (re.compile(r"\Ag\d++ \d++ \d"), "an AMPL .nl model. Write it as MPS or LP."),
-    (re.compile(r"\A\s*+(?:/\*|max:|min:)[^\0]*;\s*\Z"), "in lp_solve's LP format. Write it as MPS or CPLEX LP."),
+    (re.compile(_LP_SOLVE), "in lp_solve's LP format. Write it as MPS or CPLEX LP."),
 )
 
 
@@ -38,7 +41,10 @@ def mps(text: str, reading: Reading) -> Evidence:
 
 def lp(text: str, reading: Reading) -> Evidence:
     head, is_wanted = text[:SAMPLE], reading.kind == "integer"
-    opens = _LP_OPENING.match(head) and (is_wanted or _LP_SECTION.search(head) or _is_long_sum(text))
+    has_model = (_LP_SECTION.search(head) and _LP_BODY.search(head)) or _is_long_sum(text)
+    opens = (opening := _LP_OPENING.match(head)) and (
+        is_wanted or (has_model and not _CELLS.match(head, opening.end()))
+    )
     fits = opens or (is_wanted and _LP_SECTION.search(head) and _LP_TERM.search(head))
     return Evidence.KEYWORDS if fits else Evidence.NONE
 

@@ -34,7 +34,7 @@ def delimited_sheet(text: str, upload: Upload, reading: Reading) -> Sheet:
     def rows() -> Iterator[Row]:
         return _rows(text, chosen, sheet, reading)
 
-    sheet = Sheet(rows, upload.name or upload.field, (upload.field, upload.name), chosen)
+    sheet = Sheet(rows, upload.name or upload.field, upload.titles, chosen)
     quotes = (block.encode().translate(None, _NOT_QUOTES) for block in blocks(text) if '"' in block)
     if not any(b'"' in each.replace(b'""', b"") for each in quotes):  # each line closes the quotes that it opens
         sheet.text = text

@@ -23,6 +23,7 @@ _UNIT_CELL = re.compile(
     r"|[-–°$€£%]|[(\[][^\d]{1,20}[)\]]|(?:[$€£]|usd|eur|gbp)(?:/\w+)?|k?m|mi(?:les|n)?|deg(?:rees)?|t|kg|units?|pcs",
     re.IGNORECASE,
 )
+_TWIN_SUFFIXES = ("12", "01", "ab", "ij", "uv")
 _NEXT_ROLE = re.compile(r"[,;]\s*+(?=\w++\s*+[=:])")
 
 
@@ -177,7 +178,20 @@ def candidates(
     starts = found.get("from", [])
     if "to" not in found and len(starts) == 2 and _PLANT_TO_STORE.fullmatch(" ".join(map(row.cell, starts))):
         found["from"], found["to"] = starts[:1], starts[1:]
+    if {"from", "to"} <= set(roles) - chosen.keys() and "cost" in found and not {"from", "to"} <= found.keys():
+        found |= _twin_columns(row.cells[: found["cost"][0]])
     return found
+
+
+def _twin_columns(headings: list[str]) -> dict[str, list[int]]:
+    """The ends of a pair, headed by one word with two suffixes: City1 and City2, or node_a and node_b."""
+    suffixes: dict[str, list[tuple[str, int]]] = {}
+    for at, heading in enumerate(headings):
+        joined = "".join(_words(heading[:MAX_HEADING_LENGTH]))
+        if COMMON.fits(joined[:-1]).keys().isdisjoint(("x", "y", "z", "lat", "lon", "cost")):
+            suffixes.setdefault(joined[:-1], []).append((joined[-1:], at))
+    twins = (each for each in suffixes.values() if "".join(suffix for suffix, _ in each) in _TWIN_SUFFIXES)
+    return {end: [at] for end, (_, at) in zip(("from", "to"), next(twins, ()), strict=False)}
 
 
 def single_columns(sheet: Sheet, row: Row, found: dict[str, list[int]]) -> dict[str, int]:

@@ -11,7 +11,7 @@ from itertools import islice
 
 import numpy as np
 
-from solvers.core.errors import InvalidInput, near_miss, shown, some_of
+from solvers.core.errors import InvalidInput, near_miss, shown
 from solvers.core.readers import Reading
 from solvers.core.values import Floats
 from solvers.reading.tables.cells import CellNumbers, looks_numeric
@@ -28,9 +28,10 @@ from solvers.reading.tables.headings import (
 from solvers.reading.tables.sheet import MAX_NOTES, Row, Sheet
 
 BATCH_ROWS = 1_000  # rows turned into numbers at a time
+MAX_NAMED = 50  # unused columns in a warning
 HEMISPHERES = {"lat": "NS", "lon": "EW"}
 
-_NOTE = re.compile(r"#(?!\d)|//|\*|(?:source|notes?|generated|exported|printed|page)\b|.*: ", re.IGNORECASE)
+_NOTE = re.compile(r"#(?!\d)|//|\*|(?:source|notes?|generated|exported|printed|page)\b|eof$|.*: ", re.IGNORECASE)
 
 
 class Table:
@@ -74,6 +75,14 @@ class Table:
 
     def pass_over(self, row: Row) -> None:
         self.reading.warn(f"The text on {self.sheet.place(row.line)} was passed over: {shown(row.filled[0])}.")
+
+    def warn_of_unused(self, headings: Row, columns: Collection[int]) -> None:
+        """Name columns by their headings, or else by their numbers."""
+        names = [shown(headings.cell(at)) if headings.cell(at) else f"column {at + 1}" for at in sorted(columns)]
+        more = f" and {len(names) - MAX_NAMED:,} more" if len(names) > MAX_NAMED else ""
+        place = f" on {self.sheet.place(headings.line)}" if any(headings.cells) else ""
+        if names:
+            self.reading.warn(f"Columns{place} were not used: {', '.join(names[:MAX_NAMED])}{more}.")
 
     def warn_of_gaps(self, warning: str, headings: int) -> None:
         """For cells with no number under the line of the headings. Merged cells look filled, but are not."""
@@ -157,8 +166,12 @@ class Header:
         rows = self._rows([columns[role] for role in parts])
         known: dict[str, str] = {}  # one string for a name, however often it recurs
         last_rows: list[Row] = []
+        filled = {at for at, heading in enumerate(self.row.cells) if heading}
+        unheaded = len(filled) < len(self.row.cells) or sheet.in_workbook
         while batch := list(islice(rows, BATCH_ROWS)):
             last_rows = (last_rows + batch)[-MAX_NOTES:]
+            if unheaded:
+                filled.update(at for row in batch for at, cell in enumerate(row.cells) if cell)
             lines.extend(row.line for row in batch)
             limits.require_so_far(limit, len(lines) - MAX_NOTES, file=sheet.file, line=lines[-1])
             for role, at in columns.items():
@@ -172,6 +185,7 @@ class Header:
                     parts[role].append(self._numbers(role, cells, batch, at, role in optional))
         if not lines and not may_be_empty:
             raise sheet.fault("The table has headings, but no rows under them.", self.row.line)
+        table.warn_of_unused(self.row, filled - set(columns.values()))
         for note in self._notes:
             table.pass_over(note)
         for role in texts.keys() & {"from", "to"}:
@@ -195,9 +209,6 @@ class Header:
         if len(set(columns.values())) < len(columns):
             raise InvalidInput("columns gives one column two roles.", parameter="columns")
         self._require_in_line(columns)
-        unused = [cell for at, cell in enumerate(self.row.cells) if cell and at not in columns.values()]
-        if unused:
-            table.reading.warn(f"Columns on {table.sheet.place(self.row.line)} were not used: {some_of(unused)}.")
         return columns
 
     def _require_in_line(self, columns: dict[str, int]) -> None:
@@ -208,7 +219,7 @@ class Header:
         if table.sheet.separator != " " or spare < 1 or last < len(columns) or table.chosen:
             return
         detail = f"There are {self.row.width} words of headings over {self.row.width - spare} columns."
-        advice = "set columns by number, as in x=2,y=3"
+        advice = "set columns by number, as in lat=2,lon=3 for degrees or x=2,y=3 on a plane"
         if spare > 1:
             raise table.sheet.fault(f"{detail} To say which is which, {advice}.", self.row.line, parameter="columns")
         table.reading.warn(f"{detail} If a heading holds a space, {advice}.")

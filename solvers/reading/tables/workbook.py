@@ -43,7 +43,7 @@ def workbook_sheets(data: bytes, upload: Upload, reading: Reading) -> list[Sheet
             (packed,) = tee(_packed_rows(page, sources, reading), 1)  # each copy replays what has been parsed
             file, titles = (
                 f"{upload.name}, sheet {page.title}".removeprefix(", "),
-                (page.title, upload.field, upload.name),
+                (page.title, *upload.titles),
             )
             merges = list(map(_merge, known.merges))
             long = partial(long_cells, data, parts[page.title], strings, reading.limits.name_length)

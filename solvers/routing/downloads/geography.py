@@ -33,7 +33,7 @@ def geojson(problem: RoutingProblem, result: dict[str, Any]) -> bytes:
     for job in unserved_of(problem, result["solution"]):
         properties = {**job.given, "name": job.label, "unserved": True}
         points += [maps.point_feature(positions[place], properties) for place in job.places]
-    return maps.geojson_bytes(lines + points)
+    return maps.geojson_bytes(lines + points, problem.metric)
 
 
 def gpx(problem: RoutingProblem, result: dict[str, Any]) -> bytes:

@@ -24,7 +24,6 @@ from solvers.routing.downloads.steps import (
 )
 from solvers.routing.model.problem import RoutingProblem
 
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MAX_VISITS = 20_000  # a workbook takes about a second for each 5,000
 MAX_TITLE = 31  # letters in a sheet's name
 

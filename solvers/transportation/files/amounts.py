@@ -23,7 +23,7 @@ from solvers.transportation.model.problem import TransportationProblem
 
 SIDES = {"supply": "source", "demand": "sink"}
 _TITLES = {
-    "supply": re.compile(r"suppl|source|origin|plant|factor|angebot", re.IGNORECASE),
+    "supply": re.compile(r"suppl|(?<!re)source|origin|plant|factor|angebot", re.IGNORECASE),
     "demand": re.compile(r"demand|sink|destination|customer|market|bedarf|nachfrage", re.IGNORECASE),
 }
 _ROW_NUMBERS = re.compile(r"|#|n[or]\.?|row|index|unnamed: 0", re.IGNORECASE)

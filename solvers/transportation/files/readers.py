@@ -6,11 +6,11 @@ from solvers.reading.tables.layout import TABLE_PARAMETERS
 from solvers.transportation.files import solutions
 from solvers.transportation.files.dimacs import DIMACS
 from solvers.transportation.files.headings import VOCABULARY
-from solvers.transportation.files.layouts import LANES, NETWORK, TABLEAU, find_layouts
+from solvers.transportation.files.layouts import ASSIGNMENT, LANES, NETWORK, TABLEAU, find_layouts
 from solvers.transportation.files.network_columns import NODE_ROLES
 
 READERS = Readers(
-    formats=(TABLEAU, LANES, NETWORK, DIMACS),
+    formats=(TABLEAU, ASSIGNMENT, LANES, NETWORK, DIMACS),
     parameters=(
         SENSE,
         Parameter("allow_shortage", "boolean", None, "Ship as much as possible when demand cannot be met."),

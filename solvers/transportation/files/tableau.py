@@ -106,10 +106,12 @@ def read_tableau(table: TransportationTable, tableau: Tableau) -> Transportation
     foot = _amounts_row(table, tableau)
     columns = _cost_columns(table, tableau, foot)
     unheaded = [at for at in range(tableau.left + 1, tableau.margin) if not (headings.cell(at) or foot.cell(at))]
+    beyond = max(headings.width, foot.width)
     costs: list[Floats] = []
     names, amounts, blanks = [], [], 0
     before, notes = headings.line, 0
     totals: list[Row] = []
+    unused: set[int] = set()
     for row in _rows(table, tableau):
         if row.line == foot.line:
             continue
@@ -126,6 +128,7 @@ def read_tableau(table: TransportationTable, tableau: Tableau) -> Transportation
             continue
         if stray := [at for at in unheaded if looks_numeric(row.cell(at))]:
             raise sheet.fault("This cost is in a column with no heading and no amount.", row.line, stray[0])
+        unused.update(at for at in (*range(tableau.left), *unheaded, *range(beyond, row.width)) if row.cell(at))
         table.reading.limits.require("cells", (len(costs) - len(totals)) * len(columns), line=row.line)
         table.reading.limits.require("cities", len(costs) - len(totals), line=row.line)
         costs.append(_numbers(table, row, columns, optional=True))
@@ -133,11 +136,13 @@ def read_tableau(table: TransportationTable, tableau: Tableau) -> Transportation
         names.append(str(label))
         blanks += sum(row.cell(columns[k]).lower() in UNKNOWN for k in np.flatnonzero(np.isnan(costs[-1])))
         before, totals = row.line, [*totals[-MAX_NOTES:], row] if may_be_total(label) else []
-    for total in totals[len(totals) - count_totals(len(totals), [np.array(amounts)]) :]:
+    labels = [row.cell(tableau.left) for row in totals]
+    for total in totals[len(totals) - count_totals(labels, [np.array(amounts)]) :]:
         table.pass_over(total)
         del names[-1], amounts[-1], costs[-1]
     if not costs:
         raise sheet.fault("The tableau has no row of costs.", headings.line)
+    table.warn_of_unused(headings, unused)
     matrix = np.array(costs)
     _require_costs(table, tableau, matrix)
     _warn_of_closed_lanes(table, tableau, matrix, blanks)
@@ -204,7 +209,7 @@ def _cost_columns(table: Table, tableau: Tableau, foot: Row) -> list[int]:
             columns.append(at)
     if len(columns) > 1 and may_be_total(headings.cell(columns[-1])):
         amounts = _numbers(table, foot, columns, optional=True)
-        if adds_up(amounts[-1:], amounts[:-1]):
+        if adds_up(amounts[-1], amounts[:-1], headings.cell(columns[-1])):
             remarks.append(headings.cell(columns.pop()))
     if doubtful := [headings.cell(at) for at in columns if is_total(headings.cell(at))]:
         table.reading.warn(f"Columns were read as places: {some_of(doubtful)}. If they are totals, remove them.")

@@ -12,7 +12,7 @@ from solvers.core.values import Floats
 from solvers.reading.numbers import number_or_none
 from solvers.reading.tables.cells import is_value, looks_numeric
 from solvers.reading.tables.counts import count_records
-from solvers.reading.tables.grid import Grid, mostly_text, require_labels_first, row_numbers
+from solvers.reading.tables.grid import Grid, is_counting, mostly_text, require_labels_first, row_numbers
 from solvers.reading.tables.headings import folded, is_total, is_units
 from solvers.reading.tables.records import Table, is_note
 from solvers.reading.tables.sheet import MAX_NOTES, Row
@@ -37,6 +37,7 @@ def read_distances(table: Table, grid: Grid) -> TspProblem:
         and _numbers_label(table, grid)
     ):
         grid = grid._replace(top_labels=True, side_labels=True)
+    table.warn_of_unused(grid.first, [at for at in range(grid.left, grid.start) if at != grid.names])
     labels = _top_labels(table, grid)
     remarks = _remark_columns(table, grid, labels)
     del labels[len(labels) - remarks :]
@@ -50,7 +51,7 @@ def read_distances(table: Table, grid: Grid) -> TspProblem:
     for row in _body(table, grid, len(labels)):
         row = Row(row.line, row.cells[: grid.start + len(labels)]) if remarks else row
         reading.limits.require("cells", max(len(parts) + 1, row.width - grid.start) ** 2, line=row.line)
-        names.append(str(row.cell(grid.left)))
+        names.append(str(row.cell(grid.names)))
         lines.append(row.line)
         parts.append(row_numbers(table, row, row.cells[grid.start : row.width], grid.start))
         lengths.append(len(row.cells) - grid.start)
@@ -82,10 +83,9 @@ def _numbers_label(table: Table, grid: Grid) -> bool:
     side = [row.cell(grid.left) for row in rows]
     if len(set(top)) < len(top) or not set(side) <= set(top) or not all(map(str.isdecimal, top)):
         return False
-    counting = any(top == [str(first + k) for k in range(len(top))] for first in (0, 1))
     codes = len(set(map(len, top))) == 1 and len(top[0]) >= CODE_DIGITS
     inner = [row.cells[grid.left + 1 :] + [""] * len(rows) for row in rows]
-    if counting or codes or any(inner[i][j] != inner[j][i] for i in range(len(rows)) for j in range(i)):
+    if is_counting(top) or codes or any(inner[i][j] != inner[j][i] for i in range(len(rows)) for j in range(i)):
         detail = "The first row and column could be labels or distances. Set labels to true or false."
         raise table.sheet.fault(detail, grid.first.line, parameter="labels")
     table.reading.warn(_AS_DISTANCES)
@@ -95,7 +95,7 @@ def _numbers_label(table: Table, grid: Grid) -> bool:
 def _top_labels(table: Table, grid: Grid) -> list[str]:
     if not grid.top_labels:
         return []
-    labels = list(map(str, grid.first.cells[grid.left : grid.first.width]))
+    labels = list(map(str, grid.first.cells[grid.left + grid.further : grid.first.width]))
     below = table.sheet.head_under(grid.first.line)
     # R writes no corner cell, and neither can a table that is set out with spaces.
     no_corner = labels[0] and any(row.width > grid.first.width for row in below[:3])
@@ -105,7 +105,7 @@ def _top_labels(table: Table, grid: Grid) -> list[str]:
 def _remark_columns(table: Table, grid: Grid, labels: list[str]) -> int:
     """How many of the last columns hold totals or text. One of numbers may be a city whose row is missing."""
     rows = [row for row in table.sheet.head_under(grid.first.line) if not is_units(row)]
-    cities = {row.cell(grid.left) for row in rows[:-1]}
+    cities = {row.cell(grid.names) for row in rows[:-1]}
     count = sums = 0
     for at, label in reversed(list(enumerate(labels, grid.start))):
         cells = [row.cell(at) for row in rows]
@@ -129,7 +129,7 @@ def _adds_up(rows: list[Row], start: int, labels: list[str], at: int) -> bool:
         numbers = np.array([number_or_none(cell.replace(",", "" if "." in cell else ".")) or 0.0 for cell in cells])
         terms = numbers[cities]
         if numbers.any():
-            return any(adds_up(numbers[at:], each) for each in (numbers[:at], terms, terms[terms != 0]))
+            return any(adds_up(numbers[at], each, labels[at]) for each in (numbers[:at], terms, terms[terms != 0]))
     return False
 
 
@@ -156,7 +156,7 @@ def _square(table: Table, grid: Grid, parts: list[Floats], lines: list[int], lab
     if n == 0 or (widest != n and (grid.top_labels or widest != n - 1)):
         raise table.sheet.fault(
             f"A distance table is square, but this has {n:,} rows of {widest:,} numbers. For a list of stops, head "
-            "the columns x and y, or lat and lon, or name them as in columns=x=2,y=3.",
+            "the columns lat and lon for degrees, or x and y on a plane, or name them as in columns=lat=2,lon=3.",
             grid.first.line,
         )
     matrix = np.full((n, n), np.nan)
@@ -165,8 +165,9 @@ def _square(table: Table, grid: Grid, parts: list[Floats], lines: list[int], lab
             detail = f"This row has {len(part):,} numbers, but there are {n:,} cities."
             raise table.sheet.fault(detail, lines[i], grid.start + n)
         matrix[i, : len(part)] = part
-    if widest == n - 1 and np.nan_to_num(matrix.diagonal()).any():
-        raise table.sheet.fault(f"A distance table is square, but this has {n:,} rows of {widest:,}.", grid.first.line)
+    if widest == n - 1 and (np.nan_to_num(matrix.diagonal()).any() or len(parts[0]) == len(parts[-1])):
+        detail = f"A distance table is square, but this has {n:,} rows of {widest:,}."
+        raise table.sheet.fault(f"{detail} If the first holds labels, set labels to true.", grid.first.line)
     return matrix
 
 
@@ -196,7 +197,7 @@ def _column_order(table: Table, grid: Grid, labels: list[str], names: list[str],
             if name not in position or name in seen:
                 fault = "labels two rows" if name in seen else "labels a row but no column"
                 slip = "" if name in seen else near_miss(names[i], labels)
-                raise table.sheet.fault(f"{shown(names[i])} {fault}.{slip}", lines[i], grid.left)
+                raise table.sheet.fault(f"{shown(names[i])} {fault}.{slip}", lines[i], grid.names)
             seen.add(name)
     i = next(i for i, name in enumerate(down) if name != across[i])
     table.reading.warn(

@@ -7,46 +7,59 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.errors import InvalidInput
-from solvers.core.values import Floats
+from solvers.core.errors import InvalidInput, shown
 from solvers.reading.tables.cells import looks_numeric
-from solvers.reading.tables.counts import count_records
-from solvers.reading.tables.positions import find_parts_of_angles, lat_lon
-from solvers.reading.tables.records import Header, Table
+from solvers.reading.tables.grid import is_counting
+from solvers.reading.tables.headings import COMMON
+from solvers.reading.tables.positions import find_parts_of_angles, lat_lon, look_like_degrees
+from solvers.reading.tables.records import Header, Records, Table
 from solvers.reading.tables.sheet import Row
 from solvers.reading.tables.totals import without_totals
 from solvers.tsp.files.parameters import tsp_problem
 from solvers.tsp.model.problem import TspProblem
 
+_POINTS = r"(?:cities|towns|points|nodes|stops|places|locations|vertices|customers)"
+_COUNT = re.compile(
+    rf"(?:#\s*+)?(?:(?:n|dimension|count|size|(?:number of )?{_POINTS}) ?[:=]? ?)?([0-9]{{1,18}})(?: {_POINTS})?",
+    re.IGNORECASE,
+)
+
 
 def bare_stops_header(table: Table) -> Header | None:
     """With no headings: two numbers a row, after a name or a running number if there is a third cell."""
     head = table.sheet.head
-    start = next((k for k, row in enumerate(head) if len(row.filled) > 1), None)
+    start = next((k for k, row in enumerate(head) if len(row.filled) > 1 and count_in(row) is None), None)
     if start is None:
         return None
     if head[start].cells == ["", "0", "1"] and len(head) > start + 3:  # as pandas heads an array's columns
         return table.no_header(head[start + 1], {"name": [0], "x": [1], "y": [2]})
-    rows = head[start:]
-    counts = [row.filled[0] for row in head[:start] if looks_numeric(row.filled[0])]
-    if counts and not _counts_the_rows(table, counts, rows[0]):
-        return None  # a lone number above the stops must be their count
+    rows = [row for row in head[start:] if len(row.filled) > 1]
+    numbers = [row for row in head[:start] if looks_numeric(row.filled[0])]
+    if len(numbers) > 1 or (numbers and (not count_in(numbers[0]) or len({row.width for row in rows}) > 1)):
+        return None  # a triangle of distances begins with a lone number too
     *others, x, y = (at for at, cell in enumerate(rows[0].cells) if cell)
     if len(others) > 1 or not (looks_numeric(rows[0].cells[x]) and looks_numeric(rows[0].cells[y])):
         return None
     labels = [row.cell(at) for at in others for row in rows]
-    counting = any(labels == [str(first + k) for k in range(len(rows))] for first in (0, 1))
-    if labels and looks_numeric(labels[0]) and not counting:
+    if labels and looks_numeric(labels[0]) and not is_counting(labels):
         return None
     return table.no_header(rows[0], {"x": [x], "y": [y]} | ({"name": others} if others else {}))
 
 
-def _counts_the_rows(table: Table, counts: list[str], first: Row) -> bool:
-    if len(counts) > 1 or not re.fullmatch(r"[0-9]{1,18}", counts[0]):
-        return False
-    table.reading.limits.require_so_far("cities", count_records(table.sheet, first.line - 1))
-    rows = (row for row in table.sheet.rows() if row.line >= first.line)
-    return counts == [str(sum(1 for _ in rows))]
+def count_in(row: Row) -> int | None:
+    """The number of stops, if a row gives that: 7, "7 cities" or "n = 7"."""
+    stated = _COUNT.fullmatch(" ".join(row.filled[:6]))
+    return int(stated[1]) if stated else None
+
+
+def _require_counted(header: Header, count: int) -> None:
+    sheet = header.table.sheet
+    above = [row for row in sheet.head if row.line <= header.row.line and count_in(row) is not None]
+    if above and (stated := count_in(above[-1])) != count:
+        detail = f"This line gives the number of stops as {stated}, but {count} follow."
+        if not any(header.row.cells):
+            raise sheet.fault(f"{detail} Has the file been cut short? If not, remove the line.", above[-1].line)
+        header.table.reading.warn(detail.replace("This line", sheet.place(above[-1].line).capitalize()))
 
 
 def read_stops(header: Header) -> TspProblem:
@@ -64,6 +77,7 @@ def read_stops(header: Header) -> TspProblem:
             reading.warn("The first row, 0 and 1, was read as a stop. If it numbers the columns, write x and y there.")
     header.require_within("cities")
     records = without_totals(header.records("cities"))
+    _require_counted(header, len(records.lines))
     numbers = records.numbers
     fields: dict[str, Any] = {"names": records.texts["name"]} if any(records.texts.get("name", ())) else {}
     if "lat" in numbers:
@@ -74,14 +88,26 @@ def read_stops(header: Header) -> TspProblem:
     else:
         fields["coordinates"] = np.column_stack([numbers[axis] for axis in "xyz" if axis in numbers])
         fields["metric"] = reading.parameter("metric")
-        if any(header.row.cells) and not (fields["metric"] or header.table.chosen) and _look_like_degrees(numbers):
-            x, y = records.columns["x"] + 1, records.columns["y"] + 1
-            reading.warn(f"x and y were measured on a plane. If they are degrees, set columns to lon={x},lat={y}.")
+        if not fields["metric"] and "z" not in numbers:
+            _question_the_plane(header, records)
     return tsp_problem(reading, **fields)
 
 
-def _look_like_degrees(numbers: dict[str, Floats]) -> bool:
-    """Fractions within the ranges of degrees, close together and far from the equator."""
-    x, y = numbers["x"], numbers["y"]
-    in_range = np.abs(x).max() <= 180 and np.ptp(y) < np.abs(y).min() and np.abs(y).max() <= 90
-    return bool("z" not in numbers and in_range and np.mean(y % 0.25 != 0) > 0.5)
+def _question_the_plane(header: Header, records: Records) -> None:
+    """Degrees that are measured on a plane give a wrong tour. `metric` says that the plane is meant."""
+    table, x, y = header.table, records.columns["x"], records.columns["y"]
+    for lat, lon in ((y, x), (x, y)):
+        if COMMON.fit(header.row.cell(lat), "lat") and COMMON.fit(header.row.cell(lon), "lon"):
+            detail = (
+                f"{shown(header.row.cell(x))} and {shown(header.row.cell(y))} are degrees, not x and y on a plane. "
+                f"Set columns to lat={lat + 1},lon={lon + 1}; or, to keep the plane, set metric to euclidean."
+            )
+            raise table.sheet.fault(detail, header.row.line, x, parameter="columns")
+    first, second = records.numbers["x"], records.numbers["y"]
+    if (any(header.row.cells) or table.chosen) and (
+        look_like_degrees(first, second) or look_like_degrees(second, first)
+    ):
+        table.reading.warn(
+            f"x and y were measured on a plane. If they are degrees, set columns to lon={x + 1},lat={y + 1} "
+            f"or, if the latitude is in x, to lat={x + 1},lon={y + 1}."
+        )

@@ -69,7 +69,7 @@ def test_a_tour_example_is_solved_drawn_and_downloaded(page):
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").click()
     assert download.value.suggested_filename == "delivery-round-solution.csv"
-    assert download.value.path().read_text("utf-8-sig").startswith("stop,index,name,lat,lon")
+    assert download.value.path().read_text("utf-8").startswith("\ufeffstop,index,name,lat,lon")
 
 
 def test_flows_are_a_picture_and_a_table(page):

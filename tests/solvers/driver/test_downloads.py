@@ -3,19 +3,21 @@ import io
 import json
 
 import numpy as np
+import openpyxl
 import pytest
 
 from solvers import KINDS, IntegerProblem, InvalidInput, TransportationProblem, TspProblem, render_solution
+from tests.solvers.files.reading import refusal
 
 RECTANGLE = [[0, 0], [0, 3], [4, 3], [4, 0]]
 
 
-def download(problem, solution, format):
+def download(problem, solution, format, **options):
     answer = problem.read_solution(solution, "")
     objective = problem.check(answer).objective
     objective = int(objective) if objective == int(objective) else objective
     result = {"status": "feasible", "objective": objective, "solution": problem.write_solution(answer)}
-    return render_solution(problem, result, format)
+    return render_solution(problem, result, format, **options)
 
 
 def rows(problem, solution):
@@ -103,3 +105,35 @@ def test_a_format_that_does_not_fit_is_refused(problem, solution, format, words)
     with pytest.raises(InvalidInput, match=words) as refusal:
         download(problem, solution, format)
     assert refusal.value.faults[0].parameter == "format"
+
+
+def test_a_byte_order_mark_is_added_to_csv_alone_and_only_on_request():
+    problem, tour = TspProblem.create(coordinates=RECTANGLE), {"tour": [0, 1, 2, 3]}
+    assert download(problem, tour, "csv", bom=True) == b"\xef\xbb\xbf" + download(problem, tour, "csv")
+    assert download(problem, tour, "tour", bom=True).startswith(b"NAME")
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_every_type_has_a_workbook(kind):
+    problem = kind.problem.create(**kind.example)
+    book = openpyxl.load_workbook(io.BytesIO(download(problem, kind.example_solution, "xlsx")))
+    assert max(sheet.max_row for sheet in book) > 1
+
+
+def test_a_workbook_keeps_names_as_text_and_goes_on_in_further_sheets(monkeypatch):
+    monkeypatch.setattr("solvers.core.downloads.SHEET_ROWS", 3)
+    values = {"=1+1": 1, "Köln": 0, "#N/A": 1, "a\x07": 0}
+    book = openpyxl.load_workbook(io.BytesIO(download(binaries(*values), {"values": values}, "xlsx")))
+    assert [list(sheet.values) for sheet in book] == [
+        [("variable", "value"), ("=1+1", 1), ("Köln", 0)],
+        [("variable", "value"), ("#N/A", 1), ("a\ufffd", 0)],
+    ]
+    assert [sheet["A2"].data_type for sheet in book] == ["s", "s"]
+
+
+def test_geojson_of_a_plane_says_so_and_is_not_read_back_as_degrees():
+    tour = {"tour": [0, 1, 2, 3]}
+    plane = download(TspProblem.create(coordinates=RECTANGLE), tour, "geojson")
+    assert "not longitude and latitude" in json.loads(plane)["crs"]["properties"]["name"]
+    assert refusal(plane).parameter == "metric"
+    assert "crs" not in json.loads(download(TspProblem.create(lat_lon=RECTANGLE), tour, "geojson"))

@@ -12,6 +12,28 @@ GEOJSON = """{"type": "FeatureCollection", "features": [
 {"type": "Feature", "properties": {"name": "Graz"}, "geometry": {"type": "Point", "coordinates": [15.44, 47.07, 353]}}
 ]}
 """
+GPX = """<?xml version="1.0"?>
+<gpx xmlns="http://www.topografix.com/GPX/1/1">
+<wpt lat="50.94" lon="6.96"><name>Köln</name></wpt>
+<wpt lon="15.44" lat="47.07"><ele>353</ele><name>Graz</name></wpt>
+</gpx>
+"""
+KML = """<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>Round</name><Folder>
+<Placemark><name>Köln</name><Point><coordinates> 6.96,50.94 </coordinates></Point></Placemark>
+<Placemark><name><![CDATA[Graz]]></name><Point><coordinates>15.44,47.07,353</coordinates></Point></Placemark>
+</Folder></Document></kml>
+"""
+JSON_STOPS = '[{"name": "Köln", "lat": 50.94, "lng": 6.96},\n{"name": "Graz", "lat": 47.07, "lng": 15.44}]\n'
+OSRM = """{"code": "Ok", "durations": [[0, 5], [7, 0]], "distances": [[0, 50], [null, 0]],
+"sources": [{"name": "A", "location": [1, 2]}, {"name": "B", "location": [3, 4]}],
+"destinations": [{"name": "A", "location": [1, 2]}, {"name": "B", "location": [3, 4]}]}
+"""
+GOOGLE = """{"status": "OK", "origin_addresses": ["A", "B"], "destination_addresses": ["B", "A"], "rows": [
+{"elements": [{"status": "OK", "duration": {"value": 5}}, {"status": "OK", "duration": {"value": 0}}]},
+{"elements": [{"status": "OK", "duration": {"value": 0}}, {"status": "ZERO_RESULTS"}]}]}
+"""
+UNLABELLED = ",Leeds,York,Hull,\nPlant A,8.5,6,-,35\nPlant B,9,12,13,1050\n,45,20,1020,\n"
+ASSIGNMENT = "Worker,Cut,Weld,Pack\nAda,20,4.5,24\nBo,12,27,10\nCy,7,10,17\n"
 TSPLIB = """NAME : square
 TYPE : TSP
 DIMENSION : 4
@@ -74,4 +96,5 @@ ORLIB = "1\n3 3\n1 1 5\n1 2 -2\n2 3 4\n"
 TEXTS = {
     "stops": STOPS, "points": POINTS, "distances": DISTANCES, "tableau": TABLEAU, "geojson": GEOJSON,
     "tsplib": TSPLIB, "atsp": ATSP, "mps": MPS, "lp": LP, "qubo": QUBO, "gset": GSET, "orlib": ORLIB,
+    "gpx": GPX, "kml": KML, "json-stops": JSON_STOPS, "osrm": OSRM, "google": GOOGLE,
 }  # fmt: skip

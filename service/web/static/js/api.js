@@ -86,7 +86,7 @@ export const cancelJob = (id) => request(`${jobPath(id)}/cancel`, { method: "POS
 export const deleteJob = (id) => request(jobPath(id), { method: "DELETE" });
 
 export async function fetchSolutionFile(id, format) {
-  const response = await request(`${jobPath(id)}/solution`, { query: { format } });
+  const response = await request(`${jobPath(id)}/solution`, { query: { format, bom: true } });
   return reaching(() => response.blob());
 }
 

@@ -9,7 +9,6 @@ import { KINDS } from "../kinds.js";
 
 const CONTINUE_SECONDS = 10; // for a job that had no time limit of its own
 const SEEDS = 2 ** 32;
-const BYTE_ORDER_MARK = "\ufeff"; // without it Excel misreads names beyond ASCII
 const REVOKE_MS = 60_000;
 
 /** A new job that starts from this one's answer, with the next seed so that it does not retrace its steps. */
@@ -30,7 +29,7 @@ async function continueFrom(job) {
 
 async function download(job, format) {
   const data = format === "json" ? JSON.stringify(job) : await fetchSolutionFile(job.id, format);
-  const href = URL.createObjectURL(new Blob([format === "csv" ? BYTE_ORDER_MARK : "", data]));
+  const href = URL.createObjectURL(new Blob([data]));
   const stem = jobName(job).replace(/(\.\w{1,7})+$/, "").replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 60).toLowerCase();
   el("a", { href, download: `${stem}-solution.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), REVOKE_MS);
