@@ -53,7 +53,7 @@ def _describe(value: Any, seen: set[FunctionType]) -> Iterator[str]:
         yield f"{value.co_argcount} {value.co_varnames}"
         inner = _instructions(value)
     elif isinstance(value, structs.StructType):
-        inner = value.name, list(value.fields.items()), _struct_implementation()
+        inner = value.name, value.constant, list(value.fields.items()), _struct_implementation()
     elif isinstance(value, types.BaseTuple):
         inner = getattr(value, "instance_class", None), value.types
     elif isinstance(value, type):

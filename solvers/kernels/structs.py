@@ -41,9 +41,13 @@ class _ArrayType(types.Type):
 
 
 class StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, Any]) -> None:
-        self.fields = fields
+    def __init__(self, name: str, fields: dict[str, Any], constant: bool) -> None:
+        self.fields, self.constant = fields, constant
         super().__init__(name)
+
+
+class Constant:
+    """The base of a struct whose numbers no kernel assigns to, so that LLVM may keep them in registers."""
 
 
 @dataclass_transform(kw_only_default=True)
@@ -63,7 +67,7 @@ def struct(cls: type[Struct]) -> type[Struct]:
 
     made.__init__ = initialise
     kinds = {name: _numba_type(hint) for name, hint in hints.items()}
-    made._numba_type_ = StructType(f"{cls.__module__}.{cls.__name__}", kinds)
+    made._numba_type_ = StructType(f"{cls.__module__}.{cls.__name__}", kinds, issubclass(cls, Constant))
     for index, (name, kind) in enumerate(kinds.items()):
         setattr(made, name, _field(name, _WORDS * index, kind))
     return cls
@@ -146,6 +150,8 @@ def _get_field(context: Any, builder: Any, struct_type: Any, address: Any, name:
     if isinstance(kind, StructType):
         return _constant_word(builder, address, 0)
     number = context.get_value_type(kind)
+    if struct_type.constant:
+        return _constant_word(builder, address, 0, number)
     return builder.load(builder.inttoptr(address, number.as_pointer()), typ=number)
 
 

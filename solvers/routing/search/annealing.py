@@ -9,16 +9,17 @@ from solvers.kernels.rng import random_below, random_unit
 from solvers.routing.search.exchanges import exchange_edges, exchange_vehicle, split_route
 from solvers.routing.search.recreate import recreate, take_cheapest_sibling
 from solvers.routing.search.rounds import begin, commit, keep_if_best, roll_back
-from solvers.routing.search.ruin import remove_strings, restore_feasibility, take_up
+from solvers.routing.search.ruin import remove_route, remove_strings, restore_feasibility, take_up
 from solvers.routing.search.solution import Solution
 from solvers.routing.search.summaries import refresh, smooth_longest
 from solvers.routing.search.tune import P
 
 BLINK_RATE = P("BLINK", 0.01)
 # The shares of rounds that begin with another change than string removal.
-EDGE_SHARE = P("EDGE", 0.15)
-VEHICLE_SHARE = P("VEH", 0.05)
+EDGE_SHARE = P("EDGE", 0.3)
+VEHICLE_SHARE = P("VEH", 0.15)
 SPLIT_SHARE = P("CUT", 0.01)
+ROUTE_SHARE = P("ROUTE", 0.015)
 OPTIMISTIC_SHARE = P("OPT", 0.3)
 MISSING_SHARE = P("MISS", 0.5)  # of rounds, which start at a required job that is left out
 ROUND_WORK = 100
@@ -75,6 +76,8 @@ def _ruin(solution: Solution, threshold: float, weighting: bool) -> bool:
             split_route(solution, seed)
         elif draw < EDGE_SHARE + SPLIT_SHARE + VEHICLE_SHARE and data.fleet.types > 1:
             exchange_vehicle(solution, seed)
+        elif draw > 1 - ROUTE_SHARE:
+            remove_route(solution, seed)
         elif solution.missing and random_unit(random) < MISSING_SHARE:
             job = solution.unserved[random_below(random, solution.unserved_count)]
             take_up(solution, job)

@@ -13,15 +13,18 @@ from solvers.core.values import Indices
 from solvers.routing.search.annealing import anneal
 from solvers.routing.search.decomposition import split
 from solvers.routing.search.search_state import SLICE_WORK, SearchState
-from solvers.routing.search.sequences import Sequences, best_routes, current_routes, load
+from solvers.routing.search.sequences import Sequences, best_routes, current_routes, inflate_penalties, load
 from solvers.routing.search.solution import Solution
 from solvers.routing.search.tune import P
 
 # Temperatures are in typical costs. A search with few rounds for each task starts cooler, and keeps more of its start.
-FIRST_TEMPERATURE = P("T0", 1.0)
-LAST_TEMPERATURE = P("T1", 0.025)
-ROUNDS_FOR_FULL_HEAT = P("FULL", 1000.0)  # for each task
-HEAT_EXPONENT = P("EXP", 0.5)
+FIRST_TEMPERATURE = P("T0", 5.0)
+LAST_TEMPERATURE = P("T1", 0.06)
+ROUNDS_FOR_FULL_HEAT = P("FULL", 200.0)  # for each task
+HEAT_EXPONENT = P("EXP", 1.0)
+# Optional jobs that pay only together are hard to add and easy to drop, so their penalties start higher.
+PENALTY_INFLATION = P("INFL", 3.0)
+INFLATED_SHARE = P("INFS", 0.4)  # of the cooling
 EPOCHS = P("EPOCHS", 40)  # after each, the threads' solutions meet
 MIN_PART_ROUTES, MIN_PART_TASKS = 6, 100
 
@@ -35,8 +38,11 @@ class Schedule:
     first: float
     last: float
 
-    def at(self, now: float) -> float:
-        return self.first * (self.last / self.first) ** min(1.0, (now - self.began) / (self.until - self.began))
+    def anneal(self, solution: Solution, now: float, max_rounds: int) -> int:
+        progress = min(1.0, (now - self.began) / (self.until - self.began))
+        if solution.data.has_optional:
+            inflate_penalties(solution, PENALTY_INFLATION ** max(0.0, 1 - progress / INFLATED_SHARE))
+        return anneal(solution, self.first * (self.last / self.first) ** progress, max_rounds, SLICE_WORK, False)
 
 
 def cool(state: SearchState, until: float, rounds_a_second: float) -> None:
@@ -58,7 +64,7 @@ def cool(state: SearchState, until: float, rounds_a_second: float) -> None:
         max_rounds = (
             min(rounds_left, max(1, math.ceil((until - began) / 100))) if state.budget.reproducible else rounds_left
         )
-        state.budget.charge(anneal(solution, schedule.at(state.now()), max_rounds, SLICE_WORK, False))
+        state.budget.charge(schedule.anneal(solution, state.now(), max_rounds))
         state.collect(solution, at_once=False)
     state.collect(solution)
 
@@ -75,7 +81,7 @@ def _cool_on_threads(state: SearchState, schedule: Schedule) -> None:
         share = math.ceil((until - state.now()) / threads) if state.budget.reproducible else 2**62
         until = max(until, began + 10 * (clock() - began))  # loading must stay a small part of an epoch
         while rounds < share and state.goes_on(min(until, schedule.until)):
-            rounds += anneal(solution, schedule.at(state.now()), share - rounds, SLICE_WORK, False)
+            rounds += schedule.anneal(solution, state.now(), share - rounds)
         return rounds
 
     with ThreadPoolExecutor(threads) as pool:

@@ -12,7 +12,7 @@ from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import inline
 from solvers.kernels.kd_tree import spatial_order
 from solvers.kernels.points import embedded
-from solvers.kernels.structs import Int32s, struct
+from solvers.kernels.structs import Constant, Int32s, struct
 from solvers.routing.model.instance import ANY_VEHICLE, NOWHERE, RoutingInstance
 from solvers.routing.search.fleet import Fleet, fleet_of, vehicle_types
 from solvers.routing.search.network import Network, network_of
@@ -21,7 +21,7 @@ NO_TASK = -1
 
 
 @struct
-class Data:
+class Data(Constant):
     """A job goes by its lead task: the stop, or the shipment's pickup."""
 
     network: Network
@@ -155,6 +155,8 @@ def _numbering(problem: RoutingInstance) -> Numbering:
         return Numbering(np.arange(len(problem.task_place)), np.arange(len(problem.matrix)), vehicle_types(problem))
     assert problem.points is not None and problem.metric is not None
     task = spatial_order(embedded(problem.points[problem.task_place], problem.metric))
+    if problem.durations is not None:
+        return Numbering(task, np.arange(len(problem.points)), vehicle_types(problem))
     reloads = np.array(list(chain(*problem.vehicle_reload_places)), np.int64)
     used = np.concatenate([problem.task_place[task], problem.vehicle_start, problem.vehicle_end, reloads])
     used = used[used != NOWHERE]

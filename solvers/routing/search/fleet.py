@@ -8,14 +8,14 @@ from itertools import chain
 import numpy as np
 
 from solvers.core.values import Floats, Indices
-from solvers.kernels.structs import Int32s, struct
+from solvers.kernels.structs import Constant, Int32s, struct
 from solvers.routing.model.instance import RoutingInstance
 
 LIMIT_SLACK = 1e-9  # relative; a sum of amounts or of distances may pass its limit by this much, as rounding
 
 
 @struct
-class Fleet:
+class Fleet(Constant):
     types: int
     count: Int32s
     start: Int32s  # a site

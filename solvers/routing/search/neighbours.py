@@ -14,7 +14,7 @@ from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot_kernel, routine
 from solvers.kernels.kd_tree import nearest_neighbours
 from solvers.kernels.sorted_arrays import insert_sorted
-from solvers.kernels.structs import Int32s, struct
+from solvers.kernels.structs import Constant, Int32s, struct
 from solvers.routing.model.instance import RoutingInstance
 from solvers.routing.search.data import Data, Numbering
 from solvers.routing.search.network import distance, drive
@@ -22,13 +22,13 @@ from solvers.routing.search.tune import P
 
 WAIT_WEIGHT = P("WAIT", 0.2)  # of the least wait between two tasks, against their travel time
 INSERTION_NEIGHBOURS = P("K", 20)
-TIMED_INSERTION_NEIGHBOURS = P("KT", 30)
+TIMED_INSERTION_NEIGHBOURS = P("KT", 22)
 MIN_WIDTH, MAX_WIDTH, MAX_TIMED_WIDTH = 24, 64, 160
 MAX_ENTRIES = 1_000_000  # of the lists in space together, unless that leaves fewer than MIN_WIDTH a task
 
 
 @struct
-class Neighbours:
+class Neighbours(Constant):
     width: int
     in_space: Int32s  # (tasks, width), nearest first
     count: int

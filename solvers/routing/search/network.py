@@ -10,7 +10,7 @@ from solvers.core.metrics import EARTH_RADIUS_KM, GEO_RADIUS_KM, ROUNDED
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import inline, kernel, routine
 from solvers.kernels.points import ATT, CHEBYSHEV, EUCLIDEAN, MANHATTAN, SPHERE, embedded, norm_of
-from solvers.kernels.structs import struct
+from solvers.kernels.structs import Constant, struct
 from solvers.routing.model.instance import RoutingInstance
 
 MAX_TABULATED_SITES = 1_500  # beyond it, computing a distance is quicker than fetching it
@@ -19,7 +19,7 @@ _ROUNDINGS = dict.fromkeys(ROUNDED, NEAREST) | {"ceil_2d": UP, "att": UP, "geo":
 
 
 @struct
-class Network:
+class Network(Constant):
     """A negative site is nowhere, and going there or from there is free."""
 
     tabulated: int
@@ -35,7 +35,7 @@ class Network:
 
 
 def network_of(problem: RoutingInstance, places: Indices) -> Network:
-    """The network whose site k is `places[k]`. With a matrix, `places` lists them all in order."""
+    """The network whose site k is `places[k]`. With a matrix or durations, `places` lists them all in order."""
     network = Network(
         tabulated=0,
         symmetric=1,
@@ -50,7 +50,7 @@ def network_of(problem: RoutingInstance, places: Indices) -> Network:
     )
     if problem.matrix is not None:
         network.distances, network.tabulated = problem.matrix, 1
-        _survey_matrix(network, len(places))
+        network.longest_leg, network.symmetric = _survey_matrix(network, len(places))
         network.forbidden = 8 * (len(problem.task_place) + 1) * (network.longest_leg or 1.0)
         return network
     assert problem.points is not None and problem.metric is not None
@@ -65,14 +65,14 @@ def network_of(problem: RoutingInstance, places: Indices) -> Network:
 
 
 @kernel
-def _survey_matrix(network: Network, sites: int) -> None:
+def _survey_matrix(network: Network, sites: int) -> tuple[float, bool]:
     longest, symmetric = 0.0, True
     for a in range(sites):
         for b in range(sites):
             length = network.distances[a, b]
             longest = max(longest, length if length < math.inf else 0.0)
             symmetric = symmetric and length == network.distances[b, a]
-    network.longest_leg, network.symmetric = longest, symmetric
+    return longest, symmetric
 
 
 @kernel

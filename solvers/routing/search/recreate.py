@@ -194,7 +194,7 @@ def _drop_unprofitable(solution: Solution) -> float:
         if route != NO_ROUTE and data.partner[job] == NO_TASK and not data.has_reloads:
             shortcut = distance(data.network, nodes.site[after], nodes.site[nodes.next[job]])
             saving = routes.rate[route] * (nodes.leg[after] + nodes.leg[job] - shortcut)
-            if (saving if routes.size[route] > 1 else routes.cost[route]) > data.penalty[job]:
+            if (saving if routes.size[route] > 1 else routes.cost[route]) > solution.weight[job]:
                 remove(solution, job)
                 refresh(solution, route)
                 dropped += solution.weight[job]

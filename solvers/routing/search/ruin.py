@@ -11,13 +11,14 @@ from solvers.routing.search.solution import NO_ROUTE, SERVED, Solution, end_of, 
 from solvers.routing.search.summaries import refresh
 from solvers.routing.search.tune import P
 
-MEAN_REMOVED = P("REMOVED", 10.0)
+MEAN_REMOVED = P("REMOVED", 8.0)
 MAX_STRING = P("STRING", 10.0)
 LONG_STRING = P("LONG", 30.0)
 LONG_SHARE = P("LONGSHARE", 0.1)  # of rounds, which may remove strings up to LONG_STRING
 SPLIT_SHARE = P("SPLIT", 0.5)  # of strings, whose middle stays
 MEAN_KEPT = P("KEPT", 10.0)  # in the middle of a split string
 MAX_RETRIED = P("RETRIED", 10)  # unserved jobs that a round takes up
+MAX_REMOVED_ROUTE = 100  # tasks
 MAX_GAPS = 64
 
 
@@ -112,6 +113,19 @@ def remove_string(solution: Solution, within: int, length: int, kept: int) -> No
         node = nodes.next[node]
     for k in range(count):
         remove(solution, solution.buffer[k])
+
+
+@routine
+def remove_route(solution: Solution, task: int) -> None:
+    """Remove all of the smaller of a task's route and a random one."""
+    route, other = solution.nodes.route[task], solution.routes.order[random_below(solution.random, solution.active)]
+    if route == NO_ROUTE or solution.routes.size[other] < solution.routes.size[route]:
+        route = other
+    while solution.routes.size[route] <= MAX_REMOVED_ROUTE and solution.active:
+        last = solution.nodes.previous[end_of(solution, route)]
+        if not is_movable(solution, last):
+            return
+        remove(solution, last)
 
 
 @routine

@@ -58,12 +58,12 @@ class SearchState:
     def collect(self, solution: Solution, at_once: bool = True) -> None:
         """Keep and offer the best that a whole solution has met, if it is the best so far: now, or else at times."""
         value = solution.best.missing, solution.best.cost
-        if value >= self.best_value or not (at_once or clock() >= self._report_due):
+        if value >= self.best_value or value[1] == math.inf or not (at_once or clock() >= self._report_due):
             return
         began = clock()
         self.best, self.best_value = best_routes(solution), value
         if solution.best.missing == 0 or self.problem.allow_unserved:
-            self.run.offer(*plan_of(self.problem, self.numbering, self.loaded(self.best), self.start), replace=True)
+            self.run.offer(*plan_of(self.problem, self.numbering, self.loaded(self.best), self.start))
         self._report_due = clock() + max(MIN_REPORT_SECONDS, (clock() - began) / REPORT_SHARE)
 
     def typical_cost(self) -> float:

@@ -64,7 +64,7 @@ def load(solution: Solution, sequences: Sequences, own: Indices | None = None, f
     for name in ("active", "used", "cost", "penalties", "missing", "infeasible", "longest", "unserved_count"):
         setattr(solution, name, 0)
     solution.unserved_at[:], solution.smoothing = SERVED, data.time_slack
-    solution.weight[: data.tasks] = np.where(np.isinf(data.penalty), data.required_penalty, data.penalty)
+    inflate_penalties(solution, 1.0)
     slots, depots = np.arange(solution.slots), slice(solution.first_depot, None)
     nodes.route[:], nodes.route[depots], nodes.committed[data.tasks :] = NO_ROUTE, slots.repeat(2), 0
     routes.order[:], routes.position[:] = np.roll(slots, -1), np.roll(slots, 1)
@@ -73,6 +73,12 @@ def load(solution: Solution, sequences: Sequences, own: Indices | None = None, f
     best.is_stale[:], best.stale_count = 0, 0
     _list_unserved(solution)
     add_routes(solution, sequences, False)
+
+
+def inflate_penalties(solution: Solution, factor: float) -> None:
+    """Make the search count each optional job's penalty so many times."""
+    data = solution.data
+    solution.weight[: data.tasks] = np.where(np.isinf(data.penalty), data.required_penalty, factor * data.penalty)
 
 
 @hot_kernel
@@ -110,7 +116,7 @@ def add_routes(solution: Solution, sequences: Sequences, tentative: bool) -> Non
         if tentative:
             take_cheapest_sibling(solution, route)
         for i in range(solution.pending_count):
-            worth += data.penalty[solution.pending[i]] if nodes.route[solution.pending[i]] == route else 0.0
+            worth += solution.weight[solution.pending[i]] if nodes.route[solution.pending[i]] == route else 0.0
         if tentative and worth < solution.routes.cost[route]:
             roll_back(solution)
         else:
@@ -139,7 +145,7 @@ def insert_jobs(solution: Solution, jobs: Indices) -> None:
     for job in jobs:
         begin(solution)
         take_up(solution, job)
-        insert(solution, job, solution.data.penalty[job], True, False)
+        insert(solution, job, solution.weight[job] if solution.data.penalty[job] < math.inf else math.inf, True, False)
         if solution.infeasible > solution.journal.infeasible:
             roll_back(solution)
         else:
