@@ -157,6 +157,13 @@ class TransportationProblem(TransportationInstance):
     def check(self, answer: Plan) -> Verdict:
         return check_plan(self, answer)
 
+    def shortfall(self, answer: Plan) -> float:
+        if not self.allow_shortage:
+            return 0.0
+        wanted = float(self.demand.sum())
+        unmet = max(0.0, wanted - float(answer.amount.sum()))
+        return unmet if unmet.is_integer() else wanted * round(unmet / wanted, 12)
+
     def audit(self, answer: Plan) -> Verdict:
         verdict = self.check(answer)
         if self.allow_shortage and verdict.feasible:

@@ -182,12 +182,8 @@ class _NetworkSimplex:
 
     def _offer(self, routes: Routes, units: Indices, prices: tuple[Floats, ...] = ()) -> None:
         amount = self._amounts.of_flows(routes, units)
-        # An initial solution that ships less than it could is worse, whatever it costs.
-        initial = self._run.best.answer
-        ships_more = not self._offered and initial is not None and self._problem.allow_shortage
-        ships_more = ships_more and initial is not None and amount.sum() > initial.amount.sum()
         plan, cost = Plan(routes.source, routes.sink, amount, *prices), float(amount @ routes.cost)
-        self._run.offer(plan, self._problem.sign * cost, replace=bool(prices) or ships_more)
+        self._run.offer(plan, self._problem.sign * cost, replace=bool(prices))
         self._offered = True
 
     def _tighten(self) -> None:
