@@ -76,7 +76,7 @@ class RoutingProblem(RoutingInstance):
 
     @property
     def wrap_up_seconds(self) -> float:
-        return 6e-6 * len(self.task_place)
+        return 8e-6 * len(self.task_place)
 
     def sizes(self) -> dict[str, int]:
         shipments = {"shipments": self.shipment_count} if self.shipment_count else {}

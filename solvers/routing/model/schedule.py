@@ -12,6 +12,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 MAX_LABELS = 24  # for one visit and one set of breaks taken; the earliest are kept
+MAX_KINKS = 100  # of one label; the first are kept
+MAX_WORK = 2_000_000  # kinks compared, about a second's worth; then only the earliest label is kept
+MAX_TRIALS = 20_000  # of a route under a limit on the longest duration
 MAX_UNORDERED_BREAKS = 3  # more than these are taken in the order of their windows
 COST_TIE = 1e-12  # relative
 
@@ -96,8 +99,8 @@ class _Label(NamedTuple):
 class Timings:
     """The ways in which a route can be on time. `exact` is false if some may have been passed over."""
 
-    def __init__(self, route: Route) -> None:
-        self._route, breaks = route, route.breaks
+    def __init__(self, route: Route, work: float = MAX_WORK) -> None:
+        self._route, self._work_left, breaks = route, work, route.breaks
         placed = any(each.leg is not None for each in breaks)
         self._in_order = placed or len(breaks) > MAX_UNORDERED_BREAKS
         self._order = sorted(range(len(breaks)), key=lambda k: k if placed else (breaks[k].closes, breaks[k].opens))
@@ -136,7 +139,7 @@ class Timings:
             if rate < math.inf and closes == windows[-1][1]:
                 lateness += rate * max(0.0, start - closes)
                 if (kink := max(start, closes) - busy) < latest:
-                    kinks = (*kinks, (kink, rate))
+                    kinks = tuple(sorted((*kinks, (kink, rate)))[:MAX_KINKS])
             elif arrival <= with_slack(closes):
                 latest = min(latest, closes - busy)
             else:
@@ -147,12 +150,13 @@ class Timings:
             )
 
     def _keep(self, labels: list[_Label], label: _Label) -> None:
-        if labels:
+        if labels and self._work_left > 0:
+            self._work_left -= len(labels) * (1 + len(label.kinks))
             if any(other.dominates(label) for other in labels):
                 return
             labels[:] = [other for other in labels if not label.dominates(other)]
         labels.append(label)
-        if len(labels) > MAX_LABELS:
+        while len(labels) > (MAX_LABELS if self._work_left > 0 else 1):
             labels.remove(max(labels, key=lambda each: each.earliest))
             self.exact = False
 
@@ -181,7 +185,7 @@ class Timings:
         if max(label.busy, label.earliest - least_waiting) > with_slack(max_duration + label.earliest) - label.earliest:
             return None
         departure, slope = least_waiting, 0.0
-        for kink, rate in sorted(label.kinks):
+        for kink, rate in label.kinks:
             slope += rate
             if slope > route.duration_cost * (1 + COST_TIE):
                 departure = min(least_waiting, max(kink, route.earliest_departure, label.earliest - max_duration))
@@ -190,8 +194,9 @@ class Timings:
         return Timing(route.duration_cost * duration + label.lateness_at(departure), duration, departure, label.trail)
 
 
-def best_together(routes: Sequence[Timings], longest_route_cost: float) -> list[Timing | None]:
+def best_together(given: Sequence[Route], longest_route_cost: float) -> list[Timing | None]:
     """Each route's best timing. Where the longest has a cost, lateness may be worth a shorter one."""
+    routes = [Timings(route, MAX_WORK / len(given)) for route in given]
     best = [each.best() for each in routes]
     timed = [(k, timing) for k, timing in enumerate(best) if timing is not None]
     if not (longest_route_cost and timed):
@@ -200,7 +205,7 @@ def best_together(routes: Sequence[Timings], longest_route_cost: float) -> list[
     longer = [(k, timing) for k, timing in timed if timing.duration > with_slack(shortest)]
     limits = {each for k, timing in longer for each in (*routes[k].durations(), timing.duration) if each > shortest}
     least = math.inf
-    for limit in sorted({shortest, *limits}):
+    for limit in [shortest, *sorted(limits)[::-1][:: 1 + len(limits) * len(longer) // MAX_TRIALS][::-1]]:
         within = [own if own.duration <= limit else routes[k].best(limit) or own for k, own in longer]
         cost = sum(each.cost for each in within) + longest_route_cost * limit
         if cost < least * (1 - COST_TIE):

@@ -10,7 +10,9 @@ from solvers.routing.model.timing import timed
 
 
 def usable_start(problem: RoutingInstance, plan: Plan) -> Plan:
-    """The plan if it is feasible. Otherwise what is well formed of it, timed afresh, which may be feasible too."""
+    """The plan if it is feasible. Otherwise what is well formed of it, timed afresh if that could make it feasible."""
+    if not problem.allow_unserved and problem.job_required[problem.unserved(plan)].any():
+        return well_formed(problem, plan)
     if check_plan(problem, as_given := timed(problem, plan)).feasible:
         return as_given
     return timed(problem, well_formed(problem, plan))

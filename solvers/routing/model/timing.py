@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from solvers.routing.model.instance import Plan, RoutingInstance, Visit, VisitKind
-from solvers.routing.model.schedule import Break, Route, Step, Timing, Timings, best_together
+from solvers.routing.model.schedule import MAX_WORK, Break, Route, Step, Timing, Timings, best_together
 from solvers.routing.model.timeline import FINISH, Timeline
 
 _ALWAYS = ((-math.inf, math.inf),)
@@ -26,13 +26,13 @@ def timed(problem: RoutingInstance, plan: Plan) -> Plan:
     if not untimed:
         return plan
     routes = _routes(problem, line, untimed)
-    timings = best_together([Timings(route) for route in routes], problem.longest_route_cost)
+    timings = best_together(routes, problem.longest_route_cost)
     visits: list[Visit] = list(zip(plan.kind.tolist(), plan.index.tolist(), strict=True))
     ends = list(pairwise(plan.first_visit.tolist()))
     orders, starts = [visits[a:b] for a, b in ends], [plan.start[a:b].tolist() for a, b in ends]
     departure, finish = plan.departure.copy(), plan.finish.copy()
     for r, route, timing in zip(untimed, routes, timings, strict=True):
-        timing = timing or _least_late(route)
+        timing = timing or _least_late(route, MAX_WORK / len(routes))
         given = list(zip(orders[r], starts[r], strict=True))
         stays = [each for each in given if each[0][0] != VisitKind.BREAK]
         breaks = [each for each in given if each[0][0] == VisitKind.BREAK]
@@ -90,7 +90,7 @@ def _routes(problem: RoutingInstance, line: Timeline, wanted: list[int]) -> list
     return routes
 
 
-def _least_late(route: Route) -> Timing:
+def _least_late(route: Route, work: float) -> Timing:
     """Lift one limit after another, until the route has a timing."""
     *visits, finish = route.steps
     finish = finish._replace(windows=_ALWAYS)
@@ -99,4 +99,4 @@ def _least_late(route: Route) -> Timing:
     relaxed = replace(route, steps=[*soft, finish], duration_cost=0.0)
     any_time = replace(relaxed, breaks=[each._replace(closes=math.inf) for each in route.breaks])
     attempts = route, replace(route, steps=[*visits, finish]), relaxed, any_time
-    return next(filter(None, (Timings(each).best() for each in attempts)))
+    return next(filter(None, (Timings(each, work).best() for each in attempts)))
