@@ -1,0 +1,35 @@
+"""Random mixes of all features, against trying everything."""
+
+import pytest
+
+from solvers import RoutingProblem, Status, solve
+from tests.solvers.routing import brute_force
+from tests.solvers.routing.instances import PROVEN, random_body, random_mix
+
+
+def require_optimum(body, best, result):
+    if best is None:
+        assert result.status in (Status.INFEASIBLE, Status.NO_SOLUTION), body
+        assert result.explanation
+        return
+    assert result.solution is not None, (body, best, result.explanation)
+    left_out = [body[each["kind"] + "s"][each["index"]] for each in result.solution["unserved"]]
+    assert (sum("penalty" not in job for job in left_out), result.objective) == pytest.approx(best), body
+    for route in [] if "longest_route_cost" in body else result.solution["routes"]:
+        visits = [
+            (each["kind"], each.get("index", each.get("place"))) for each in route["visits"] if each["kind"] != "break"
+        ]
+        timing = brute_force.best_timing(body, body["vehicles"][route["vehicle"]], visits)
+        assert (route["cost"], route["duration"], route["departure"]) == pytest.approx(timing), body
+
+
+@pytest.mark.parametrize("seeds", [range(k, k + 60) for k in (0, 60)], ids=str)
+def test_small_instances_are_proven(seeds):
+    statuses = set()
+    for seed in seeds:
+        body = random_body(seed, random_mix(seed, PROVEN), tasks=5 if seed % 4 == 0 else 4)
+        best, result = brute_force.optimum(body), solve(RoutingProblem.create(**body))
+        assert result.status is (Status.INFEASIBLE if best is None else Status.OPTIMAL), body
+        require_optimum(body, best, result)
+        statuses.add(result.status)
+    assert len(statuses) == 2
