@@ -1,5 +1,6 @@
 # docker compose up --build                  the service, at http://127.0.0.1:8000
 # docker compose up -d --scale worker=4      more workers
+# docker compose --profile roads up -d       with a road server; docs/roads.md loads its map
 # Further TOURFLOW_* settings, API keys among them, go in a file `.env` beside this one.
 name: tourflow
 
@@ -60,6 +61,19 @@ services:
       interval: 3s
       timeout: 3s
       start_period: 60s
+
+  osrm:
+    profiles: [roads]
+    image: ${OSRM_IMAGE:-osrm/osrm-backend:v5.25.0}
+    command: [osrm-routed, /data/region.osrm]
+    restart: unless-stopped
+    volumes:
+      - ./roads:/data
+    healthcheck:
+      test: [CMD, bash, -c, "exec 3</dev/tcp/127.0.0.1/5000"]
+      interval: 10s
+      timeout: 3s
+      start_period: 5m
 
 volumes:
   jobs:

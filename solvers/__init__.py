@@ -13,6 +13,7 @@ from solvers.core.downloads import Download
 from solvers.core.errors import CheckFailed, Fault, InvalidInput, TooLarge, Unreadable, near_miss, pointer_to, shown
 from solvers.core.kind import Kind
 from solvers.core.limits import Limits
+from solvers.core.maps import along_lines
 from solvers.core.method import Method
 from solvers.core.options import SCALAR_OPTIONS, Options, Parameter
 from solvers.core.presentation import Bars, Itineraries, Itinerary, Listing, Map
@@ -74,6 +75,7 @@ __all__ = [
     "Unreadable",
     "Upload",
     "Verdict",
+    "along_lines",
     "cache_root",
     "create_problem",
     "download_formats",

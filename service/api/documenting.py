@@ -20,7 +20,7 @@ _ERRORS = {
     413: "The input passes a limit.",
     422: "The input is not valid; `errors` names each place.",
     429: "The queue or the storage is full.",
-    503: "Redis is down or full, or the service is not ready.",
+    503: "Redis or the road server is down, Redis is full, or the service is not ready.",
 }
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
 KEYED_ERRORS = (401, 403, 422, 503)  # any route behind the API keys can give these

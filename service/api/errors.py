@@ -11,6 +11,7 @@ from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
 from service.api.context import json_response
+from service.intake.roads import RoadsUnavailable
 from service.jobs.records import UnknownFormat
 from service.jobs.store import Refused
 from service.runtime.logs import log
@@ -53,6 +54,10 @@ def register(app: Flask) -> None:
     def unavailable(error: RedisError) -> Response:
         log("redis_unavailable", logging.WARNING, reason=str(error).rpartition("caused error: ")[2][:200])
         return problem(503, "The job store is down, full or unable to write. Try again shortly.", 2)
+
+    @app.errorhandler(RoadsUnavailable)
+    def no_roads(error: RoadsUnavailable) -> Response:
+        return problem(503, str(error), 10)
 
     @app.errorhandler(UnknownFormat)
     def too_new(error: UnknownFormat) -> Response:

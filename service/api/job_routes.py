@@ -12,8 +12,9 @@ from service.api.responses import JobListSchema, JobSchema
 from service.api.waiting import WAIT, event_stream, wait_for_end
 from service.intake.fields import component
 from service.intake.query import read_query, typed
+from service.intake.roads import with_lines
 from service.jobs.records import STATES
-from solvers import KINDS, Parameter, download_formats, render_solution
+from solvers import KINDS, Parameter, download_formats, find_download, render_solution
 
 CANCEL_WAIT_SECONDS = 2.0
 _DOWNLOADS = download_formats()
@@ -141,9 +142,12 @@ def download_solution(job_id: str) -> Response:
     result = record.result()
     if result is None or result["solution"] is None:
         raise Conflict(f"The job has no solution: it is {result['status'] if result else record.state}.")
+    problem = own_instance(job_id)
+    if find_download(problem, asked["format"]).has_lines:
+        result = with_lines(problem, result, context().settings.osrm_url)
     name = f"{record.kind}-{record.id[:8]}.{asked['format']}"
     return Response(
-        render_solution(own_instance(job_id), result, asked["format"], bom=asked["bom"]),
+        render_solution(problem, result, asked["format"], bom=asked["bom"]),
         content_type=_DOWNLOADS[asked["format"]].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

@@ -18,6 +18,7 @@ from service.api.responses import CheckReportSchema, JobSchema
 from service.api.waiting import WAIT, wait_for_end
 from service.intake.fields import component
 from service.intake.query import typed
+from service.intake.roads import on_roads
 from service.intake.schemas import ENVELOPES, FROM_JOB
 from service.intake.submission import Submission, read_submission
 from solvers import KINDS, SCALAR_OPTIONS, InvalidInput, Upload, file_parameters
@@ -34,6 +35,8 @@ def _read(kind: str | None, given: dict[str, str], *, checking: bool) -> tuple[S
     with bodies.uploads_in_turn(limits, shared.large_parse, given) as uploads:
         own = {name: text for name, text in given.items() if checking or name != WAIT.name}
         submission = read_submission(kind, uploads, own, limits, checking=checking, find_instance=own_instance)
+    if not checking or submission.solution is not None:
+        submission = on_roads(submission, shared.settings.osrm_url, limits)
     return submission, uploads
 
 

@@ -12,6 +12,7 @@ import click
 import orjson
 
 from service.cli.plot import plot_svg
+from service.intake.roads import RoadsUnavailable, with_lines
 from solvers import InvalidInput, Problem, find_download, render_solution
 
 STANDARD_OUTPUT = Path("-")
@@ -59,19 +60,33 @@ def require_fitting(targets: Sequence[Target], problem: Problem[Any], inputs: Se
 
 
 def write(
-    targets: Sequence[Target], problem: Problem[Any], result: dict[str, Any], say: Callable[[str], None], bom: bool
+    targets: Sequence[Target],
+    problem: Problem[Any],
+    result: dict[str, Any],
+    osrm_url: str,
+    say: Callable[[str], None],
+    bom: bool,
 ) -> None:
+    drawn = result
+    if any(
+        each.format == "svg" or (each.format != "json" and find_download(problem, each.format).has_lines)
+        for each in targets
+    ):
+        try:
+            drawn = with_lines(problem, result, osrm_url)
+        except RoadsUnavailable as error:
+            say(f"The lines are drawn straight. {error}")
     # Files come first: a pipe that closes early must not cost them.
     for target in sorted(targets, key=lambda each: each.is_standard_output):
         if target.format == "json":
             data = orjson.dumps(result, option=orjson.OPT_APPEND_NEWLINE)
         elif target.format == "svg":
-            data = plot_svg(problem, result)
+            data = plot_svg(problem, drawn)
         elif result["solution"] is None:
             say(f"There is no solution, so {target.path} was not written.")
             continue
         else:
-            data = render_solution(problem, result, target.format, bom=bom)
+            data = render_solution(problem, drawn, target.format, bom=bom)
         if target.is_standard_output:
             click.echo(data, nl=False)
         else:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from service.cli.summary import number, percent, short_name, verdict
-from solvers import KINDS, Bars, Map, Problem
+from solvers import KINDS, Bars, Map, Problem, along_lines
 
 Floats = NDArray[np.float64]
 
@@ -40,6 +40,8 @@ def plot_svg(problem: Problem[Any], result: dict[str, Any]) -> bytes:
     _add(root, "text", f"{short_name(result['method'])}: {figures}", x=MARGIN, y=56, fill=MUTED)
     top = 84.0
     figure = KINDS[problem.kind].figure(problem, result["solution"]) if result["solution"] else None
+    if isinstance(figure, Map) and problem.road_points is not None:
+        figure = along_lines(figure, problem.road_points, result.get("lines", ()))
     panels: list[tuple[Any, Any]] = [(_map if isinstance(figure, Map) else _bars, figure)] if figure else []
     for draw, content in (*panels, (_convergence, result)):
         height = draw(_add(root, "g", transform=f"translate(0 {top:g})"), content)
@@ -63,14 +65,15 @@ def _line(parent: Element, points: Floats, colour: str, width: float, **attribut
 def _map(group: Element, figure: Map) -> float:
     if figure.note:
         _add(group, "text", figure.note, x=MARGIN, y=-10, fill=MUTED)
-    points, count = figure.points, len(figure.points)
+    points, count = np.concatenate([figure.points, *figure.lines]), len(figure.points)
     extent, room = np.ptp(points, axis=0), np.array([WIDTH - 5 * MARGIN, MAP_HEIGHT - 20])
     units_a_pixel = (extent / room).max() or 1.0
     height = float(extent[1] / units_a_pixel) + 20
     points = (points - points.min(axis=0) - extent / 2) / units_a_pixel * (1, -1) + (WIDTH / 2, height / 2)
     weight = min(2.0, max(0.3, 40 / math.sqrt(count)))
-    for path, colour in zip(figure.paths, cycle(PATH_COLOURS)):
-        _line(group, points[path], colour, weight)
+    points, *lines = np.split(points, np.cumsum([count, *map(len, figure.lines)])[:-1])
+    for line, colour in zip(lines or [points[path] for path in figure.paths], cycle(PATH_COLOURS)):
+        _line(group, line, colour, weight)
     colours = {k: colour for path, colour in zip(figure.paths, cycle(PATH_COLOURS)) for k in path}
     for k, (x, y) in enumerate(points.tolist() if count <= MAX_DOTS else ()):
         _add(group, "circle", cx=x, cy=y, r=1.5 * weight, fill=colours.get(k, MUTED))

@@ -17,6 +17,7 @@ import click
 from service.cli import outputs, runners
 from service.cli.progress import ProgressLine
 from service.cli.summary import printable, summary
+from service.intake.roads import on_roads
 from service.intake.submission import PARAMETER_PREFIX, read_submission
 from service.runtime.settings import Settings, StartupError
 from solvers import (
@@ -156,8 +157,12 @@ def _solve(
     targets = outputs.targets(paths, output_format, plot, as_json)
     query = _query(declared, parameters)
     uploads = [_upload(file, "file") for file in files] + ([_upload(initial, "initial_solution")] if initial else [])
+    settings = Settings.load()
     # A cap on time protects a shared service, which applies its own; here the time is the user's.
-    submission = read_submission(kind, uploads, query, replace(Settings.load().limits, time_limit=math.inf))
+    limits = replace(settings.limits, time_limit=math.inf)
+    submission = read_submission(kind, uploads, query, limits)
+    if client is None or any(target.format != "json" for target in targets):  # files are written here
+        submission = on_roads(submission, settings.osrm_url, limits)
     problem = submission.problem
     outputs.require_fitting(targets, problem, inputs=[each.name for each in uploads if each.field == "file"])
 
@@ -169,7 +174,7 @@ def _solve(
 
     if not quiet and not any(target.is_standard_output for target in targets):
         click.echo(summary(problem, result))
-    outputs.write(targets, problem, result, progress.say, bom)
+    outputs.write(targets, problem, result, settings.osrm_url, progress.say, bom)
     return _EXIT_BY_STATUS[result["status"]]
 
 

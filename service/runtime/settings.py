@@ -41,6 +41,7 @@ class Settings:
     allow_volatile_redis: bool = _setting(False, "Accept a Redis that may lose or evict jobs.", "api", "worker")
     allow_unauthenticated: bool = _setting(False, "Listen beyond loopback without API keys.", "api")
     allowed_hosts: tuple[str, ...] = _setting((), "Host names to answer to without API keys, by commas.", "api")
+    osrm_url: str = _setting("", "The OSRM server for instances on real roads, such as http://osrm:5000.", "api")
     api_processes: int = _setting(2, "Processes that answer HTTP.", "api")
     max_waiting: int = _setting(256, "Waiting and streaming clients that each API process holds.", "api")
     max_queued: int = _setting(10_000, "Queued jobs in all.", "api")

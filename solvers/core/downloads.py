@@ -27,6 +27,7 @@ class Download:
     media_type: str
     write: Callable[[Any, dict[str, Any]], bytes]  # given the problem, and a result as JSON that has a solution
     refusal: Callable[[Any], str | None] = lambda problem: None  # why this instance does not fit the format
+    has_lines: bool = False  # on real roads, its result is given `lines`: each route's longitudes and latitudes
 
 
 def csv_bytes(columns: Columns) -> bytes:

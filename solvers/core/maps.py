@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -49,6 +50,13 @@ def map_of(
     if matrix is None or len(matrix) > MAX_SCALED_PLACES:
         return None
     return Map(_multidimensional_scaling(matrix), paths, names, "Positions are estimated from the distances.")
+
+
+def along_lines(figure: Map, lat_lon: Floats, lines: Sequence[list[list[float]]]) -> Map:
+    """The map of these places, with its paths following lines of longitudes and latitudes."""
+    parts = [lat_lon, *(np.array(line)[:, ::-1] for line in lines)]
+    points, *ways = np.split(_projected(np.concatenate(parts), GREAT_CIRCLE), np.cumsum(list(map(len, parts)))[:-1])
+    return replace(figure, points=points, lines=ways)
 
 
 def _projected(points: Floats, metric: str | None) -> Floats:

@@ -46,3 +46,4 @@ class Map:
     names: Sequence[str] | None = None
     note: str | None = None
     left_out: Sequence[int] = ()  # points that a path should have reached
+    lines: Sequence[Floats] = ()  # the way of each path, where it is not straight

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
 from solvers.core.limits import Limits
-from solvers.core.values import plain
+from solvers.core.values import Floats, plain
 
 Answer = TypeVar("Answer")
 
@@ -60,6 +60,20 @@ class Problem(ABC, Generic[Answer]):
     def unit(self) -> str | None:
         """The unit of the objective, where the instance implies one."""
         return None
+
+    @property
+    def road_points(self) -> Floats | None:
+        """The places' latitudes and longitudes, if the instance is on real roads."""
+        return None
+
+    @property
+    def awaits_roads(self) -> bool:
+        """Whether it asks for real roads, and `on_roads` has yet to bring their distances."""
+        return False
+
+    def on_roads(self, kilometres: Floats, minutes: Floats) -> Problem[Answer]:
+        """The instance with these matrices between its `road_points`."""
+        raise NotImplementedError(f"{self.kind} takes no roads")
 
     @property
     def wrap_up_seconds(self) -> float:

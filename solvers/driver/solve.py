@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from solvers.core import budget
+from solvers.core.errors import InvalidInput
 from solvers.core.options import Options
 from solvers.core.problem import Problem
 from solvers.core.result import Result, StopReason
@@ -61,6 +62,8 @@ def solve(
     CheckFailed
         If the method's answer fails the independent check.
     """
+    if problem.awaits_roads:
+        raise InvalidInput("The library calls no road server. Use the service, or give a matrix.", "/roads")
     options = resolve_options(problem, replace(options or Options(), **overrides))
     warm(options.method, problem.kind)
     stop = threading.Event()

@@ -100,6 +100,7 @@ _INSTANCE: Fields = {
     ),
     "matrix": (_MATRIX, "Distances from row to column; null forbids an arc. Positions beside it are only for drawing."),
     "durations": (_MATRIX, "Travel times from row to column. Without them, a travel time is distance / `speed`."),
+    "roads": (nullable(FLAG), "For `lat_lon`: take distances and travel times from the operator's road server."),
     "speed": (nullable(AMOUNT), "1 by default. With `lat_lon` it is in km/h, and is needed if times matter."),
     "names": (nullable(array_of(TEXT)), "A name for each place."),
     "vehicles": (array_of(object_of("Vehicle", _VEHICLE), 1), "The fleet, with an entry for each kind of vehicle."),

@@ -74,7 +74,7 @@ def figure(problem: RoutingProblem, solution: Solution) -> Map | None:
 DOWNLOADS = (
     Download("xlsx", "Excel", XLSX, sheets.workbook, sheets.refusal),
     Download("html", "Printable", "text/html; charset=utf-8", sheets.html, sheets.refusal),
-    Download("geojson", "GeoJSON", maps.GEOJSON, geography.geojson, geography.geojson_refusal),
-    Download("gpx", "GPX", "application/gpx+xml", geography.gpx, geography.gpx_refusal),
+    Download("geojson", "GeoJSON", maps.GEOJSON, geography.geojson, geography.geojson_refusal, has_lines=True),
+    Download("gpx", "GPX", "application/gpx+xml", geography.gpx, geography.gpx_refusal, has_lines=True),
     Download("sol", "VRPLIB", PLAIN_TEXT, vrplib_solution, vrplib_refusal),
 )

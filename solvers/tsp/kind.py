@@ -6,7 +6,7 @@ from solvers.core.schema import FLAG, NUMBER, NUMBER_OR_NULL, REFERENCE, TEXT, a
 from solvers.tsp import outputs
 from solvers.tsp.files.readers import READERS
 from solvers.tsp.methods import METHODS
-from solvers.tsp.model.problem import TspProblem
+from solvers.tsp.model.problem import RoadTspProblem, TspProblem
 
 _INSTANCE = {
     "coordinates": (array_of(array_of(NUMBER, 2, 3), 1), "A point for each city, in 2-D or 3-D."),
@@ -16,6 +16,7 @@ _INSTANCE = {
         array_of(array_of(NUMBER_OR_NULL, 1), 1),
         "The cost from each row's city to each column's. Null forbids an arc; the diagonal is ignored.",
     ),
+    "roads": (nullable(FLAG), "For `lat_lon`: take the kilometres from the operator's road server."),
     "names": (nullable(array_of(TEXT)), "A name for each city."),
     "start": (nullable(REFERENCE), "The first city."),
     "end": (nullable(REFERENCE), "The last city of an open path."),
@@ -33,6 +34,7 @@ _TOUR = {
 
 TSP = Kind(
     problem=TspProblem,
+    other_forms=(RoadTspProblem,),
     title="Tour",
     noun="a travelling-salesman problem",
     instance_schema=object_of("TspInstance", _INSTANCE, note="Give one of `coordinates`, `lat_lon` and `matrix`."),

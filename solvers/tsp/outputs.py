@@ -16,7 +16,7 @@ from solvers.tsp.model.problem import TspProblem
 
 
 def table(problem: TspProblem, solution: Solution) -> Columns:
-    tour, legs = solution["tour"], solution["legs"]
+    problem, tour, legs = problem.with_positions, solution["tour"], solution["legs"]
     columns = {"stop": range(1, len(tour) + 1), "index": tour}
     if problem.names is not None:
         columns["name"] = [problem.names[city] for city in tour]
@@ -33,7 +33,7 @@ def summary(problem: TspProblem, solution: Solution) -> Itinerary:
 
 
 def figure(problem: TspProblem, solution: Solution) -> Map | None:
-    tour = solution["tour"]
+    problem, tour = problem.with_positions, solution["tour"]
     path = tour + tour[:1] if problem.closed else tour
     return maps.map_of(problem.points, problem.metric, problem.matrix, [path], problem.names)
 
@@ -45,10 +45,12 @@ def _tsplib_tour(problem: TspProblem, result: dict[str, Any]) -> bytes:
 
 
 def _geojson(problem: TspProblem, result: dict[str, Any]) -> bytes:
+    problem = problem.with_positions
     assert problem.points is not None
     tour = result["solution"]["tour"]
     stops = maps.positions(problem.points, problem.metric)[tour].tolist()
     path = stops + stops[:1] if problem.closed or len(stops) == 1 else stops
+    (path,) = result.get("lines", [path])
     features = [
         maps.line_feature(path, problem.metric, {"length": plain(result["objective"]), "status": result["status"]})
     ]
@@ -59,10 +61,14 @@ def _geojson(problem: TspProblem, result: dict[str, Any]) -> bytes:
 
 
 def _geojson_refusal(problem: TspProblem) -> str | None:
-    return "A matrix has no positions to put in GeoJSON; use csv or tour." if problem.points is None else None
+    return (
+        "A matrix has no positions to put in GeoJSON; use csv or tour."
+        if problem.with_positions.points is None
+        else None
+    )
 
 
 DOWNLOADS = (
     Download("tour", "TSPLIB", PLAIN_TEXT, _tsplib_tour),
-    Download("geojson", "GeoJSON", maps.GEOJSON, _geojson, _geojson_refusal),
+    Download("geojson", "GeoJSON", maps.GEOJSON, _geojson, _geojson_refusal, has_lines=True),
 )

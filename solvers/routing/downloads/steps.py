@@ -110,8 +110,10 @@ def _work(problem: RoutingProblem, vehicle: int, visit: dict[str, Any]) -> tuple
 
 def has_times(problem: RoutingProblem) -> bool:
     """On the globe, times without a speed are only distances under another name."""
-    return problem.metric != GREAT_CIRCLE or any(
-        e is not None for e in (problem.speed, problem.durations, problem.matrix)
+    return (
+        problem.metric != GREAT_CIRCLE
+        or problem.roads
+        or any(e is not None for e in (problem.speed, problem.durations, problem.matrix))
     )
 
 

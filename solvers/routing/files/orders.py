@@ -14,6 +14,7 @@ from solvers.core.errors import InvalidInput, near_miss, shown, some_of
 from solvers.core.readers import Reading
 from solvers.core.values import Floats
 from solvers.reading.tables.headings import folded
+from solvers.reading.tables.positions import warn_of_zero_position
 from solvers.reading.tables.records import Header
 from solvers.routing.files import times
 from solvers.routing.files.columns import Columns, entries
@@ -67,6 +68,7 @@ def read_orders(header: Header, fleets: Sequence[Header]) -> RoutingProblem:
         return RoutingProblem.create(
             **places.fields(),
             speed=speed,
+            roads=reading.parameter("roads"),
             vehicles=vehicles,
             stops=stops,
             allow_unserved=reading.parameter("allow_unserved"),
@@ -121,6 +123,9 @@ class _Places:
         if "lat" in self.rows and metric:
             detail = "Latitude and longitude are measured along the globe; metric applies only to x and y."
             raise InvalidInput(detail, parameter="metric")
+        warn_of_zero_position(
+            self.reading, points, self.names if any(self.names) else None, on_globe="lat" in self.rows
+        )
         positions = {"lat_lon": points} if "lat" in self.rows else {"coordinates": points, "metric": metric}
         return positions | {"names": self.names if any(self.names) else None}
 
@@ -256,7 +261,9 @@ def _in_rows(rows: Columns, stop_rows: list[int], fleet: Columns | None) -> Iter
     except InvalidInput as error:
         detail, pointer = error.faults[0].detail, error.faults[0].pointer or ""
         if pointer == "/speed" and "lat_lon" in detail:
-            detail = "Hours or shifts need travel times. Set speed, in km/h, or give the vehicles a column speed."
+            detail = (
+                "Hours or shifts need travel times. Set roads, or speed in km/h, or give the vehicles a column speed."
+            )
             raise InvalidInput(detail, parameter="speed") from None
         match = re.match(r"/(stops|vehicles)/(\d+)/(\w+)", pointer)
         source = match and (rows if match[1] == "stops" else fleet)

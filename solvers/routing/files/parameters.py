@@ -5,6 +5,7 @@ from __future__ import annotations
 from solvers.core.options import Parameter
 from solvers.core.readers import NameOrIndex, Reading
 from solvers.routing.model.request import ROUTING_METRICS
+from solvers.tsp.files.parameters import ROADS
 
 FLEET_PARAMETERS = (
     NameOrIndex("depot", "string", None, "The row where vehicles start and end: its name, or its index from 0."),
@@ -15,6 +16,7 @@ FLEET_PARAMETERS = (
 )
 PARAMETERS = (
     *FLEET_PARAMETERS,
+    ROADS,
     Parameter("allow_unserved", "boolean", None, "Serve as many stops as possible when not all can be."),
     Parameter("metric", "string", None, "The distance between x and y coordinates.", choices=ROUTING_METRICS),
     Parameter("fixed_cost", "number", None, "The cost of using a vehicle, for every vehicle.", minimum=0),

@@ -115,6 +115,7 @@ class RoutingInstance(Problem[Plan]):
 
     longest_route_cost: float
     allow_unserved: bool
+    roads: bool = False  # whether both matrices are a road server's, or are yet to come from one
 
     @property
     def shipment_count(self) -> int:

@@ -16,11 +16,10 @@ from solvers.routing.model.instance import ANY_VEHICLE, NOWHERE, RoutingInstance
 
 def write_instance(problem: RoutingInstance) -> dict[str, Any]:
     on_globe, stops = problem.metric == GREAT_CIRCLE, problem.stop_count
-    fields = {
+    fields: dict[str, Any] = {
         "lat_lon" if on_globe else "coordinates": problem.points,
         "metric": None if on_globe else problem.metric,
-        "matrix": problem.matrix,
-        "durations": problem.durations,
+        **({"roads": True} if problem.roads else {"matrix": problem.matrix, "durations": problem.durations}),
         "speed": problem.speed,
         "names": problem.names,
         "vehicles": _vehicles(problem),

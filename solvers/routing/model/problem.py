@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, ClassVar
 
@@ -13,7 +13,7 @@ from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
 from solvers.core.metrics import GREAT_CIRCLE
 from solvers.core.problem import Verdict, require_name_lengths
-from solvers.core.values import Places
+from solvers.core.values import Floats, Places
 from solvers.routing.model.check import check_plan
 from solvers.routing.model.fields import not_negative
 from solvers.routing.model.instance import Plan, RoutingInstance
@@ -46,6 +46,7 @@ class RoutingProblem(RoutingInstance):
         names: Any = None,
         longest_route_cost: Any = None,
         allow_unserved: Any = None,
+        roads: Any = None,
     ) -> RoutingProblem:
         """Validate the fields of a request. Points and matrices may be numpy arrays. Raises `InvalidInput`."""
         fields = read_places(coordinates, metric, lat_lon, matrix, durations, names)
@@ -56,7 +57,14 @@ class RoutingProblem(RoutingInstance):
             speed=None if speed is None else read_speed(speed, "/speed"),
             longest_route_cost=float(not_negative([longest_route_cost], lambda _: "/longest_route_cost", 0)[0]),
             allow_unserved=allow_unserved is not None and values.flag(allow_unserved, "/allow_unserved"),
+            roads=roads is not None and values.flag(roads, "/roads"),
         )
+        if problem.roads:
+            if lat_lon is None or matrix is not None or durations is not None:
+                raise InvalidInput("roads needs the places by latitude and longitude, and no matrices.", "/roads")
+            if speed is not None:
+                problem.warnings.append("speed was not used: travel times come from the roads.")
+            return problem
         if durations is not None and speed is not None:
             problem.warnings.append("speed was not used: travel times come from durations.")
         if lat_lon is not None and matrix is None and durations is None and speed is None:
@@ -66,6 +74,17 @@ class RoutingProblem(RoutingInstance):
                 "No speed was given, so the times are those at 1 km/h. They do not affect the routes."
             )
         return problem
+
+    @property
+    def road_points(self) -> Floats | None:
+        return self.points if self.roads else None
+
+    @property
+    def awaits_roads(self) -> bool:
+        return self.roads and self.matrix is None
+
+    def on_roads(self, kilometres: Floats, minutes: Floats) -> RoutingProblem:
+        return replace(self, matrix=kilometres, durations=minutes)
 
     @property
     def times_matter(self) -> bool:

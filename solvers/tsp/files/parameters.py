@@ -12,7 +12,9 @@ from solvers.core.readers import NameOrIndex, Reading
 from solvers.reading.tables.positions import warn_of_zero_position
 from solvers.tsp.model.problem import TspProblem
 
+ROADS = Parameter("roads", "boolean", None, "Measure along real roads, by the operator's road server.")
 PARAMETERS = (
+    ROADS,
     Parameter("metric", "string", None, "The distance between x and y coordinates.", choices=METRICS),
     NameOrIndex("start", "string", None, "The first city: its name, or its index from 0."),
     NameOrIndex("end", "string", None, "The last city: its name, or its index from 0."),
@@ -25,7 +27,9 @@ def tsp_problem(reading: Reading, **fields: Any) -> TspProblem:
     """The instance with these fields and the caller's `start`, `end` and `closed`."""
     ends = {key: _city(key, fields.get("names") or [], reading) for key in ("start", "end")}
     with reading.without_pointers():
-        problem = TspProblem.create(**fields, **ends, closed=reading.parameter("closed"))
+        problem = TspProblem.create(
+            **fields, **ends, closed=reading.parameter("closed"), roads=reading.parameter("roads")
+        )
     if problem.points is not None:
         warn_of_zero_position(reading, problem.points, problem.names, on_globe="lat_lon" in fields)
     return problem

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class TspProblem(TspInstance):
         end: Any = None,
         closed: Any = None,
         fixed_edges: Any = None,
+        roads: Any = None,
     ) -> TspProblem:
         """Validate the fields of a request, as lists or numpy arrays. Raises `InvalidInput`."""
         if sum(each is not None for each in (coordinates, lat_lon, matrix)) != 1:
@@ -53,7 +54,7 @@ class TspProblem(TspInstance):
         names = values.name_list(names, "/names", count, "cities")
         cities = Places("city", count, names)
         start, end, closed = _ends(cities, count, start, end, closed)
-        return cls(
+        problem = cls(
             points=points,
             metric=metric,
             matrix=matrix,
@@ -63,6 +64,16 @@ class TspProblem(TspInstance):
             closed=closed,
             fixed_edges=_fixed_edges(cities, fixed_edges),
         )
+        if roads is None or not values.flag(roads, "/roads"):
+            return problem
+        if lat_lon is None or points is None:
+            raise InvalidInput("roads needs the cities by latitude and longitude.", "/roads")
+        return RoadTspProblem(**{each.name: getattr(problem, each.name) for each in fields(cls)}, lat_lon=points)
+
+    @property
+    def with_positions(self) -> TspProblem:
+        """The instance as it is drawn."""
+        return self
 
     @property
     def unit(self) -> str | None:
@@ -119,6 +130,37 @@ class TspProblem(TspInstance):
     @property
     def _field(self) -> str:
         return "matrix" if self.points is None else "lat_lon" if self.metric == GREAT_CIRCLE else "coordinates"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RoadTspProblem(TspProblem):
+    """A tour on real roads. Once their distances have come, it is a matrix like any other."""
+
+    form: ClassVar[str | None] = "roads"
+
+    lat_lon: Floats
+
+    @property
+    def road_points(self) -> Floats:
+        return self.lat_lon
+
+    @property
+    def awaits_roads(self) -> bool:
+        return self.matrix is None
+
+    def on_roads(self, kilometres: Floats, minutes: Floats) -> RoadTspProblem:
+        return replace(self, points=None, metric=None, matrix=kilometres)
+
+    @property
+    def with_positions(self) -> TspProblem:
+        return replace(self, points=self.lat_lon, metric=GREAT_CIRCLE, matrix=None)
+
+    @property
+    def unit(self) -> str:
+        return "km"
+
+    def to_json(self) -> dict[str, Any]:
+        return TspProblem.to_json(self.with_positions) | {"roads": True}
 
 
 def _points(value: Any, pointer: str, widths: tuple[int, ...]) -> Floats:

@@ -1,6 +1,6 @@
 // What is shown of each problem type's solution.
 //
-// `picture(instance, colour, selection)` and `tables(instance, selection)` return {node, update(solution)}, or null if
+// `picture(instance, colour, selection)` and `tables(instance, selection)` return {node, update(solution, job)}, or null if
 // there is nothing to show. The instance is null when it was too large to fetch. What must be read before the answer
 // is `alerts(instance, selection)`, which returns {node, update(job)}.
 
@@ -38,7 +38,7 @@ export function answerPanel(kind, instance, colour, selection = new Selection())
   let shown = null;
   const update = (job) => {
     const solution = job.result?.solution;
-    if (solution && solution !== shown) picture?.update(solution);
+    if (solution && solution !== shown) picture?.update(solution, job);
     shown = solution;
     holder.hidden = !solution && !picture?.showsInstance;
     message.hidden = Boolean(solution && picture);

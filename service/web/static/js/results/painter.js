@@ -13,13 +13,13 @@ const MAX_LABEL_LETTERS = 24;
  *
  * scene: {positions, layers, name(place)}, and perhaps labelled, start, accented(place), styleOf(place), and the places
  *   to mark with squares, crosses and rings. A style is {series, faint}, and a layer is a style with links: pairs of
- *   places in one array.
+ *   places in one array, or of its own positions if it has any.
  * camera: a place at (x, y) is drawn at (left + scale * x, top - scale * y).
  */
 export function* paint(context, scene, camera, { width, height, ratio, colours }) {
   const { positions, layers } = scene;
-  const x = (place) => camera.left + camera.scale * positions[2 * place];
-  const y = (place) => camera.top - camera.scale * positions[2 * place + 1];
+  const x = (place, among = positions) => camera.left + camera.scale * among[2 * place];
+  const y = (place, among = positions) => camera.top - camera.scale * among[2 * place + 1];
   const visible = [];
   for (let place = 0; 2 * place < positions.length && visible.length <= MAX_DOTS; place++) {
     if (x(place) >= 0 && x(place) <= width && y(place) >= 0 && y(place) <= height) visible.push(place);
@@ -34,12 +34,12 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
   const lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 300 ? 1.1 : 2;
   const somePicked = layers.some((layer) => layer.faint);
   let drawn = 0;
-  for (const { links, ...style } of layers) {
+  for (const { links, positions: own, ...style } of layers) {
     useStyle(style);
     context.lineWidth = somePicked && !style.faint ? 2.5 : lineWidth;
     context.beginPath();
     for (let k = 0; k < links.length; k += 2) {
-      const [x0, y0, x1, y1] = [x(links[k]), y(links[k]), x(links[k + 1]), y(links[k + 1])];
+      const [x0, y0, x1, y1] = [x(links[k], own), y(links[k], own), x(links[k + 1], own), y(links[k + 1], own)];
       if (Math.max(x0, x1) < 0 || Math.min(x0, x1) > width || Math.max(y0, y1) < 0 || Math.min(y0, y1) > height) continue;
       context.moveTo(x0, y0);
       context.lineTo(x1, y1);
@@ -75,7 +75,7 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
     const spots = visible.map((place) => ({ text: scene.name(place), x: x(place), y: y(place) }));
     const near = new Set(visible);
     const lines = [];
-    for (const { links } of layers) {
+    for (const { links } of layers.filter((layer) => !layer.positions)) {
       for (let k = 0; k < links.length && lines.length < MAX_DOTS; k += 2) {
         const [from, to] = [links[k], links[k + 1]];
         if (near.has(from) || near.has(to)) lines.push([x(from), y(from), x(to), y(to)]);

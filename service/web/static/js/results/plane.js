@@ -22,7 +22,8 @@ function normalised(positions) {
   });
   const size = Math.max(high[0] - low[0], high[1] - low[1]) || 1;
   const extent = [0, 1].map((axis) => (high[axis] - low[axis]) / size);
-  return { positions: positions.map((value, k) => (value - low[k % 2]) / size), extent };
+  const scaled = (values) => values.map((value, k) => (value - low[k % 2]) / size);
+  return { positions: scaled(positions), extent, scaled };
 }
 
 // One listener for all: one in each plane would keep it in memory for as long as the page is open.
@@ -35,6 +36,7 @@ export class Plane {
   #zoom = 1;
   #centre;
   #extent;
+  #scaled;
   #sheet = null; // {canvas, camera}: finished
   #draft = null; // {canvas, camera, slices}: being painted
   #spare = null;
@@ -43,7 +45,8 @@ export class Plane {
 
   /** `scene` is as `paint` takes it, without layers. `describe(place)` fills the tip, and `pick(place)` hears clicks: -1 is no place. */
   constructor(label, scene, colour) {
-    const { positions, extent } = normalised(scene.positions);
+    const { positions, extent, scaled } = normalised(scene.positions);
+    this.#scaled = scaled;
     this.scene = { ...scene, positions, layers: [] };
     this.#extent = extent;
     this.#centre = extent.map((length) => length / 2);
@@ -77,6 +80,11 @@ export class Plane {
 
   setLinks(links, start = null) {
     this.show({ layers: [{ links }], start });
+  }
+
+  /** A line with positions of its own, in the terms that a layer needs. */
+  layerOf({ positions, links }) {
+    return { positions: this.#scaled(positions), links };
   }
 
   /** Replace these parts of the scene. */

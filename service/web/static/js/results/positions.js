@@ -7,7 +7,7 @@ const fromMinutes = (value) => Math.trunc(value) + ((value - Math.trunc(value)) 
 
 export const flat = (points) => Float64Array.from(points.flatMap(([x, y = 0]) => [x, y]));
 
-/** An equirectangular map, true to scale at the middle latitude, and cut where no place is near. */
+/** An equirectangular map, true to scale at the middle latitude, and cut where no place is near: {positions, project}. */
 function mapped(places) {
   const longitudes = Float64Array.from(places, ([, lon]) => (lon + 720) % 360).sort();
   let [west, widest] = [longitudes[0], longitudes[0] + 360 - longitudes.at(-1)];
@@ -16,7 +16,9 @@ function mapped(places) {
   }
   const latitudes = Float64Array.from(places, ([lat]) => lat).sort();
   const squeeze = Math.max(0.05, Math.cos(((latitudes[0] + latitudes.at(-1)) / 2) * (Math.PI / 180)));
-  return flat(places.map(([lat, lon]) => [((((lon + 720) % 360) - west + 360) % 360) * squeeze, lat]));
+  const cut = west - widest / 2;
+  const project = (points) => flat(points.map(([lat, lon]) => [((lon + 1080 - cut) % 360) * squeeze, lat]));
+  return { positions: project(places), project };
 }
 
 /** Squared distances, made symmetric and scaled into [0, 1]. A forbidden arc counts as the longest. */
@@ -59,7 +61,7 @@ function laidOut(matrix) {
 
 /** {positions, note} for a tour's instance, or null if it cannot be drawn. */
 export function cityPositions({ coordinates, metric, lat_lon: places, matrix }) {
-  if (places || metric === "geo") return { positions: mapped(places ?? coordinates.map((point) => point.map(fromMinutes))) };
+  if (places || metric === "geo") return mapped(places ?? coordinates.map((point) => point.map(fromMinutes)));
   if (coordinates) return { positions: flat(coordinates), note: coordinates[0].length > 2 && "Seen from above: z is not drawn." };
   if (matrix.length > MAX_MATRIX_CITIES) return null;
   return { positions: laidOut(matrix), note: "The table has no coordinates, so positions are estimated from its distances." };

@@ -4,6 +4,7 @@ import { card, el } from "../dom.js";
 import { number } from "../words.js";
 import { Plane } from "./plane.js";
 import { cityPositions } from "./positions.js";
+import { streetLines } from "./streets.js";
 import { Table } from "./table.js";
 
 const layouts = new WeakMap(); // by instance: the pictures of a comparison share one
@@ -20,7 +21,7 @@ export function tourPicture(instance, colour) {
     describe: (city) => tour.length > 0 && `Stop ${number(tour.indexOf(city) + 1)} of ${number(tour.length)}`,
   };
   const plane = new Plane("The tour", scene, colour);
-  const update = (solution) => {
+  const update = async (solution, job) => {
     tour = solution.tour;
     const links = new Int32Array(2 * solution.legs.length);
     for (let k = 0; k < solution.legs.length; k++) {
@@ -28,6 +29,8 @@ export function tourPicture(instance, colour) {
       links[2 * k + 1] = tour[(k + 1) % tour.length];
     }
     plane.setLinks(links, tour[0]);
+    const lines = await streetLines(instance, job, layout);
+    if (lines) plane.show({ layers: lines.map((line) => plane.layerOf(line)) });
   };
   return { node: [plane.node, layout.note && el("p", { class: "hint" }, layout.note)], update, showsInstance: true };
 }

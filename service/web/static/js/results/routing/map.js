@@ -3,6 +3,7 @@
 import { el } from "../../dom.js";
 import { Plane } from "../plane.js";
 import { cityPositions } from "../positions.js";
+import { streetLines } from "../streets.js";
 import { pickOf, pickedIn, placeName, scheduleOf, timeWriter } from "./schedule.js";
 
 const layouts = new WeakMap(); // by instance: the pictures of a comparison share one
@@ -19,7 +20,7 @@ export function routesPicture(instance, colour, selection) {
   const layout = layouts.get(instance);
   if (!layout) return null;
   const time = timeWriter(instance);
-  let [schedule, links, itemAt] = [null, [], new Map()];
+  let [schedule, lines, itemAt] = [null, [], new Map()];
 
   const describe = (place) => {
     const item = itemAt.get(place);
@@ -39,7 +40,7 @@ export function routesPicture(instance, colour, selection) {
     if (!schedule) return;
     const { route, item } = pickedIn(schedule, selection.value);
     const styleOf = (each) => ({ series: each.index, faint: Boolean(route) && each !== route });
-    const layers = schedule.routes.map((each) => ({ links: links[each.index], ...styleOf(each) }));
+    const layers = schedule.routes.map((each) => ({ ...lines[each.index], ...styleOf(each) }));
     plane.show({
       layers: layers.toSorted((a, b) => b.faint - a.faint),
       styleOf: (place) => itemAt.get(place)?.route && styleOf(itemAt.get(place).route),
@@ -48,11 +49,15 @@ export function routesPicture(instance, colour, selection) {
     });
   };
   selection.listen(show);
-  const update = (solution) => {
+  const update = async (solution, job) => {
     schedule = scheduleOf(instance, solution);
-    links = schedule.routes.map(linksOf);
+    lines = schedule.routes.map((route) => ({ links: linksOf(route) }));
     const served = schedule.steps.filter((step) => step.key).map((step) => [step.place, step]);
     itemAt = new Map([...served, ...schedule.unserved.flatMap((job) => job.places.map((place) => [place, job]))]);
+    show();
+    const streets = await streetLines(instance, job, layout);
+    if (!streets) return;
+    lines = streets.map((line) => plane.layerOf(line));
     show();
   };
   const hint = ["Squares are depots, and crosses are stops that are not served. Click a stop to mark its route.", layout.note];

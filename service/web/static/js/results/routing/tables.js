@@ -14,7 +14,7 @@ export const pickable = (...content) => button(content, () => {}, { class: "link
 export function routesTables(instance, selection) {
   const time = timeWriter(instance);
   // On the globe, times without a speed are only distances under another name.
-  const timed = !instance?.lat_lon || Boolean(instance.speed || instance.durations || instance.matrix);
+  const timed = !instance?.lat_lon || Boolean(instance.speed || instance.durations || instance.matrix || instance.roads);
   let [schedule, axis, picked] = [null, null, {}];
 
   const ticks = el("div", { class: "ticks", "aria-hidden": "true" });
