@@ -132,13 +132,13 @@ def rows(part: str, data: Path, clock: Clock) -> Iterator[tuple[str, ...]]:
     elif part == "assignment":
         yield race("assignment 4000", instances.random_assignment(4000), [scipy], clock)
     else:
-        for size in (2_000, 10_000, 50_000):
+        for size in (50_000,) if part == "sparse" else (2_000, 10_000):
             yield race(f"1,000,000 routes, {size} square", instances.random_routes(size, 10**6), [lemon], clock)
 
 
 def main() -> None:
     # A new process inherits the peak memory of its parent, so the large instances come first.
-    parts = ["large", "dense", "points", "public", "assignment", "routes"]
+    parts = ["large", "dense", "points", "public", "assignment", "routes", "sparse"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--cpu-time", action="store_true", help="count CPU seconds, which suits a busy machine")

@@ -21,7 +21,10 @@ def test_each_example_and_its_json_have_the_stated_optimum(service, kind, name, 
         assert np.isclose(result.objective, optimum, rtol=1e-7)
 
 
-@pytest.mark.parametrize("name", [*(name for _, name, _ in EXAMPLES), "bakery-stops.csv", "bakery-vans.csv"])
+@pytest.mark.parametrize(
+    "name",
+    [*(name for _, name, _ in EXAMPLES), "bakery-stops.csv", "bakery-vans.csv", "timber-lanes.csv", "timber-nodes.csv"],
+)
 def test_the_page_has_a_true_copy(name):
     """A wheel holds no examples folder, so the page carries its own."""
     assert (STATIC / "examples" / name).read_bytes() == (ROOT / "examples" / name).read_bytes()

@@ -123,4 +123,6 @@ def _listing(listing: Listing) -> list[str]:
         columns.append([justify(text, max(map(len, texts))) for text in texts])
     head, *rows = ("  ".join(["", *row]).rstrip() for row in zip(*columns, strict=True))
     totals = [f"  {name}: {number(amount)}" for name, amount in listing.totals.items() if amount]
-    return [click.style(head, dim=True), *rows, *_rest(len(cells), MAX_ROWS, listing.noun), *totals]
+    notes = [textwrap.fill(printable(note), WIDTH, subsequent_indent="  ") for note in listing.notes]
+    rest = _rest(len(cells), MAX_ROWS, listing.noun)
+    return [click.style(head, dim=True), *rows, *rest, *totals, *([""] if notes else []), *notes]

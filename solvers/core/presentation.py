@@ -16,6 +16,7 @@ class Listing:
     noun: str  # what its rows are, in the plural
     columns: Columns
     totals: Mapping[str, float] = field(default_factory=dict)  # shown under it, unless 0
+    notes: Sequence[str] = ()  # sentences under those
 
 
 @dataclass(frozen=True)

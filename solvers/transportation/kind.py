@@ -103,6 +103,7 @@ _PLAN = {
     "unmet_demand": (array_of(NUMBER), "What each sink lacks."),
     "nodes": (array_of(object_of("NodeState", _NODE_STATE)), "In a network: one for each node."),
     "costs": (object_of("NetworkCosts", _COSTS), "In a network: the parts that add up to the objective."),
+    "findings": (array_of(TEXT), "In a network: shortfalls, sites, full lanes and the largest prices, in words."),
 }
 
 TRANSPORTATION = Kind(
@@ -137,4 +138,5 @@ TRANSPORTATION = Kind(
     table=outputs.table,
     summary=outputs.summary,
     figure=outputs.figure,
+    more_downloads=(outputs.WORKBOOK,),
 )

@@ -6,13 +6,16 @@ from typing import Any
 
 from solvers.core.run import Outcome, Run
 from solvers.transportation.flow import engine as any_graph
+from solvers.transportation.flow import listed_routes
 from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.transportation.simplex import network_simplex as two_layers
 
 
 def solve(problem: TransportationProblem | NetworkProblem, run: Run[Any]) -> Outcome:
-    return any_graph.solve(problem, run) if isinstance(problem, NetworkProblem) else two_layers.solve(problem, run)
+    if isinstance(problem, NetworkProblem):
+        return any_graph.solve(problem, run)
+    return listed_routes.solve(problem, run) or two_layers.solve(problem, run)
 
 
 def warm() -> None:

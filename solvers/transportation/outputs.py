@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
+from solvers.core.downloads import XLSX, Download, xlsx_bytes
 from solvers.core.kind import Solution
 from solvers.core.presentation import Bars, Columns, Listing
 from solvers.core.values import plain_list
@@ -28,6 +31,15 @@ def table(problem: TransportationProblem | NetworkProblem, solution: Solution) -
     unit_costs = plain_list(route_terms(problem, source, sink)[0])
     costs = [amount * unit_cost for amount, unit_cost in zip(amounts, unit_costs, strict=True)]
     return columns | {"amount": amounts, "unit_cost": unit_costs, "cost": costs}
+
+
+def _workbook(problem: TransportationProblem | NetworkProblem, result: dict[str, Any]) -> bytes:
+    if isinstance(problem, NetworkProblem):
+        return xlsx_bytes(network_outputs.sheets(problem, result["solution"]))
+    return xlsx_bytes({"Solution": table(problem, result["solution"])})
+
+
+WORKBOOK = Download("xlsx", "Excel", XLSX, _workbook)
 
 
 def summary(problem: TransportationProblem | NetworkProblem, solution: Solution) -> Listing:

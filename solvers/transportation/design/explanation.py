@@ -15,7 +15,8 @@ from solvers.transportation.flow.simplex import Simplex
 from solvers.transportation.model.network.check import flow_slack
 from solvers.transportation.model.network.instance import NetworkPlan
 from solvers.transportation.model.network.problem import NetworkProblem
-from solvers.transportation.simplex.explanation import MAX_NAMES, figure, in_words
+from solvers.transportation.model.wording import figure, in_words
+from solvers.transportation.simplex.explanation import MAX_NAMES
 
 
 def plain_bottleneck(network: NetworkProblem, run: Run[NetworkPlan]) -> str | None:

@@ -38,6 +38,10 @@ class Rows(NamedTuple):
         keys, sums = keys[sums != 0], sums[sums != 0]
         return cls(keys // width, keys % width, sums, np.zeros(count) + lower, np.zeros(count) + upper)
 
+    @classmethod
+    def none(cls) -> Rows:
+        return cls.of(0, 0, 0, (np.empty(0, np.int64), 0, 0.0))
+
     def __or__(self, below: Rows) -> Rows:
         shifted = below._replace(row=below.row + len(self.lower))
         return Rows(*(np.concatenate(pair) for pair in zip(self, shifted, strict=True)))
@@ -129,7 +133,7 @@ class LinearProgram:
         highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
         highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
         highs.addVars(len(cost), np.zeros(len(cost)), upper)
-        self._upper, self._rows = upper, Rows.of(0, 0, 0, (self._columns[:0], 0, 0.0))
+        self._upper, self._rows = upper, Rows.none()
         self.set_costs(cost)
         self.add_rows(rows)
 

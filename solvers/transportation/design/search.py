@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import reduce
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -13,11 +16,13 @@ from solvers.core.run import Run
 from solvers.core.values import Floats
 from solvers.core.verification import AGREEMENT_ABSOLUTE
 from solvers.transportation.design.annealing import Annealing
+from solvers.transportation.design.covers import cover_rows
 from solvers.transportation.design.integer_program import IntegerProgram
-from solvers.transportation.design.linear import FlowModel, LinearProgram
+from solvers.transportation.design.linear import FlowModel, LinearProgram, Rows
 from solvers.transportation.design.slope_scaling import SlopeScaling
 from solvers.transportation.design.switches import Switches, link_rows
 from solvers.transportation.flow.engine import offer
+from solvers.transportation.model.graph import Mask
 from solvers.transportation.model.network.instance import NetworkPlan
 from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.simplex.pivoting import OutOfBudget, check_budget
@@ -31,8 +36,9 @@ ANNEALING_RATIO = 1.5  # for this multiple of the engine's time
 
 MAX_SEPARATION_ROUNDS = 30
 VIOLATION = 1e-6  # of a linking row's limit
-CORE_COLUMNS = 4  # for each column that the relaxation uses
-MIN_CORE_SAVING = 0.5  # a core with a larger share of the columns is not worth its own search
+LINKS_PER_FLOW = 4  # linking rows for each column that the relaxation uses
+CORE_SWITCHES = 1.3  # for each one that the relaxation opens
+MAX_CORE_SHARE = 0.5  # a core with a larger share of the switches is not worth its own search
 AGREEMENT = 1e-7  # relative: how much dearer than the engine's optimum its clean plan may be
 
 
@@ -50,7 +56,10 @@ class DesignSearch:
         self._switches = switches = Switches(model)
         self._cost = np.append(model.cost, switches.cost)
         self._upper = np.append(switches.limits, np.ones(len(switches)))
-        self._rows = model.rows | switches.rows()
+        self._rows = model.rows | reduce(Rows.__or__, cover_rows(switches), Rows.none()) | switches.rows()
+        self._heuristic = SlopeScaling(switches, program)
+        self._links = switches.links()
+        self._linked = np.zeros(len(self._links[0]), np.bool_)
         self._annealing: Annealing | None = None
         self._annealed = 0.0  # seconds
 
@@ -80,12 +89,14 @@ class DesignSearch:
         run.end_setup()
         if (relaxed := self._relax()) is None:
             return Status.INFEASIBLE if run.best.answer is None else None
-        self._search_core(*relaxed)
+        values, reduced = relaxed
+        self._follow(self._heuristic.round_and_improve(values[self._switches.first :]))
+        self._search_core(values, reduced)
         check_budget(run.budget)
-        search = IntegerProgram(
-            self._cost, self._upper, len(self._model.cost), self._rows, run, self._clean, self._tighten
-        )
-        self._suggest_best(search)
+        # Reduced-cost fixing: no plan with such a switch open is cheaper than the best.
+        gap = self._best_cost() - float(self._cost @ values)
+        hopeful = reduced[self._switches.first :] <= gap + AGREEMENT * abs(self._best_cost())
+        search = self._program_within(hopeful, values, reduced, bounded=self._tighten)
         begin = budget.clock() + QUICK_PROOF_SHARE * min(run.budget.seconds_left, 60.0)
         status = search.solve(lambda: self._anneal_between(search, begin))
         run.budget.exhausted()  # notes which limit the engine ran into
@@ -125,15 +136,19 @@ class DesignSearch:
     def _serve_most(self, values: Floats) -> None:
         self._clean(values, self._model.shortfall_cost)
 
-    def _find_first_plans(self) -> None:
-        network, model, run, switches = self._network, self._model, self._run, self._switches
+    def _follow(self, search: Iterator[Floats | None]) -> None:
+        run = self._run
         until = budget.clock() + (np.inf if run.budget.reproducible else HEURISTIC_SHARE * run.budget.seconds_left)
-        for values in islice(SlopeScaling(switches, self._program).search(), HEURISTIC_SOLVES):
+        for values in islice(search, HEURISTIC_SOLVES):
             if values is not None:
-                offer(network, run, model.plan(values))
+                offer(self._network, run, self._model.plan(values))
             check_budget(run.budget)
             if budget.clock() > until:
                 break
+
+    def _find_first_plans(self) -> None:
+        network, model, run, switches = self._network, self._model, self._run, self._switches
+        self._follow(self._heuristic.scale_slopes())
         if model.supply.shape[1] == 1 and network.fixed_cost.any() and not network.exclusive.any():
             limits = np.zeros(len(network.lane_tail) + network.n)
             limits[np.append(switches.lanes, switches.nodes + len(network.lane_tail))] = switches.most / model.scale
@@ -145,8 +160,7 @@ class DesignSearch:
     def _relax(self) -> tuple[Floats, Floats] | None:
         """Add the linking rows that the relaxation violates. Returns its values and reduced costs."""
         relaxation = LinearProgram(self._cost, self._upper, self._rows, self._run)
-        column, switch, limit = self._switches.links()
-        added = np.zeros(len(column), np.bool_)
+        (column, switch, limit), added = self._links, self._linked
         for _ in range(MAX_SEPARATION_ROUNDS):
             check_budget(self._run.budget)
             if (solved := relaxation.solve()) is None:
@@ -159,34 +173,33 @@ class DesignSearch:
                 break
             relaxation.add_rows(link_rows(column[violated], switch[violated], limit[violated]))
             added |= violated
-        # Branching soon violates the rows of the columns that are nearly as cheap.
-        added |= self._cheapest(values, reduced)[column]
-        self._rows = self._rows | link_rows(column[added], switch[added], limit[added])
         self._run.details.update(relaxation=self._network.sign * (bound + self._model.offset), linking_rows=added.sum())
         return values, reduced
 
-    def _cheapest(self, values: Floats, reduced: Floats) -> np.ndarray:
-        """The columns that the relaxation uses or nearly would, and all that are no flows."""
-        switches, flows = self._switches, self._model.flows
-        opening = switches.spread(np.maximum(reduced[switches.first :], 0) / np.maximum(switches.most, VIOLATION))
-        dearness = np.where(values[flows] > 0, -np.inf, (reduced[flows] + opening[flows]) * self._upper[flows])
-        dearness[self._upper[flows] == 0] = np.inf
-        chosen = np.ones(len(values), np.bool_)
-        chosen[np.argsort(dearness)[CORE_COLUMNS * np.count_nonzero(values[flows]) :]] = False
-        return chosen
+    def _program_within(self, hopeful: Mask, values: Floats, reduced: Floats, **settings: Any) -> IntegerProgram:
+        """The model in which only the hopeful switches and those of the best plan may open."""
+        switches, best, (column, switch, limit) = self._switches, self._run.best.answer, self._links
+        if best is not None:
+            hopeful = hopeful | (switches.loads(self._model.values(best)) > 0)
+        upper = np.append(switches.upper(hopeful), hopeful.astype(np.float64))
+        # Branching soon violates the linking rows of the columns that the relaxation uses or nearly would.
+        alive = np.flatnonzero((upper[column] > 0) & (upper[switch] > 0))
+        dearness = np.where(self._linked, -np.inf, reduced[column] * upper[column])[alive]
+        count = max(np.count_nonzero(self._linked[alive]), int(LINKS_PER_FLOW * np.count_nonzero(values)))
+        linked = alive[np.argsort(dearness, kind="stable")[:count]]
+        rows = self._rows | link_rows(column[linked], switch[linked], limit[linked])
+        search = IntegerProgram(self._cost, upper, switches.first, rows, self._run, self._clean, **settings)
+        self._suggest_best(search)
+        return search
 
     def _search_core(self, values: Floats, reduced: Floats) -> None:
-        """Search among the cheapest columns and those of the best plan."""
-        run, core = self._run, self._cheapest(values, reduced)
-        if run.best.answer is None or self._annealing is not None or core.mean() > MIN_CORE_SAVING:
-            return
-        core[: self._switches.first] |= self._model.values(run.best.answer) > 0
-        upper, first = self._upper * core, self._switches.first
-        search = IntegerProgram(
-            self._cost, upper, first, self._rows, run, self._clean, share=CORE_SHARE, max_nodes=CORE_NODES
-        )
-        self._suggest_best(search)
-        search.solve()
+        """Search among the switches that the relaxation opens at all, and the cheapest others."""
+        first = self._switches.first
+        ranked = np.argsort(np.where(values[first:] > VIOLATION, -np.inf, reduced[first:]), kind="stable")
+        core = np.zeros(len(ranked), np.bool_)
+        core[ranked[: int(CORE_SWITCHES * np.count_nonzero(values[first:] > VIOLATION))]] = True
+        if self._run.best.answer is not None and self._annealing is None and core.mean() <= MAX_CORE_SHARE:
+            self._program_within(core, values, reduced, share=CORE_SHARE, max_nodes=CORE_NODES).solve()
 
     def _anneal_between(self, search: IntegerProgram, begin: float) -> bool:
         """Give the annealing its share of the time since `begin`."""

@@ -27,8 +27,12 @@ class SlopeScaling:
         self._slopes = switches.cost / np.maximum(switches.most, DUST)
         self._best, self._cost = np.zeros(switches.first), np.inf
 
-    def search(self) -> Iterator[Floats | None]:
-        yield from self._scale_slopes()
+    def round_and_improve(self, openings: Floats) -> Iterator[Floats | None]:
+        """Open the sites in the order of their `openings` in a relaxation, then make moves from the best plan."""
+        is_site = self._sites(np.ones(len(openings), np.bool_))
+        levels = np.unique(openings[is_site & (openings > DUST)])[::-1]
+        for level in levels[:: 1 + len(levels) // MAX_ROUNDS]:
+            yield self._try(~is_site | (openings >= level))
         while self._cost < np.inf:
             before = self._cost
             for is_open in self._moves():
@@ -36,7 +40,7 @@ class SlopeScaling:
             if self._cost >= before:
                 return
 
-    def _scale_slopes(self) -> Iterator[Floats | None]:
+    def scale_slopes(self) -> Iterator[Floats | None]:
         switches, slopes, loads = self._switches, self._slopes.copy(), np.empty(0)
         for _ in range(MAX_ROUNDS):
             values = self._solve(np.ones(len(switches), np.bool_), slopes)

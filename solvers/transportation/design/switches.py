@@ -33,7 +33,7 @@ class Switches:
             np.bincount(model.lane, self.limits[model.flows], len(switched)), network.capacity * model.scale
         )
         self.most = np.append(carried[switched], passing[sited])
-        self._passing = passing
+        self.carried, self.passing = carried, passing  # the most on each lane, and through each node
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -53,19 +53,13 @@ class Switches:
         return np.append(values, self.loads(values) > DUST)
 
     def rows(self) -> Rows:
-        """What passes a switch needs it open, a single-source node has one feeder, and enough sites are open."""
-        model, network, count = self.model, self.model.network, len(self)
+        """What passes a switch needs it open, and a single-source node has one feeder."""
+        network, count = self.model.network, len(self)
         own = np.arange(count)
         rows = Rows.of(count, -np.inf, 0, (self._switch, self._column, 1.0), (own, own + self.first, -self.most))
         rivals = np.flatnonzero(network.exclusive)
         nodes, row = np.unique(network.lane_head[rivals], return_inverse=True)
         rows |= Rows.of(len(nodes), -np.inf, 1, (row, self.of_lane[rivals] + self.first, 1.0))
-        # The other rows imply this one, but an engine derives cover cuts only from a row that it is given.
-        needs = np.maximum(model.demand - model.supply, 0.0) * ~network.may_lack
-        feeding = model.flows[needs[model.head, model.product] > 0]
-        reach = np.minimum(np.bincount(model.tail[feeding], self.limits[feeding], network.n), self._passing)
-        if (rest := needs.sum() - reach[self.of_node < 0].sum()) > DUST:
-            rows |= Rows.of(1, rest - DUST, np.inf, (0, self.of_node[self.nodes] + self.first, reach[self.nodes]))
         return rows
 
     def links(self) -> tuple[Indices, Indices, Floats]:

@@ -19,9 +19,9 @@ from solvers.transportation.simplex.pivoting import SLICE_WORK, Nodes, check_bud
 
 COST_BITS = 20  # a typical cost is scaled to this power of two,
 MAX_COST = 2**36  # and none to more than this
-FIRST_BITS, STEP_BITS, LAST_BITS = 18, 3, 12  # epsilon, as a power of two: at first, its fall in each phase, at last
+FIRST_BITS, STEP_BITS, LAST_BITS = 18, 3, 9  # epsilon, as a power of two: at first, its fall in each phase, at last
 PATH_LENGTH = 4
-UPDATE_SHARE = 1.0  # of the nodes: so many relabels come between global updates
+UPDATE_SHARE = 2.0  # of the nodes: so many relabels come between global updates
 FAR = 2**62
 DONE, PAUSED, STUCK = range(3)
 FRONT, COUNT, RELABELS = range(3)
@@ -64,6 +64,9 @@ def nearly_optimal(graph: FlowGraph, budget: Budget) -> Residual | None:
     factor = 2.0 ** (COST_BITS - math.frexp(np.median(sample[sample > 0]) if sample.any() else 1.0)[1])
     cost = np.rint(np.clip(graph.cost[root:] * factor, -MAX_COST, MAX_COST)).astype(np.int64)
     cost[graph.penalty[root:] > 0] = math.isqrt(root) << (COST_BITS + 2)  # if that is too little, pivots make up for it
+    at_root = np.flatnonzero((tail == root) | (head == root))
+    if graph.capacity[root + at_root].sum(dtype=np.float64) == abs(excess[root]):
+        cost[at_root] = -MAX_COST  # all supply is needed, so these arcs are filled at once and the root takes no part
     first = np.append(0, np.cumsum(degree)).astype(np.uint32)
     heads, reverse = np.empty((2, arcs), np.uint32)
     costs, room, capacity = np.empty((3, arcs), np.int64)

@@ -12,7 +12,8 @@ from solvers.transportation.flow.reduction import Reduction
 from solvers.transportation.model.graph import reachable
 from solvers.transportation.model.network.instance import NetworkInstance
 from solvers.transportation.model.network.proof import Circulation, Cut
-from solvers.transportation.simplex.explanation import MAX_NAMES, figure, in_words
+from solvers.transportation.model.wording import figure, in_words
+from solvers.transportation.simplex.explanation import MAX_NAMES
 
 
 def bottleneck(reduction: Reduction, flow: Indices) -> Cut:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from solvers.core.values import Indices, plain
+from solvers.core.values import Indices
 from solvers.transportation.model.problem import TransportationProblem
+from solvers.transportation.model.wording import figure, in_words
 
 MAX_NAMES = 20
 
@@ -20,13 +21,3 @@ def explain_shortage(problem: TransportationProblem, deficit_sinks: Indices, nee
     if float(supply) < float(demand):
         text += f" Total supply is {supply} and total demand is {demand}."
     return f"Not all demand can be met: {text} Set allow_shortage to ship as much as possible."
-
-
-def in_words(first: list[str], count: int, noun: str = "") -> str:
-    """A list of `count` things, of which the first are named."""
-    items = [*first, f"{count - len(first)} more{noun}"] if count > len(first) else first
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def figure(amount: float) -> str:
-    return str(plain(amount)) if amount == int(amount) else f"{amount:.13g}"

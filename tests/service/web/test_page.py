@@ -81,6 +81,19 @@ def test_flows_are_a_picture_and_a_table(page):
     expect(first.locator("td")).to_have_text(["Felixstowe", "London", "310", "300", "93,000"])
 
 
+def test_a_network_shows_its_sites_shortfalls_and_full_lanes(page):
+    page.get_by_label("Or an example").select_option("Timber network")
+    expect(page.locator("#reading")).to_contain_text("10\u00a0nodes")
+    submit(page)
+    expect_status(page, "Optimal")
+    expect(page.locator(".network path")).to_have_count(7)
+    expect(page.locator(".network .closed text")).to_have_text("Moor Yard (closed)")
+    expect(page.locator(".network .short text")).to_have_text("Eastmere (45 short)")
+    expect(page.locator(".findings")).to_contain_text("Open: River Yard and Hill Yard.")
+    page.get_by_label("Only lanes at their limit").check()
+    expect(card(page, "Flows").locator("tbody td")).to_have_text(["South Mill", "Hill Yard", "120", "3", "360", "Full"])
+
+
 def test_every_example_is_read_without_a_question(page):
     for name, found in (
         ("British towns", "Tour: 1,860 cities"),

@@ -10,6 +10,7 @@ from solvers.core import values
 from solvers.core.errors import InvalidInput
 from solvers.core.values import Floats, Indices, Places, plain, plain_list
 from solvers.transportation.model.network.check import cost_split, flow_slack
+from solvers.transportation.model.network.findings import findings
 from solvers.transportation.model.network.instance import NetworkInstance, NetworkPlan
 from solvers.transportation.model.network.request import ObjectList, node_places
 
@@ -19,7 +20,7 @@ _NODE_FIELDS = ("name", "supplied", "unmet", "open", "throughput", "price", "cap
 
 def read_plan(network: NetworkInstance, solution: Any, pointer: str) -> NetworkPlan:
     """Read the flows, which add up on one lane. Without `nodes`, each draws what it needs and lacks the rest."""
-    solution = values.record(solution, pointer, ["flows"], ["nodes", "costs"])
+    solution = values.record(solution, pointer, ["flows"], ["nodes", "costs", "findings"])
     flow, products = np.zeros(network.cost.shape), network.products or []
     finder, product_index = _LaneFinder(network), Places("product", len(products), products).index
     for k, given in enumerate(values.listed(solution["flows"], f"{pointer}/flows")):
@@ -101,7 +102,7 @@ def write_plan(network: NetworkInstance, plan: NetworkPlan) -> dict[str, Any]:
             full: Indices = np.flatnonzero(~np.isnan(prices))
             for k, price in zip(full.tolist(), plain_list(prices[full]), strict=True):
                 items[k]["capacity_price"] = price
-    return {"flows": flows, "nodes": nodes, "costs": cost_split(network, plan)}
+    return {"flows": flows, "nodes": nodes, "costs": cost_split(network, plan), "findings": findings(network, plan)}
 
 
 def _shaped(network: NetworkInstance, table: Floats) -> list[Any]:

@@ -1,13 +1,17 @@
 """Networks with known answers, verdicts and faults."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 
-from solvers import CheckFailed, InvalidInput, Options, Run, TransportationProblem, solve
+from benchmarks.network_instances import fixed_lane_costs, sites_to_open
+from solvers import CheckFailed, InvalidInput, Options, Run, TransportationProblem, render_solution, solve
 from solvers.transportation.flow import engine
 from solvers.transportation.model.network.proof import Cut, Cycle
+from tests.solvers.transportation.network.networks import by_integer_program
 
 MILL, HUB, TOWN = {"name": "Mill", "supply": 40}, {"name": "Hub"}, {"name": "Town", "demand": 30}
 
@@ -160,3 +164,29 @@ def test_the_simplex_refuses_fixed_costs():
     problem = replace(network(), fixed_cost=np.ones(3))
     with pytest.raises(InvalidInput, match="without fixed costs"):
         solve(problem, method="network-simplex")
+
+
+def test_findings_put_the_prices_in_words():
+    assert solve(network([MILL, HUB | {"capacity": 20}, TOWN])).solution["findings"] == [
+        "One more unit of capacity at Hub would save 4.",
+        "One more unit needed at Town would cost 9.",
+    ]
+    assert solve(network([MILL | {"supply": 30}, HUB, TOWN])).solution["findings"] == ["No more can reach Town."]
+
+
+def test_the_workbook_has_totals_by_node_and_product():
+    nodes = [MILL | {"supply": {"oak": 9, "ash": 1}}, HUB, TOWN | {"demand": {"oak": 4, "ash": 3}, "shortage_cost": 50}]
+    problem = network(nodes, products=["oak", "ash"])
+    book = openpyxl.load_workbook(io.BytesIO(render_solution(problem, solve(problem).to_json(), "xlsx")))
+    sheets = {
+        sheet.title: {column[0]: list(column[1:]) for column in zip(*sheet.values, strict=True)} for sheet in book
+    }
+    assert sheets["Summary"]["amount"][:5] == [25, 0, 0, 100, 125]
+    assert (sheets["Nodes"]["outbound_lane_cost"], sheets["Products"]["unmet"]) == ([10, 15, 0], [0, 2])
+    assert sheets["Nodes by product"]["price"][-2:] == [5, 50]
+
+
+def test_annealing_and_the_core_keep_the_optimum_of_larger_designs():
+    for problem in (sites_to_open(12, 25), fixed_lane_costs(5)):
+        result = solve(problem)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(by_integer_program(problem.to_json())[1]))

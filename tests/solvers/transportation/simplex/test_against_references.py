@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import solve
+from solvers.transportation.flow import listed_routes
 from solvers.transportation.simplex import column_generation, multiscale, point_index
 from tests.solvers.transportation.instances import by_exact_paths, by_linear_program, flow_table, mixed_instance, tables
 
@@ -161,3 +162,17 @@ def assert_proves_scaled_amounts(seed, family):
 def test_amounts_of_any_scale_end_in_a_verified_proof(family):
     for seed in (*range(80), 302, 408, 636):
         assert_proves_scaled_amounts(seed, family)
+
+
+def test_listed_routes_get_the_same_objective_and_prices_from_cost_scaling(monkeypatch):
+    problems = [each for each in map(mixed_instance, range(400)) if each.route_cost is not None]
+    expected = list(map(solve, problems))
+    monkeypatch.setattr(listed_routes, "MIN_PLACES", 0)
+    scaled = 0
+    for problem, plain in zip(problems, expected, strict=True):
+        result = solve(problem)
+        assert (result.status, result.objective) == (plain.status, pytest.approx(plain.objective))
+        for prices in ("source_prices", "sink_prices") if plain.solution else ():
+            assert result.solution[prices] == pytest.approx(plain.solution[prices])
+        scaled += result.status == "optimal" and "listed_routes" not in result.convergence.details
+    assert scaled > 10

@@ -45,6 +45,7 @@ export const EXAMPLES = [
   { kind: "routing", name: "Day's deliveries", file: () => Promise.all([stored("bakery-stops.csv")(), stored("bakery-vans.csv")()]) },
   { kind: "routing", name: "5,000 deliveries", file: randomDeliveries, parameters: { depot: "Depot", capacity: 200 } },
   { kind: "transportation", name: "Freight plan", editable: true, file: stored("freight-plan.csv") },
+  { kind: "transportation", name: "Timber network", file: () => Promise.all([stored("timber-lanes.csv")(), stored("timber-nodes.csv")()]) },
   { kind: "integer", name: "Production plan", editable: true, file: stored("production-plan.lp") },
   { kind: "integer", name: "Max-cut", file: randomCut, parameters: { format: "gset" } },
 ];

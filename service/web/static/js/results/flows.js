@@ -2,6 +2,8 @@
 
 import { card, el, swatch } from "../dom.js";
 import { number } from "../words.js";
+import { networkPicture } from "./network-diagram.js";
+import { networkTables } from "./network-tables.js";
 import { Plane } from "./plane.js";
 import { flat } from "./positions.js";
 import { sankey, sinkName, sourceName } from "./sankey.js";
@@ -14,6 +16,7 @@ function placeName({ supply, source_names: sources, sink_names: sinks }, place) 
 }
 
 export function flowsPicture(instance, colour) {
+  if (instance?.nodes) return networkPicture(instance);
   if (instance?.source_points?.[0].length !== 2) return sankey();
   const { supply, demand } = instance;
   const isSource = (place) => place < supply.length;
@@ -61,6 +64,7 @@ function placeRows(instance, solution) {
 }
 
 export function flowsTables(instance) {
+  if (instance?.nodes) return networkTables(instance);
   const flows = flowsTable(instance);
   const columns = [
     { title: "Place", value: (row) => row.name },

@@ -1,0 +1,81 @@
+// A network's plan in words and tables: its findings, costs, flows, nodes and products.
+
+import { card, el, fill } from "../dom.js";
+import { number, title } from "../words.js";
+import { nodeName, total } from "./network-diagram.js";
+import { Table } from "./table.js";
+
+const of = (value, product) => (typeof value === "object" ? value?.[product] : value);
+const numeric = (heading, key, wideOnly) => ({ title: heading, numeric: true, wideOnly, value: (row) => row[key] });
+const words = (heading, key) => ({ title: heading, value: (row) => row[key] });
+const isFull = (amount, capacity) => capacity != null && amount >= capacity * (1 - 1e-9);
+
+function flowRows({ lanes }, solution) {
+  const carried = new Map();
+  for (const { lane, amount } of solution.flows) carried.set(lane, (carried.get(lane) ?? 0) + amount);
+  return solution.flows.map((flow) => {
+    const lane = lanes[flow.lane];
+    const limit = isFull(carried.get(flow.lane), lane.capacity) ? "Full" : isFull(lane.minimum ?? 0, carried.get(flow.lane)) ? "At minimum" : "";
+    const unitCost = of(lane.cost, flow.product) ?? 0;
+    return { ...flow, start: nodeName(solution, flow.from), end: nodeName(solution, flow.to), limit, unitCost, cost: unitCost * flow.amount };
+  });
+}
+
+function nodeRows(instance, solution) {
+  return solution.nodes.map((state, index) => {
+    const node = instance.nodes[index];
+    const site = node.fixed_cost && !state.open ? "Closed" : isFull(state.throughput, node.capacity) ? "Full" : node.fixed_cost ? "Open" : "";
+    return { ...state, name: nodeName(solution, index), site, supplied: total(state.supplied), unmet: total(state.unmet) };
+  });
+}
+
+function productRows({ products, nodes }, solution, flows) {
+  const sum = (items, value) => items.reduce((all, item) => all + (value(item) ?? 0), 0);
+  return products.map((product) => ({
+    product,
+    demand: sum(nodes, (node) => node.demand?.[product]),
+    supplied: sum(solution.nodes, (state) => state.supplied[product]),
+    unmet: sum(solution.nodes, (state) => state.unmet[product]),
+    cost: sum(flows, (flow) => (flow.product === product ? flow.cost : 0)),
+  }));
+}
+
+export function networkTables(instance) {
+  const { products, nodes, lanes } = instance;
+  const hasPrices = ![...nodes, ...lanes].some((item) => item.fixed_cost || item.single_source);
+  const flows = new Table({
+    label: "flows",
+    columns: [
+      words("From", "start"), words("To", "end"), products && words("Product", "product"), numeric("Amount", "amount"),
+      numeric("Unit cost", "unitCost", true), numeric("Cost", "cost"), words("Limit", "limit"),
+      hasPrices && numeric("Capacity price", "capacity_price", true),
+    ].filter(Boolean),
+    text: (row) => [row.start, row.end, row.product].join("\n"),
+    filter: { label: "Only lanes at their limit", test: (row) => row.limit },
+  });
+  const prices = products?.slice(0, 4).map((product) => ({ ...numeric(`Price of ${product}`, "", true), value: (row) => row.price?.[product] }));
+  const places = new Table({
+    label: "nodes",
+    columns: [
+      words("Node", "name"), words("Site", "site"), numeric("Supplied", "supplied", true), numeric("Throughput", "throughput"),
+      numeric("Unmet", "unmet"), ...(hasPrices ? (prices ?? [numeric("Price", "price")]) : []),
+    ],
+    text: (row) => row.name,
+    filter: { label: "Only sites and shortfalls", test: (row) => row.site || row.unmet > 0 },
+  });
+  const goods = new Table({
+    label: "products",
+    columns: [words("Product", "product"), numeric("Demand", "demand"), numeric("Supplied", "supplied"), numeric("Unmet", "unmet"), numeric("Lane cost", "cost")],
+  });
+  const [findings, costs] = [el("ul", { class: "findings" }), el("dl", { class: "facts" })];
+  const update = (solution) => {
+    const rows = flowRows(instance, solution);
+    fill(findings, solution.findings?.map((finding) => el("li", {}, finding)));
+    fill(costs, Object.entries(solution.costs).map(([part, cost]) => [el("dt", {}, title(part)), el("dd", {}, number(cost))]));
+    flows.setRows(rows);
+    places.setRows(nodeRows(instance, solution));
+    if (products) goods.setRows(productRows(instance, solution, rows));
+  };
+  const cards = [card("Costs and findings", null, costs, findings), card("Flows", null, flows.node), card("Nodes", null, places.node)];
+  return { node: el("div", { class: "stack" }, cards, products && card("Products", null, goods.node)), update };
+}
