@@ -13,6 +13,7 @@ from solvers.core.limits import Limits
 from tests.solvers.files import samples
 from tests.solvers.files.reading import content, read, workbook
 from tests.solvers.routing.files import samples as fleets
+from tests.solvers.routing.files.test_vroom import random_request
 
 LIMITS = Limits(body_bytes=10**6, cities=300, cells=20_000, variables=300, non_zeros=5_000)
 FILE_BREAK = b"\f"  # between the files of one upload
@@ -102,6 +103,7 @@ TARGETS = {
         lambda data: instance(data, "routing"),
         _seeds(fleets.CVRP, fleets.FLEET, fleets.SOLOMON, fleets.LI_LIM, f"{fleets.STOPS}\f{fleets.VEHICLES}"),
     ),
+    "vroom": (instance, _seeds(orjson.dumps(random_request(2)))),
     "json": (instance, _seeds(samples.GEOJSON, *(orjson.dumps(content(problem)) for problem in SOLVED))),
     "json-lists": (instance, _seeds(samples.JSON_STOPS, samples.OSRM, samples.GOOGLE, "[[0,1],[2,0]]", "[[1,2]]")),
     "gps": (instance, _seeds(samples.GPX, samples.KML)),

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from solvers.core.readers import JsonLimit, Readers, SolutionReader, TableReader, TextFormat
+from solvers.core.readers import JsonFormat, JsonLimit, Readers, SolutionReader, TableReader, TextFormat
 from solvers.reading.tables.layout import TABLE_PARAMETERS
 from solvers.routing.files import solutions
 from solvers.routing.files.headings import STOPS
 from solvers.routing.files.layouts import ORDERS, STOP_ROLES, find_layouts
 from solvers.routing.files.parameters import PARAMETERS
 from solvers.routing.files.solomon import read_li_lim, read_solomon, recognise_li_lim, recognise_solomon
+from solvers.routing.files.vroom import is_vroom, read_vroom
 from solvers.routing.files.vrplib import read_vrplib, recognise_vrplib
 
 READERS = Readers(
@@ -16,6 +17,7 @@ READERS = Readers(
         TextFormat("vrplib", "a VRPLIB file", read_vrplib, recognise_vrplib),
         TextFormat("solomon", "a file in Solomon's format", read_solomon, recognise_solomon),
         TextFormat("lilim", "a file in Li and Lim's format", read_li_lim, recognise_li_lim),
+        JsonFormat("vroom", "a request to VROOM", read_vroom, is_vroom),
         ORDERS,
     ),
     parameters=(*PARAMETERS, *TABLE_PARAMETERS),
