@@ -196,9 +196,10 @@ def _require_alone(alone: bool) -> None:
 
 def _read_document(document: Any, asked: Match | None, reading: Reading) -> Problem[Any] | JsonBody:
     match = asked or json_format(document, reading.kind)
-    if match is None:
+    if match is None or (isinstance(document, list) and not asked and reading.kind not in (None, match.kind)):
         if not isinstance(document, dict):
-            raise InvalidInput(f"Expected an object with an instance's fields, found {shown(document)}.", "")
+            hint = f" If it is {match.format.noun}, post it to /v1/{match.kind}." if match else ""
+            raise InvalidInput(f"Expected an object with an instance's fields, found {shown(document)}.{hint}", "")
         body = JsonBody(document)
         body.warnings = reading.warnings
         return body

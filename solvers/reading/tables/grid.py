@@ -50,7 +50,7 @@ def find_grid(table: Table) -> Grid | None:
     sample = slice(left + 1, left + SAMPLE_CELLS)
     if not any(looks_numeric(cell) for row in rows[1:] or rows for cell in filter(None, row.cells)):
         return None
-    if grid := _with_label_columns(first, body[1:], left):
+    if grid := _with_label_columns(first, [row for row in body[1:] if not is_units(row)], left):
         return grid
     if mostly_text(cell for row in below for cell in row.cells[sample]):
         return None
@@ -91,10 +91,11 @@ def _numbers_head(table: Table, first: Row, rows: list[Row], left: int, labelled
     top = first.cells[left : first.width]
     if labelled is not None:
         return labelled and len(rows) > 1 and has_empty_diagonal(rows[:3], left)
-    if len(top) < 3 or len(set(top)) < len(top) or not all(map(str.isdecimal, top)):
+    if len(top) < 3 or len(set(top)) < len(top) or not all(cell.removesuffix(".0").isdecimal() for cell in top):
         return False
     count = len(rows) if len(top) < SAMPLE_ROWS else sum(len(row.filled) > 1 for row in table.sheet.rows()) - 1
-    return count == len(top) and (is_counting(top) or has_empty_diagonal(rows, left))
+    diagonal = {row.cell(left + k) for k, row in enumerate(rows)}
+    return count == len(top) and (len(diagonal) == 1 or has_empty_diagonal(rows, left))
 
 
 def is_counting(cells: list[str]) -> bool:
@@ -158,5 +159,5 @@ def is_labelled_matrix(table: Table, grid: Grid, least: int = 4) -> bool:
     top = grid.first.cells[grid.start : grid.first.width]
     rows = table.sheet.head_under(grid.first.line)[: len(top) + 1]
     if grid.side_labels:
-        return bool(rows) and {row.cell(grid.names) for row in rows[: len(top)]} <= set(top)
+        return bool(rows and top) and {row.cell(grid.names) for row in rows[: len(top)]} <= set(top)
     return len(rows) == min(len(top), HEAD_ROWS - 1) >= least and has_empty_diagonal(rows, grid.start)

@@ -39,7 +39,7 @@ def count_totals(labels: Sequence[str], columns: Collection[Floats]) -> int:
     for count in range(len(labels), 0, -1):
         last = range(-count, 0)
         if all(len(each) > count and adds_up(each[k], each[:-count], labels[k]) for each in columns for k in last):
-            return count
+            return count + count_totals(labels[:-count], [each[:-count] for each in columns])
     return 0
 
 

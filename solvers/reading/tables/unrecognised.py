@@ -26,7 +26,7 @@ _CAUTIONS = {
     "x": " For degrees, write lat and lon in place of x and y.",
 }
 _DEGREES_TO = {"lat": 90, "lon": 180}
-_DEGREES = re.compile(r"-?(\d{1,3})[.,]\d\d++")
+_DEGREES = re.compile(r"-?(\d{1,3})[.,]\d++")
 _POSITION = re.compile(r"(?:POINT ?)?[(\[]?-?\d++\.\d++[,; ] ?-?\d++\.\d++[)\]]?", re.IGNORECASE)
 _ADDRESS = re.compile(r"ad+ress|street|post(?:al)?.?code|\bzip\b|stra(?:ss|ß)e|\bplz\b|direcci[oó]n", re.IGNORECASE)
 _MEASURE = re.compile(r"\d++:\d\d(?::\d\d)?|\d[\d.,]*+ ?(?:k?m|mi|miles|mins?|h)", re.IGNORECASE)
@@ -116,6 +116,6 @@ def _guess(noun: str, needed: Sequence[str], headings: Row, cells: dict[int, lis
 
 
 def _in_degrees(cells: list[str], role: str) -> bool:
-    """Whether most cells have several decimals, and lie within the range of a latitude or a longitude."""
+    """Whether most cells have decimals, and lie within the range of a latitude or a longitude."""
     degrees = [int(match[1]) for cell in cells if (match := _DEGREES.fullmatch(cell))]
     return 2 * len(degrees) > len(cells) and max(degrees) <= _DEGREES_TO[role]

@@ -13,8 +13,10 @@ from solvers.core.values import Floats
 from solvers.reading.tables.cells import is_value, looks_numeric
 from solvers.reading.tables.counts import count_records, last_rows
 from solvers.reading.tables.grid import Grid, has_empty_diagonal, is_counting, mostly_text, row_numbers
+from solvers.reading.tables.headings import is_total, is_units
 from solvers.reading.tables.records import Table, is_note
 from solvers.reading.tables.sheet import MAX_NOTES, Row
+from solvers.reading.tables.totals import count_totals
 from solvers.transportation.files.amounts import SIDES, Side, require_few_cells, require_sense, transportation_problem
 from solvers.transportation.files.headings import margin_fit
 from solvers.transportation.model.problem import TransportationProblem
@@ -34,7 +36,7 @@ class Block(NamedTuple):
 def is_plain_block(table: Table, grid: Grid) -> bool:
     """Whether the rows are numbers that could be costs, and no long list of records."""
     rows = _head(table, grid)
-    if len(rows) < 2 or not all(is_value(cell) for row in rows[:3] for cell in row.cells[grid.start : grid.start + 20]):
+    if len(rows) < 2 or not any(is_value(row.cell(grid.start)) for row in rows):
         return False
     columns = max(row.width for row in rows) - grid.start
     is_list = len(rows) > columns + 3 and not grid.side_labels and rows[-1].width == rows[0].width
@@ -51,7 +53,11 @@ def lacks_last_label(table: Table, grid: Grid) -> bool:
 
 
 def _head(table: Table, grid: Grid) -> list[Row]:
-    return [row for row in table.sheet.head_under(grid.first.line - (not grid.top_labels)) if len(row.filled) > 1]
+    return [
+        row
+        for row in table.sheet.head_under(grid.first.line - (not grid.top_labels))
+        if len(row.filled) > 1 and not is_units(row)
+    ]
 
 
 def is_plainly_shipping(table: Table, grid: Grid) -> bool:
@@ -63,8 +69,13 @@ def is_plainly_shipping(table: Table, grid: Grid) -> bool:
     if set(widths[:-1]) == {widths[-1] + 1}:
         return widths[-1] - grid.start > 1
     labels = {row.cell(grid.names) for row in rows}
-    is_square = grid.top_labels and grid.side_labels and len(rows) == grid.first.width - grid.start > 2
-    return is_square and labels.isdisjoint(grid.first.cells) and all(map(looks_numeric, diagonal))
+    is_square = grid.top_labels and grid.side_labels and abs(len(rows) - (grid.first.width - grid.start)) <= 1
+    return (
+        is_square
+        and labels.isdisjoint(grid.first.cells)
+        and sum(map(looks_numeric, diagonal)) > 1
+        and grid.first.width - grid.start > 2
+    )
 
 
 def read_plain_block(table: Table, grid: Grid) -> TransportationProblem:
@@ -72,8 +83,11 @@ def read_plain_block(table: Table, grid: Grid) -> TransportationProblem:
     asked, labelled = table.reading.peek("format"), _with_numbers_as_labels(table, grid)
     require_sense(table, grid.first, grid.left)
     block = _block(table, labelled)
-    if asked == "tableau" or (asked is None and _has_margins(block, labelled)):
+    if asked == "tableau" or (asked is None and _has_margins(table, labelled, block)):
         return _tableau(table, labelled, block)
+    if is_total(block.down[-1]) and count_totals(block.down[-1:], list(block.numbers.T)):
+        table.pass_over(Row(block.lines[-1], block.down[-1:]))
+        block = block._replace(numbers=block.numbers[:-1], down=block.down[:-1])
     rows, columns = block.numbers.shape
     if asked is None and rows != columns:
         detail = (
@@ -96,7 +110,19 @@ def read_plain_block(table: Table, grid: Grid) -> TransportationProblem:
 
 
 def _with_numbers_as_labels(table: Table, grid: Grid) -> Grid:
-    """Beside a corner with no number, rows and columns may be labelled 1, 2, 3."""
+    """Rows and columns may be labelled 1, 2, 3, and a first line may give their numbers."""
+    rows, first = _head(table, grid), grid.first.filled
+    if (
+        len(first) == 2 < len(rows)
+        and not grid.top_labels
+        and first[1] in (str(len(rows[1].filled) - k) for k in (0, 1))
+        and rows[1].width > 2
+    ):
+        table.pass_over(grid.first)
+        grid = grid._replace(first=rows[1])
+    if len(first) > 2 and is_counting(first) and grid.first.cell(grid.left) == "0":  # as pandas heads an array
+        table.pass_over(grid.first)
+        return grid._replace(top_labels=True)
     corner, top = grid.first.cell(grid.left), grid.first.cells[grid.left + 1 : grid.first.width]
     side = [
         row.cell(grid.left) for row in table.sheet.head_under(grid.first.line) if looks_numeric(row.cell(grid.left))
@@ -108,8 +134,13 @@ def _with_numbers_as_labels(table: Table, grid: Grid) -> Grid:
 
 def _block(table: Table, grid: Grid) -> Block:
     sheet, first, limits = table.sheet, grid.first, table.reading.limits
-    table.warn_of_unused(first, [at for at in range(grid.left, grid.start) if at != grid.names])
-    width = max(row.width for row in sheet.head if row.line >= first.line)
+    head = _head(table, grid) or [first]
+    end = width = max(row.width for row in (first, *head))
+    while end > grid.start and mostly_text(row.cell(end - 1) for row in head):
+        end -= 1  # a column of remarks
+    if end < width and not mostly_text(row.cell(grid.names) for row in head):
+        raise sheet.fault("The rows' labels stand last. Move them to the first column.", head[0].line, end)
+    table.warn_of_unused(first, {*range(grid.left, grid.start), *range(end, width)} - {grid.names})
     require_few_cells(table, count_records(sheet, first.line) - 1, width - grid.start - 1)
     parts: list[Floats] = []
     names: list[str] = []
@@ -117,13 +148,13 @@ def _block(table: Table, grid: Grid) -> Block:
     for row in _body(table, grid, width):
         require_few_cells(table, len(parts), width - grid.start - 1)
         limits.require("name_length", len(row.cell(grid.names)), line=row.line)
-        parts.append(row_numbers(table, row, [row.cell(at) for at in range(grid.start, width)], grid.start))
+        parts.append(row_numbers(table, row, [row.cell(at) for at in range(grid.start, end)], grid.start))
         names.append(str(row.cell(grid.names)) if grid.side_labels else "")
         lines.append(row.line)
-    if len(parts) < 2 or width - grid.start < 2:
+    if len(parts) < 2 or end - grid.start < 2:
         raise sheet.fault("A table of costs needs two rows and two columns of numbers at least.", first.line)
     shift = sheet.separator == " " and grid.side_labels and bool(first.cell(grid.left)) and first.width < width
-    across = [str(first.cell(at - shift)) if grid.top_labels else "" for at in range(grid.start, width)]
+    across = [str(first.cell(at - shift)) if grid.top_labels else "" for at in range(grid.start, end)]
     return Block(np.array(parts), names, across, lines)
 
 
@@ -131,7 +162,8 @@ def _body(table: Table, grid: Grid, width: int) -> Iterator[Row]:
     """The rows of numbers. Only the last may be short."""
     sheet, before, notes = table.sheet, None, 0
     for row in (each for each in sheet.rows() if each.line >= grid.first.line + grid.top_labels):
-        if before and notes < MAX_NOTES and is_note(row, before.line) and not is_value(row.filled[0]):
+        is_remark = is_note(row, before.line) and not is_value(row.filled[0]) if before else is_units(row)
+        if is_remark and notes < MAX_NOTES:
             table.pass_over(row)
             notes += 1
             continue
@@ -143,16 +175,22 @@ def _body(table: Table, grid: Grid, width: int) -> Iterator[Row]:
         yield (before := row)
 
 
-def _has_margins(block: Block, grid: Grid) -> bool:
-    """Margins lack the labels that the others have, or their corner is empty or holds their common sum."""
-    corner, last_column, last_row = block.numbers[-1, -1], block.numbers[:-1, -1], block.numbers[-1, :-1]
+def _has_margins(table: Table, grid: Grid, block: Block) -> bool:
+    """Margins have no labels where the others do, or sums that agree, or nothing but their sum in their corner."""
+    corner, sums = block.numbers[-1, -1], np.array([block.numbers[:-1, -1].sum(), block.numbers[-1, :-1].sum()])
     labels = (block.across[-1], block.down[-1])
-    if any(margin_fit(label, role) for label in labels for role in SIDES):
-        return not all(labels) or bool(np.isnan(corner))
-    if any(labels):
-        return False
-    is_balanced = np.isclose(last_column.sum(), last_row.sum(), SUM_TOLERANCE)
-    return bool(np.isnan(corner) or grid.top_labels or (is_balanced and corner in (0, last_row.sum())))
+    is_spare = np.isnan(corner) or corner == 0 or np.isclose(corner, sums, SUM_TOLERANCE).any()
+    is_named = any(margin_fit(label, role) for label in labels for role in SIDES)
+    is_unlabelled = not any(labels) and (grid.side_labels or np.isnan(corner))
+    if is_spare and (is_named or is_unlabelled or np.isclose(sums[0], sums[1], SUM_TOLERANCE)):
+        return True
+    if is_named or is_unlabelled or (np.isnan(corner) and not np.isnan(sums).any()):
+        detail = (
+            "The last row and column could be amounts or costs. Label them Demand and Supply, "
+            "or set format to tableau or assignment. Has the file been cut short?"
+        )
+        raise table.sheet.fault(detail, block.lines[-1], parameter="format")
+    return False
 
 
 def _tableau(table: Table, grid: Grid, block: Block) -> TransportationProblem:

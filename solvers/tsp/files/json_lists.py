@@ -51,7 +51,7 @@ def read_stops(document: list[Any], reading: Reading) -> TspProblem:
     stops, metric = list(map(_flat, document)), reading.parameter("metric")
     paths = list(dict.fromkeys(path for stop in stops for path in stop))
     chosen = parse_columns(reading.parameter("columns"), ROLES)
-    found = _roles(paths, chosen, on_plane=bool(metric or "x" in chosen))
+    found = _roles(stops[0], paths, chosen, on_plane=bool(metric or "x" in chosen))
     if unused := [shown(".".join(map(str, path))) for path in paths if path not in found.values()]:
         reading.warn(f"Fields were not used: {', '.join(unused[:MAX_NAMED])}.")
     points = np.column_stack([_numbers(stops, path, role) for role, path in found.items() if role != "name"])
@@ -73,13 +73,14 @@ def _flat(stop: Any, path: Path = ()) -> dict[Path, Any]:
     return {inner: value for key, member in members for inner, value in _flat(member, (*path, key)).items()}
 
 
-def _roles(paths: list[Path], chosen: dict[str, str], on_plane: bool) -> dict[str, Path]:
+def _roles(first: dict[Path, Any], paths: list[Path], chosen: dict[str, str], on_plane: bool) -> dict[str, Path]:
     keys = Row(0, [str(path[-1]) if path and isinstance(path[-1], str) else "" for path in paths])
     named = candidates(keys, ROLES, chosen, COMMON)
     for role in chosen.keys() - named.keys():
         raise InvalidInput(f"No stop has the field {shown(chosen[role])} to use as {role}.", parameter="columns")
     if not (chosen or any(keys.cells)) and len(paths) in (2, 3):
-        named = {role: [at] for at, role in enumerate("xyz"[: len(paths)])}
+        has_name = isinstance(label := first.get(paths[0]), str) and number_or_none(label) is None
+        named = {role: [at] for at, role in enumerate((("name", "x", "y") if has_name else "xyz")[: len(paths)])}
     systems = [("x", "y", "z"), ("lat", "lon")] if on_plane else [("lat", "lon"), ("x", "y", "z")]
     axes = next((each for each in systems if set(each[:2]) <= named.keys()), None)
     if axes is None:

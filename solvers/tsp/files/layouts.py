@@ -64,7 +64,10 @@ def _places_named_like_headings(seen: _Seen) -> Layout | None:
     table, grid = seen.table, seen.grid
     if not (seen.pairs and grid and grid.top_labels and seen.may_be_tour) or table.chosen:
         return None
-    fits = grid.first.line == seen.pairs.row.line and is_labelled_matrix(table, grid, least=3)
+    is_usual = COMMON.fit(seen.pairs.row.cell(seen.pairs.found["from"][0]), "from") == 3
+    rows, width = table.sheet.head_under(grid.first.line), grid.first.width - grid.start
+    is_square = width > 4 and abs(len(rows) - width) <= 1 and not (is_usual or grid.side_labels)
+    fits = grid.first.line == seen.pairs.row.line and (is_square or is_labelled_matrix(table, grid, 3 + is_usual))
     return seen.as_distances(grid, Evidence.STRUCTURE) if fits else None
 
 

@@ -22,6 +22,10 @@ def numbers(problem):
         "D1 D2 D3\nS1 8.5 6 - 35\nS2 9 12 13 1050\n45 20 1020\n".replace("D3", "D3 Supply"),
         ",A,B,Demand\nLeeds,8.5,9,45\nYork,6,12,20\nHull,-,13,1020\n,35,1050,\n",
         BARE,
+        "2 3\n" + BARE,
+        "0 1 2 3\n" + BARE,
+        samples.TABLEAU.replace("Supply", "a").replace("Demand", "b"),
+        samples.TABLEAU.replace("Supply", "Total").replace("Demand", "Total").replace("1020,", "1020,1085"),
         BARE.replace("1020", "1020 1085"),
         workbook(Data=[[8.5, 6, "-", 35], [9, 12, 13, 1050], [45, 20, 1020]]),
     ],
@@ -43,11 +47,23 @@ def test_a_square_without_amounts_is_an_assignment(text):
     assert numbers(read(text, format="tableau")) == [[[20, 4.5], [12, 27]], [24, 10], [7, 10]]
 
 
+def test_units_and_remarks_beside_an_assignment_are_passed_over():
+    text = "Worker,Cut,Weld,Pack,Note\n,min,min,min,\nAda,20,4.5,24,new\nBo,12,27,10,\nCy,7,10,17,part time\n"
+    text += "Total,39,41.5,51,\n"
+    assert content(read(text)) == content(read(samples.ASSIGNMENT))
+    assert warned(read(text), "not used: 'Note'")
+
+
 def test_another_shape_needs_the_format():
     text = samples.ASSIGNMENT + "Di,1,2,3\n"
     assert refusal(text, "transportation").parameter == "format"
     assert numbers(read(text, format="assignment"))[1:] == [[1, 1, 1, 1], [1, 1, 1]]
     assert refusal("1,2,3\n4,5,6\n", format="assignment").parameter == "allow_shortage"
+
+
+@pytest.mark.parametrize("text", ["Leeds,York,Supply\n8,6,35\n9,12,60\n", ",A,B,a\nP,8,6,35\nQ,9,12,60\nb,45,20,\n"])
+def test_a_last_row_that_may_hold_costs_is_not_guessed_at(text):
+    assert refusal(text, "transportation").parameter == "format"
 
 
 def test_a_table_of_profits_needs_the_sense():

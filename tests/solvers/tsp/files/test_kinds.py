@@ -43,6 +43,15 @@ def test_a_data_frame_without_its_index(n, first):
         assert (problem.names, problem.matrix.tolist()) == (labels, distances(n).tolist())
 
 
+def test_a_year_above_the_headings_and_a_sum_that_includes_the_mean():
+    assert read("2024\nname,x,y\nA,1,2\nB,3,4\nAverage,2,3\nTotal,6,9\n").names == ["A", "B"]
+
+
+def test_small_lists_of_numbers_are_no_data_frames():
+    assert read("from,to,cost\n0,1,5\n1,0,6\n1,2,0\n", "tsp").names == ["0", "1", "2"]
+    assert "square" in refusal("0,1,2\n0,5,7\n1,9,3\n2,4,4\n", "tsp").detail
+
+
 def test_a_row_too_many_is_not_taken_for_a_city_that_cannot_be_reached():
     assert "set labels" in refusal("0,5,5,7\n1,0,2,3\n4,5,0,6\n7,8,9,0\n1,2,3,4\n", "tsp").detail
 
@@ -137,6 +146,8 @@ def test_bare_json_lists():
     assert read(json.dumps(distances(4).tolist())).matrix.tolist() == distances(4).tolist()
     assert read("[[1, 2], [3, 4], [5, 6]]").points.tolist() == [[1, 2], [3, 4], [5, 6]]
     assert read("[[1, 2], [3, 4], [5, 6]]", columns="lon=1,lat=2").points.tolist() == [[2, 1], [4, 3], [6, 5]]
+    assert read('[["A", 1, 2], ["B", 3, 4]]').names == ["A", "B"]
+    assert "Expected an object" in refusal('[{"a": 1}]', "integer").detail
     assert refusal("[[1, 2], [3, 4]]").parameter == "format"
     assert read("[[1, 2], [3, 4]]", format="json-stops").n == 2
 
