@@ -1,10 +1,21 @@
 """Random mixes of all features, against trying everything."""
 
+import functools
+
 import pytest
 
 from solvers import RoutingProblem, Status, solve
 from tests.solvers.routing import brute_force
 from tests.solvers.routing.instances import PROVEN, random_body, random_mix
+
+
+@functools.cache
+def mixed_case(seed):
+    features = random_mix(seed)
+    if "reload" in features:  # the search does not reload just to take a shortcut, so leave it none
+        features -= {"matrix", "forbidden", "durations", "rounded"}
+    body = random_body(seed, features, tasks=3 if "reload" in features else 4)
+    return body, brute_force.optimum(body)
 
 
 def require_optimum(body, best, result):
@@ -33,3 +44,11 @@ def test_small_instances_are_proven(seeds):
         require_optimum(body, best, result)
         statuses.add(result.status)
     assert len(statuses) == 2
+
+
+@pytest.mark.parametrize("method", ["auto", "ruin-and-recreate"])
+@pytest.mark.parametrize("seeds", [range(k, k + 50) for k in (0, 50)], ids=str)
+def test_every_mix_of_features_reaches_its_optimum(method, seeds):
+    for seed in seeds:
+        body, best = mixed_case(seed)
+        require_optimum(body, best, solve(RoutingProblem.create(**body), method=method, iteration_limit=3_000))

@@ -107,6 +107,18 @@ def test_committed_stops_are_kept_against_the_start(morning):
     assert [visit["name"] for visit in route["visits"][:2]] == committed
 
 
+def test_any_start_is_repaired():
+    for seed in range(60):
+        rng, body = random.Random(seed), random_body(seed, tasks=8) | {"allow_unserved": True}
+        for vehicle in body["vehicles"]:
+            vehicle.pop("committed", None)
+        visits = [{"kind": kind, "index": k} for kind in ("stop", "pickup", "delivery", "break") for k in range(5)]
+        visits += [*range(9), *({"kind": "reload", "place": k} for k in (0, 0, 1, 9))]
+        start = {"routes": [{"vehicle": rng.randrange(3), "visits": rng.choices(visits, k=14)} for _ in range(4)]}
+        result = solved(body, method="ruin-and-recreate", initial_solution=start, iteration_limit=50)
+        assert result.solution is not None, (body, start)
+
+
 def test_serving_more_outranks_a_cheaper_start():
     result = solved(deliveries(20) | {"allow_unserved": True}, initial_solution={"routes": [{"visits": [0]}]}, runs=2)
     assert result.solution["unserved"] == []
