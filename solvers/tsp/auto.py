@@ -33,7 +33,7 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     seconds = _proof_seconds(run.budget)
     promising = worth_trying(problem, seconds)
     if promising or (problem.n <= MAX_EXACT_CITIES and _may_have_no_tour(problem)):
-        lin_kernighan.quick_tour(problem, run, problem.n * (1 + problem.n // 200))
+        proof.first_tour(problem, run)
         if _is_over(run.budget):
             return Outcome()
         if promising or run.best.answer is None:

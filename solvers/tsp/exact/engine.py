@@ -5,13 +5,12 @@ from __future__ import annotations
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Indices
 from solvers.tsp.exact import proof
-from solvers.tsp.heuristic import lin_kernighan
 from solvers.tsp.model.problem import TspProblem
 
 
 def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     if not proof.is_tiny(problem):
-        lin_kernighan.quick_tour(problem, run, problem.n // 2)
+        proof.first_tour(problem, run)
     return proof.prove(problem, run)
 
 

@@ -31,6 +31,11 @@ def is_tiny(problem: TspProblem) -> bool:
     return problem.n + (not problem.closed) <= dynamic_programming.MAX_STOPS
 
 
+def first_tour(problem: TspProblem, run: Run[Indices]) -> None:
+    """A tour that is most likely optimal: the better it is, the more edges a proof can rule out from the start."""
+    lin_kernighan.quick_tour(problem, run, problem.n * (1 + problem.n // 200))
+
+
 def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> Outcome:
     """Search until the run's best tour is proven optimal, `seconds` have passed, or the budget ends.
 

@@ -14,6 +14,7 @@ import numpy as np
 from solvers.core.values import Floats
 from solvers.kernels.jit import kernel
 
+BAND_ROWS = 128
 BIG_M_RATIO = 10  # the highest entry is a big M if it is this many times the next
 
 
@@ -43,6 +44,14 @@ class MatrixRange:
         """How far above `lowest` entries must be told apart, in a tour of so many legs."""
         span = self.highest - self.lowest
         return min(span, 2 * legs * (self.second - self.lowest)) if self.big_m < math.inf else span
+
+
+def transposed(matrix: Floats) -> Floats:
+    """A contiguous copy, made a band at a time so that the processor's cache holds what is being read."""
+    copy = np.empty_like(matrix)
+    for low in range(0, len(matrix), BAND_ROWS):
+        copy[:, low : low + BAND_ROWS] = matrix[low : low + BAND_ROWS].T
+    return copy
 
 
 @kernel

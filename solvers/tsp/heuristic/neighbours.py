@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from solvers.kernels.jit import hot, kernel
 from solvers.kernels.kd_tree import ANYWHERE, KdTree, keep_nearest, orthant_of, search_tree, tree_fields
-from solvers.kernels.points import INFINITE, offset
+from solvers.kernels.points import INFINITE, MAX_COST, offset
 from solvers.kernels.structs import Int32s, struct
-from solvers.tsp.heuristic.symmetric_tsp import MATRIX, SymmetricTsp, cost, entry_cost
+from solvers.tsp.heuristic.symmetric_tsp import MATRIX, SymmetricTsp, cost, scaled
 
 
 @struct
@@ -23,13 +23,15 @@ def _scan_matrix(finder: NeighbourFinder, a: int, wanted: int, limit: int) -> No
     tsp, group = finder.tsp, finder.group[a]
     doubled, cities = tsp.doubled, tsp.cities
     city, arriving = a >> doubled, doubled & ~a
-    for step in range(1, cities):  # starting from each city's own place spreads ties evenly
-        other = city + step if city + step < cities else city + step - cities
-        b = (other << doubled) + arriving
-        if finder.group[b] != group and finder.weight[b] < limit:
-            value = entry_cost(tsp, other, city) if arriving else entry_cost(tsp, city, other)
-            if value + finder.weight[b] < limit:
-                limit = keep_nearest(finder, wanted, b, value + finder.weight[b])
+    entries, row, weights = tsp.transposed if arriving else tsp.matrix, city * cities, finder.weight
+    lowest, scale = tsp.lowest, tsp.scale
+    for low, high in ((city + 1, cities), (0, city)):  # starting from each city's own place spreads ties evenly
+        for other in range(low, high):
+            b = (other << doubled) + arriving
+            if int(min((entries[row + other] - lowest) * scale, float(MAX_COST))) + weights[b] < limit:
+                value = scaled(tsp, entries[row + other]) + weights[b]
+                if value < limit and finder.group[b] != group:
+                    limit = keep_nearest(finder, wanted, b, value)
 
 
 @hot

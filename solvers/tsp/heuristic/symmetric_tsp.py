@@ -29,6 +29,7 @@ class SymmetricTsp(PointSet):
     doubled: int  # 1 if asymmetric: node 2i is the arrival at city i, and node 2i + 1 the departure
     plain: int  # 1 for straight lines with no dummy and no fixed edge: the fast path
     matrix: Floats
+    transposed: Floats  # if asymmetric, so that the arcs into a city lie together in memory too
     lowest: float  # subtracted from the matrix
     avoided: int  # edges that cost this much are no candidates: forbidden ones, and those at a big M
     any_fixed: int
@@ -36,14 +37,19 @@ class SymmetricTsp(PointSet):
 
 
 @inline
-def entry_cost(tsp: SymmetricTsp, row: int, column: int) -> int:
-    entry = tsp.matrix[row, column]
+def scaled(tsp: SymmetricTsp, entry: float) -> int:
     return PENALTY if entry == math.inf else int(min((entry - tsp.lowest) * tsp.scale, float(MAX_COST)))
+
+
+@inline
+def entry_cost(tsp: SymmetricTsp, row: int, column: int) -> int:
+    return scaled(tsp, tsp.matrix[row, column])
 
 
 @hot
 def _general_cost(tsp: SymmetricTsp, a: int, b: int) -> int:
-    reward = 0
+    """Quickest when calls in a row share `a`."""
+    reward, arriving = 0, 0
     if tsp.any_fixed and (tsp.fixed[2 * a] == b or tsp.fixed[2 * a + 1] == b):
         reward = PENALTY
     if tsp.doubled:
@@ -51,11 +57,11 @@ def _general_cost(tsp: SymmetricTsp, a: int, b: int) -> int:
             return -TWIN_REWARD
         if (a ^ b) & 1 == 0:
             return TWIN_REWARD
-        a, b = (a >> 1, b >> 1) if a & 1 else (b >> 1, a >> 1)
+        a, b, arriving = a >> 1, b >> 1, b & 1
     if a == tsp.cities or b == tsp.cities:
         return -reward
     if tsp.norm == MATRIX:
-        return entry_cost(tsp, a, b) - reward
+        return scaled(tsp, tsp.transposed[a, b] if arriving else tsp.matrix[a, b]) - reward
     x, y, z = offset(tsp, a, b)
     return offset_cost(tsp, x, y, z) - reward
 

@@ -17,7 +17,7 @@ from solvers.core.values import Indices
 from solvers.kernels.kd_tree import spatial_order
 from solvers.kernels.points import EUCLIDEAN, MAX_COST, point_set, scaling_exponent
 from solvers.kernels.structs import Int64s
-from solvers.tsp.heuristic.matrix_scale import MatrixRange
+from solvers.tsp.heuristic.matrix_scale import MatrixRange, transposed
 from solvers.tsp.heuristic.repeats import equal_points
 from solvers.tsp.heuristic.symmetric_tsp import MATRIX, PENALTY, TWIN_REWARD, SymmetricTsp, edge_costs, exact_sum
 from solvers.tsp.model.check import leg_costs
@@ -58,6 +58,7 @@ class Transformation:
             plain=0,
             points=np.zeros((1, 3)),
             matrix=np.zeros((1, 1)),
+            transposed=np.zeros((1, 1)),
             half=0.0,
             lowest=0.0,
             scale=1.0,
@@ -146,6 +147,7 @@ class Transformation:
         tsp, matrix = self.tsp, self.problem.matrix
         assert matrix is not None
         tsp.matrix = matrix if len(self.cities) == len(matrix) else matrix[np.ix_(self.cities, self.cities)]
+        tsp.transposed = transposed(tsp.matrix) if tsp.doubled else tsp.matrix
         tsp.lowest, self._ceiling = entries.lowest, entries.ceiling(self._legs)
         if known is not None and (excess := self._excess(known)) > 0:
             self._ceiling = min(self._ceiling, 2 * excess)

@@ -31,7 +31,10 @@ class TspInstance(Problem[Indices]):
 
     @cached_property
     def symmetric(self) -> bool:
-        return self.matrix is None or bool(np.array_equal(self.matrix, self.matrix.T))
+        if self.matrix is None:
+            return True
+        bands = (slice(low, low + 64) for low in range(0, self.n, 64))  # the first usually settles it
+        return all(np.array_equal(self.matrix[band], self.matrix[:, band].T) for band in bands)
 
     def describe(self, city: int) -> str:
         """A city as a message should name it."""
