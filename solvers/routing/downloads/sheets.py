@@ -24,15 +24,16 @@ from solvers.routing.downloads.steps import (
 )
 from solvers.routing.model.problem import RoutingProblem
 
-MAX_VISITS = 20_000  # a workbook takes about a second for each 5,000
+MAX_VISITS = 10_000  # a workbook takes about three seconds for each 5,000
 MAX_TITLE = 31  # letters in a sheet's name
 
 _STYLE = """
-body { max-width: 60em; margin: 2em auto; padding: 0 1em; font: 11pt/1.4 system-ui, sans-serif; }
+@page { size: landscape; }
+body { max-width: 78em; margin: 2em auto; padding: 0 1em; font: 10pt/1.4 system-ui, sans-serif; }
 h1 { margin: 1.5em 0 0; font-size: 16pt; } h2 { font-size: 13pt; } p { margin: 0 0 1em; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .35em .6em; border-bottom: 1px solid #bbb; text-align: left; vertical-align: top; }
-th { border-bottom: 2px solid; } tr { break-inside: avoid; } .number { text-align: right; white-space: nowrap; }
+th { border-bottom: 2px solid; } tr { break-inside: avoid; } .number { text-align: right; }
 @media print { body { margin: 0; } section + section { break-before: page; } }
 """
 
