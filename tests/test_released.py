@@ -256,7 +256,7 @@ def test_fields(openapi, name):
 
 
 def test_download_formats(openapi):
-    (format,) = openapi["paths"]["/v1/jobs/{job_id}/solution"]["get"]["parameters"]
+    format, *_ = openapi["paths"]["/v1/jobs/{job_id}/solution"]["get"]["parameters"]
     assert not missing("csv tour geojson sol", format["schema"]["enum"])
 
 

@@ -89,10 +89,8 @@ def _roles(first: dict[Path, Any], paths: list[Path], chosen: dict[str, str], on
         raise InvalidInput(detail, "/0", parameter="columns")
     for role in axes:
         if len(named.get(role, ())) > 1:
-            first, second = (shown(".".join(map(str, paths[at]))) for at in named[role][:2])
-            detail = (
-                f"Both {first} and {second} could hold {role}. Choose one, as in columns={role}={named[role][0] + 1}."
-            )
+            one, other = (shown(".".join(map(str, paths[at]))) for at in named[role][:2])
+            detail = f"Both {one} and {other} could hold {role}. Choose one, as in columns={role}={named[role][0] + 1}."
             raise InvalidInput(detail, "/0", parameter="columns")
     return {role: paths[named[role][0]] for role in (*axes, "name") if role in named}
 
