@@ -20,7 +20,7 @@ from solvers.transportation.model.network.instance import NetworkInstance, Netwo
 from solvers.transportation.simplex.pivoting import UNLIMITED, Arcs, BasisTree, enter, find_apex
 
 CANDIDATES = 8  # lanes for each node that may enter the basis: those of least reduced cost
-HOT, COLD = 0.2, 0.03  # temperatures, as shares of the mean fixed cost that is paid
+HOT, COLD = 0.4, 0.06  # temperatures, as shares of the mean fixed cost that is paid
 SLICE_MOVES = 20_000
 FIRST_SLICES = 4  # of the first cooling; each later one is longer
 GROWTH = 1.5

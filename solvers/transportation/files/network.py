@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.core.errors import InvalidInput, near_miss, shown, some_of
 from solvers.core.values import Indices
+from solvers.reading.tables.headings import folded
 from solvers.reading.tables.records import Header, Records
 from solvers.reading.tables.totals import without_totals
 from solvers.transportation.files.amounts import SIDES, drop_side_roles
@@ -49,6 +50,8 @@ class NetworkTables:
 
     def read(self) -> NetworkProblem | None:
         """None if nothing marks it as a network, and no goods pass through a node."""
+        for header in (header for header in self._nodes if "name" not in header.found):
+            raise header.table.sheet.fault("A table of nodes needs a column of names.", header.row.line or 1)
         tables, lanes = [_records(header, "cities") for header in self._nodes], _records(self.lanes, "cells")
         in_rows = (name for records in tables or [lanes] for name in records.texts.get("product", ()))
         products = Products([*self._named, *in_rows])
@@ -68,6 +71,7 @@ class NetworkTables:
         if not self.is_evident and (towns == sends & receives).all():
             return None
         self._require_amounts(columns)
+        self._warn_of_slips(columns, sends & ~receives)
         if tables:
             self._require_known(lanes, nodes.names, listed, tail, head, sends & receives)
         lane_fields = _lane_fields(lanes, products, _with_plants(columns, towns)[tail], head)
@@ -97,6 +101,14 @@ class NetworkTables:
         for role in SIDES:
             if np.isnan(nodes[role]).all():
                 raise InvalidInput(f"The {role} is missing. Add a sheet or a file with the columns name and {role}.")
+
+    def _warn_of_slips(self, nodes: Columns, only_sends: Mask) -> None:
+        names, first = nodes["name"], dict[str, str]()
+        if idle := [names[i] for i in np.flatnonzero(only_sends & np.isnan(nodes["supply"]).all(axis=1))]:
+            self._reading.warn(f"Lanes leave {some_of(idle)}, but no number gives a supply there and none leads there.")
+        for name in names:
+            if (other := first.setdefault(folded(name).strip(" .,;:"), name)) != name:
+                self._reading.warn(f"{shown(other)} and {shown(name)} were read as two places.")
 
     def _require_known(
         self, lanes: Records, names: list[str], listed: int, tail: Indices, head: Indices, both_ends: Mask

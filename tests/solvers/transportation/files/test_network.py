@@ -72,6 +72,11 @@ def test_a_depot_needs_no_row():
     assert solve(network).objective == 150 and warned(network, "'Hub'")
 
 
+def test_likely_slips_are_pointed_out():
+    assert warned(read({"a": LANES + "Quay,Hub,1,\n", "b": NODES + "Quay,inf,,,\n"}), "Lanes leave 'Quay'")
+    assert warned(read("from,to,cost,min,supply,demand\nA,B,1,0,9,2\nA.,B,1,0,9,2\n"), "'A' and 'A.'")
+
+
 def test_a_town_pays_for_its_own_lane_in_a_network_too():
     network = read("from,to,cost,minimum,supply,demand\nA,A,4,0,9,5\nA,B,6,1,9,2\nB,B,1,0,9,2\n")
     assert solve(network).objective == 5 * 4 + 6 + 1
@@ -94,6 +99,7 @@ def test_every_unused_column_of_numbers_is_named(end):
     [
         ({"a": LANES.replace("Town", "Towm"), "b": NODES}, "a", 3, "Did you mean 'Town'?"),
         ({"a": LANES, "b": NODES + "Mill,41,,,\n"}, "b", 5, "a supply of 40"),
+        ({"a": LANES, "b": "supply,demand,fixed cost\n40,,\n,30,5\n"}, "b", 1, "column of names"),
         ({"a": LANES, "b": NODES.replace("500", "-5")}, "b", 3, "negative"),
         ({"a": LANES, "b": "name,supply,demand,single source\nMill,4,,\nTown,,3,maybe\n"}, "b", 3, "yes or no"),
         ({"a": "from,to,cost,min,max\nMill,Town,1,5,4\n", "b": NODES}, "a", 2, "passes the capacity"),

@@ -8,7 +8,7 @@ const MAX_CLOSED = 12;
 const RIBBON_PIXELS = 220; // the width of the fullest layer's ribbons together
 const LABEL_HEIGHT = 24;
 const NODE_WIDTH = 8;
-const LETTER_WIDTH = 7;
+const LETTER_WIDTH = 6;
 
 export const nodeName = (solution, index) => solution.nodes[index].name ?? `Node ${index}`;
 export const total = (amounts) => (typeof amounts === "object" ? Object.values(amounts ?? {}).reduce((sum, each) => sum + each, 0) : (amounts ?? 0));
