@@ -12,18 +12,21 @@ from solvers.routing.search.rounds import begin, commit, keep_if_best, roll_back
 from solvers.routing.search.ruin import remove_route, remove_strings, restore_feasibility, take_up
 from solvers.routing.search.solution import Solution
 from solvers.routing.search.summaries import refresh, smooth_longest
-from solvers.routing.search.tune import P
 
-BLINK_RATE = P("BLINK", 0.01)
+BLINK_RATE = 0.01
 # The shares of rounds that begin with another change than string removal.
-EDGE_SHARE = P("EDGE", 0.3)
-VEHICLE_SHARE = P("VEH", 0.15)
-SPLIT_SHARE = P("CUT", 0.01)
-ROUTE_SHARE = P("ROUTE", 0.015)
-OPTIMISTIC_SHARE = P("OPT", 0.3)
-MISSING_SHARE = P("MISS", 0.5)  # of rounds, which start at a required job that is left out
+EDGE_SHARE = 0.3
+VEHICLE_SHARE = 0.15
+SPLIT_SHARE = 0.01
+ROUTE_SHARE = 0.015
+
+OPTIMISTIC_SHARE = 0.3
+MISSING_SHARE = 0.5  # of rounds, which start at a required job that is left out
+DOWNSIZE_SHARE = 0.3  # of rounds, in which ruined routes first take the cheapest vehicle that holds them
+FOLLOW_UP_SHARE = 0.3  # of the exchanges of edges, which string removal follows
+WEIGHT_STEP = 0.01  # of a required job's penalty
 ROUND_WORK = 100
-SMOOTHING = P("SMOOTH", 1.0)  # of the longest duration, in temperatures
+SMOOTHING = 1.0  # of the longest duration, in temperatures
 
 
 @hot_kernel
@@ -40,7 +43,7 @@ def anneal(solution: Solution, temperature: float, max_rounds: int, max_work: in
     while rounds < max_rounds and solution.work < max_work and not (weighting and solution.missing == 0):
         begin(solution)
         threshold = -temperature * math.log(1.0 - random_unit(solution.random))
-        if _ruin(solution, threshold, weighting):
+        if _ruin(solution, threshold):
             hopeful = data.has_optional != 0 or (solution.missing > 0 and data.network.forbidden < math.inf)
             if recreate(solution, threshold, hopeful and random_unit(solution.random) < OPTIMISTIC_SHARE):
                 commit(solution)
@@ -50,26 +53,21 @@ def anneal(solution: Solution, temperature: float, max_rounds: int, max_work: in
         if weighting:
             job = solution.unserved[random_below(solution.random, solution.unserved_count)]
             if solution.unserved_count and data.penalty[job] == math.inf:
-                solution.weight[job] += P_W * data.required_penalty
+                solution.weight[job] += WEIGHT_STEP * data.required_penalty
         rounds += 1
         solution.work += ROUND_WORK
     return rounds
 
 
-P_W = P("W", 0.01)
-P_DOWN = P("DOWN", 0.3)
-P_AFTER = P("AFTER", 0.3)
-
-
 @routine
-def _ruin(solution: Solution, threshold: float, weighting: bool) -> bool:
+def _ruin(solution: Solution, threshold: float) -> bool:
     """Change the solution around a random task, and leave its routes feasible. False if nothing has changed."""
     data, random, journal = solution.data, solution.random, solution.journal
     seed, draw = solution.own[random_below(random, solution.own_count)], random_unit(random)
     if draw < EDGE_SHARE:
         if not exchange_edges(solution, seed, threshold):
             return False
-        if random_unit(random) < P_AFTER:
+        if random_unit(random) < FOLLOW_UP_SHARE:
             remove_strings(solution, seed)
     else:
         if draw < EDGE_SHARE + SPLIT_SHARE:
@@ -84,7 +82,7 @@ def _ruin(solution: Solution, threshold: float, weighting: bool) -> bool:
             if random_below(random, 2):
                 seed = job if data.partner[job] < 0 or random_below(random, 2) else data.partner[job]
         remove_strings(solution, seed)
-    downsize = data.has_siblings and (draw < EDGE_SHARE or random_unit(random) < P_DOWN)
+    downsize = data.has_siblings and (draw < EDGE_SHARE or random_unit(random) < DOWNSIZE_SHARE)
     for k in range(journal.routes if downsize else 0):
         refresh(solution, journal.route[k])  # first of all, so that the vehicles in use are counted
     for k in range(journal.routes):

@@ -8,24 +8,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.budget import clock
+from solvers.core.budget import UNLIMITED_ITERATIONS, clock
 from solvers.core.values import Indices
 from solvers.routing.search.annealing import anneal
 from solvers.routing.search.decomposition import split
 from solvers.routing.search.search_state import SLICE_WORK, SearchState
 from solvers.routing.search.sequences import Sequences, best_routes, current_routes, inflate_penalties, load
 from solvers.routing.search.solution import Solution
-from solvers.routing.search.tune import P
 
-# Temperatures are in typical costs. A search with few rounds for each task starts cooler, and keeps more of its start.
-FIRST_TEMPERATURE = P("T0", 5.0)
-LAST_TEMPERATURE = P("T1", 0.06)
-ROUNDS_FOR_FULL_HEAT = P("FULL", 200.0)  # for each task
-HEAT_EXPONENT = P("EXP", 1.0)
+# Temperatures are in typical costs. With few rounds for each task, the search starts cooler, to keep more of its first
+# solution, and ends warmer, as it has no time to settle.
+FIRST_TEMPERATURE, FIRST_TIMED_TEMPERATURE = 3.0, 5.0
+LAST_TEMPERATURE, MIN_TEMPERATURE, LAST_EXPONENT = 0.09, 0.02, -0.33
+ROUNDS_FOR_FULL_HEAT = 80.0  # for each task
 # Optional jobs that pay only together are hard to add and easy to drop, so their penalties start higher.
-PENALTY_INFLATION = P("INFL", 3.0)
-INFLATED_SHARE = P("INFS", 0.4)  # of the cooling
-EPOCHS = P("EPOCHS", 40)  # after each, the threads' solutions meet
+PENALTY_INFLATION = 3.0
+INFLATED_SHARE = 0.4  # of the cooling
+MIN_STEPS = 100
+EPOCHS = 40  # after each, the threads' solutions meet
 MIN_PART_ROUTES, MIN_PART_TASKS = 6, 100
 
 
@@ -45,28 +45,27 @@ class Schedule:
         return anneal(solution, self.first * (self.last / self.first) ** progress, max_rounds, SLICE_WORK, False)
 
 
-def cool(state: SearchState, until: float, rounds_a_second: float) -> None:
-    """Anneal from the best solution so far."""
-    solution, began = state.solution, state.now()
+def cool(state: SearchState, until: float, rate: float) -> float:
+    """Anneal from the best solution so far. It is given and returns the rounds made in a unit of `SearchState.now`."""
+    solution, began, rounds_before = state.solution, state.now(), state.budget.iterations
+    if not state.goes_on(until):
+        return rate
     load(solution, state.best if state.best_value[0] < math.inf else current_routes(solution), state.tasks)
-    rounds = (until - began) * (1 if state.budget.reproducible else rounds_a_second * state.run.threads)
-    heat = min(1.0, max(0.0, rounds) / len(state.tasks) / ROUNDS_FOR_FULL_HEAT) ** HEAT_EXPONENT
-    unit = state.typical_cost()
-    schedule = Schedule(
-        began, until, unit * max(2 * LAST_TEMPERATURE, heat * FIRST_TEMPERATURE), unit * LAST_TEMPERATURE
-    )
-    if state.run.threads > 1:
+    rounds = (until - began) * rate
+    effort, unit = max(1.0, rounds) / len(state.tasks) / ROUNDS_FOR_FULL_HEAT, state.typical_cost()
+    first = min(1.0, effort) * (FIRST_TIMED_TEMPERATURE if state.data.timed else FIRST_TEMPERATURE)
+    last = max(MIN_TEMPERATURE, LAST_TEMPERATURE * max(1.0, effort) ** LAST_EXPONENT)
+    schedule = Schedule(began, until, unit * max(2 * last, first), unit * last)
+    if state.run.threads > 1 and rate:
         _cool_on_threads(state, schedule)
     while state.goes_on(until):
-        rounds_left = min(
-            state.budget.iterations_left, math.ceil(until - state.now()) if state.budget.reproducible else 2**62
-        )
-        max_rounds = (
-            min(rounds_left, max(1, math.ceil((until - began) / 100))) if state.budget.reproducible else rounds_left
-        )
+        max_rounds = UNLIMITED_ITERATIONS
+        if state.budget.reproducible:  # the whole cooling may be shorter than a slice
+            max_rounds = math.ceil(min(until - state.now(), (until - began) / MIN_STEPS))
         state.budget.charge(schedule.anneal(solution, state.now(), max_rounds))
         state.collect(solution, at_once=False)
     state.collect(solution)
+    return (state.budget.iterations - rounds_before) / max(state.now() - began, 1e-9) or rate
 
 
 def _cool_on_threads(state: SearchState, schedule: Schedule) -> None:
@@ -78,8 +77,9 @@ def _cool_on_threads(state: SearchState, schedule: Schedule) -> None:
     def work(solution: Solution, part: tuple[Sequences, Indices, Indices | None], until: float) -> int:
         began, rounds = clock(), 0
         load(solution, *part)
-        share = math.ceil((until - state.now()) / threads) if state.budget.reproducible else 2**62
-        until = max(until, began + 10 * (clock() - began))  # loading must stay a small part of an epoch
+        share = math.ceil((until - state.now()) / threads) if state.budget.reproducible else UNLIMITED_ITERATIONS
+        if not state.budget.reproducible:
+            until = max(until, began + 10 * (clock() - began))  # loading must stay a small part of an epoch
         while rounds < share and state.goes_on(min(until, schedule.until)):
             rounds += schedule.anneal(solution, state.now(), share - rounds)
         return rounds

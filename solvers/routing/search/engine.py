@@ -12,20 +12,22 @@ from solvers.core.run import Run
 from solvers.core.values import Indices
 from solvers.routing.model.instance import Plan, RoutingInstance
 from solvers.routing.model.problem import RoutingProblem
-from solvers.routing.search.annealing import anneal
 from solvers.routing.search.construction import committed_routes, construct
-from solvers.routing.search.cooling import LAST_TEMPERATURE, cool
+from solvers.routing.search.cooling import cool
 from solvers.routing.search.feasibility import reduce_fleet, serve_all
 from solvers.routing.search.plans import sequences_of
-from solvers.routing.search.search_state import SLICE_WORK, SearchState
+from solvers.routing.search.search_state import SearchState
 from solvers.routing.search.sequences import Sequences
-from solvers.routing.search.tune import P
 
 SECONDS_A_TASK = 0.02  # that the search plans for when the caller sets no limit
 MIN_PLANNED_SECONDS = 0.1
-FEASIBILITY_SHARE = P("FEAS", 0.5)  # of the time, at most, goes to fitting work in before its cost is lowered
-FLEET_SHARE = P("FLEET", 0.5)  # likewise, to doing with fewer vehicles
-MAX_ROUNDS_A_TASK = P("CYCLE", 1e9)  # in one cooling; more time goes to further ones
+# The shares of the time that the phases take at most.
+FIRST_SHARE = 0.005  # a descent, which also measures the speed
+FEASIBILITY_SHARE = 0.9  # fitting in all required work
+OPTIONAL_FEASIBILITY_SHARE = 0.5  # the same, where the caller accepts less
+FLEET_SHARE = 0.5  # doing with fewer vehicles
+SHORT_SHARE = 0.03  # a short cooling, so that there is a good plan while the long one is hot
+MAX_ROUNDS_A_TASK = 15_000  # in one cooling; more time goes to further ones
 
 
 def search(problem: RoutingInstance, run: Run[Plan], start: Plan | None, hopeless: Indices) -> Indices:
@@ -76,22 +78,15 @@ def _improve(state: SearchState) -> None:
 
 
 def _improve_until(state: SearchState, end: float) -> None:
-    began, rate = state.now(), _rounds_a_second(state)
-    if serve_all(state, began + FEASIBILITY_SHARE * (end - began)) or (
-        not state.problem.allow_unserved and serve_all(state, began + 0.9 * (end - began))
-    ):
-        reduce_fleet(state, began + FLEET_SHARE * (end - began))
+    began, problem = state.now(), state.problem
+
+    def after(share: float) -> float:
+        return began + share * (end - began)
+
+    rate = cool(state, after(FIRST_SHARE), 0.0)
+    if serve_all(state, after(OPTIONAL_FEASIBILITY_SHARE if problem.allow_unserved else FEASIBILITY_SHARE)):
+        reduce_fleet(state, after(FLEET_SHARE))
+    rate = cool(state, state.now() + SHORT_SHARE * (end - began), rate)
     while state.goes_on(end):
-        rounds = (end - state.now()) * (1 if state.budget.reproducible else rate)
-        coolings = max(1, int(rounds / (MAX_ROUNDS_A_TASK * len(state.tasks))))
+        coolings = max(1, int((end - state.now()) * rate / (MAX_ROUNDS_A_TASK * len(state.tasks))))
         cool(state, state.now() + (end - state.now()) / coolings, rate)
-
-
-def _rounds_a_second(state: SearchState) -> float:
-    """Measured on a short descent."""
-    began, temperature = clock(), LAST_TEMPERATURE * state.typical_cost()
-    rounds = anneal(state.solution, temperature, state.budget.iterations_left // 10, SLICE_WORK, False)
-    rate = rounds / max(clock() - began, 1e-6)
-    state.budget.charge(rounds)
-    state.collect(state.solution)
-    return rate

@@ -21,9 +21,9 @@ from solvers.routing.search.solution import (
     unlink,
 )
 from solvers.routing.search.summaries import refresh
-from solvers.routing.search.tune import P
 
-OVERLOAD_SHARE = P("OVER", 0.05)  # of the exchanges that overload a vehicle, which are made all the same
+NEIGHBOURS = 8  # that an exchange of edges looks at
+OVERLOAD_SHARE = 0.05  # of the exchanges that overload a vehicle, which are made all the same
 
 
 @inline
@@ -49,7 +49,7 @@ def exchange_edges(solution: Solution, task: int, threshold: float) -> bool:
     if route == NO_ROUTE:
         return False
     reversible = data.network.symmetric and not data.has_shipments
-    for k in range(min(neighbours.count, P_NEAR)):
+    for k in range(min(neighbours.count, NEIGHBOURS)):
         other = neighbours.for_insertion[task, k]
         if nodes.route[other] == NO_ROUTE:
             continue
@@ -83,9 +83,6 @@ def exchange_edges(solution: Solution, task: int, threshold: float) -> bool:
                 continue
             return True
     return False
-
-
-P_NEAR = P("NEAR", 8)
 
 
 @inline

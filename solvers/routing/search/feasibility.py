@@ -9,10 +9,9 @@ import numpy as np
 from solvers.routing.search.annealing import anneal
 from solvers.routing.search.search_state import SLICE_WORK, SearchState
 from solvers.routing.search.sequences import current_routes, load
-from solvers.routing.search.tune import P
 
-TEMPERATURE = P("TW", 0.5)  # in typical costs
-FIXED_SHARE = P("FIXED", 0.5)  # of the routes' cost; from here on, one vehicle less is worth much longer routes
+TEMPERATURE = 0.5  # in typical costs
+FIXED_SHARE = 0.5  # of the routes' cost; from here on, one vehicle less is worth much longer routes
 
 
 def serve_all(state: SearchState, until: float) -> bool:

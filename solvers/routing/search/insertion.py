@@ -158,8 +158,11 @@ def _duration(solution: Solution, node: int, arrival: float, busy: float, last_d
     """The least duration of a route that reaches a node with these summaries, and goes on as it does now."""
     nodes = solution.nodes
     finish = max(arrival + nodes.busy_after[node], nodes.first_finish[node])
+    duration = max(busy + nodes.busy_after[node], finish - min(last_departure, nodes.latest[node] - busy))
+    if not solution.data.needs_schedule:
+        return duration
     breaks = solution.data.fleet.break_time[solution.routes.vehicle[nodes.route[node]]]
-    return max(busy + nodes.busy_after[node] + breaks, finish - min(last_departure, nodes.latest[node] - busy))
+    return max(duration, busy + nodes.busy_after[node] + breaks, solution.routes.duration[nodes.route[node]])
 
 
 @routine

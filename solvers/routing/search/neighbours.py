@@ -13,16 +13,16 @@ import numpy as np
 from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot_kernel, routine
 from solvers.kernels.kd_tree import nearest_neighbours
+from solvers.kernels.points import EUCLIDEAN
 from solvers.kernels.sorted_arrays import insert_sorted
 from solvers.kernels.structs import Constant, Int32s, struct
 from solvers.routing.model.instance import RoutingInstance
 from solvers.routing.search.data import Data, Numbering
 from solvers.routing.search.network import distance, drive
-from solvers.routing.search.tune import P
 
-WAIT_WEIGHT = P("WAIT", 0.2)  # of the least wait between two tasks, against their travel time
-INSERTION_NEIGHBOURS = P("K", 20)
-TIMED_INSERTION_NEIGHBOURS = P("KT", 22)
+WAIT_WEIGHT = 0.2  # of the least wait between two tasks, against their travel time
+INSERTION_NEIGHBOURS = 20
+TIMED_INSERTION_NEIGHBOURS = 22
 MIN_WIDTH, MAX_WIDTH, MAX_TIMED_WIDTH = 24, 64, 160
 MAX_ENTRIES = 1_000_000  # of the lists in space together, unless that leaves fewer than MIN_WIDTH a task
 
@@ -41,7 +41,7 @@ def neighbours_of(problem: RoutingInstance, data: Data, numbering: Numbering) ->
     sites, site_of_task = np.unique(data.site.astype(np.int64), return_inverse=True)
     if problem.matrix is None:
         assert problem.points is not None and problem.metric is not None
-        metric = "euclidean" if data.network.norm == 0 else problem.metric
+        metric = "euclidean" if data.network.norm == EUCLIDEAN else problem.metric
         near_sites = nearest_neighbours(problem.points[numbering.place[sites]], metric, width)
     else:
         near_sites = np.zeros((len(sites), min(width, len(sites) - 1)), np.int64)

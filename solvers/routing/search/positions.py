@@ -5,9 +5,8 @@ from __future__ import annotations
 from solvers.kernels.jit import inline, routine
 from solvers.kernels.rng import random_below
 from solvers.routing.search.solution import NO_ROUTE, Solution, end_of, start_of
-from solvers.routing.search.tune import P
 
-SAMPLED_ROUTES = P("ENDS", 8)  # whose ends are tried, beside those of the routes that this round has changed
+SAMPLED_ROUTES = 8  # whose ends are tried, beside those of the routes that this round has changed
 MAX_POSITIONS = 3_000  # in a scan of whole routes
 
 

@@ -27,11 +27,9 @@ from solvers.routing.search.solution import (
     start_of,
 )
 from solvers.routing.search.summaries import holds, refresh, refresh_after_insertion, smooth_longest
-from solvers.routing.search.tune import P
 
-RANDOM_ORDER_SHARE = P("RANDOM", 0.36)
+RANDOM_ORDER_SHARE = 0.36
 SAMPLED_TYPES = 12  # of vehicle, that are tried for a new route while the job has another place
-WIDE_SHARE = P("WIDE", 0.0)
 
 
 def insertion_orders(data: Data) -> Floats:
@@ -81,12 +79,10 @@ def recreate(solution: Solution, threshold: float, optimistic: bool) -> bool:
         allowed = math.inf
         if not (optimistic or solution.infeasible):
             allowed = threshold - objective_change(solution) + (solution.released_weight - left_out)
-            if allowed < 0 and not data.has_siblings:
+            if allowed < 0:
                 return False
         worth = solution.weight[job] if data.penalty[job] < math.inf and not optimistic else math.inf
-        if not insert(
-            solution, job, min(worth, allowed + solution.refund), allowed > 0.5 * data.required_penalty, optimistic
-        ):
+        if not insert(solution, job, min(worth, allowed), allowed > 0.5 * data.required_penalty, optimistic):
             left_out += solution.weight[job]
     if optimistic and data.has_optional:
         left_out += _drop_unprofitable(solution)
@@ -130,9 +126,7 @@ def insert(solution: Solution, job: int, max_cost: float, thorough: bool, optimi
         else:
             for k in range(near_routes(solution, job, far)):
                 try_shipment(solution, job, solution.candidates[k])
-        if solution.found_after != NO_NODE or not (
-            (thorough and data.penalty[job] == math.inf) or random_unit(solution.random) < WIDE_SHARE
-        ):
+        if solution.found_after != NO_NODE or not thorough or data.penalty[job] < math.inf:
             break
     if solution.used < solution.max_used:
         _try_new_routes(solution, job)

@@ -9,15 +9,14 @@ from solvers.kernels.rng import random_below, random_unit
 from solvers.routing.search.data import NO_TASK, may_serve
 from solvers.routing.search.solution import NO_ROUTE, SERVED, Solution, end_of, is_movable, is_reload, start_of, unlink
 from solvers.routing.search.summaries import refresh
-from solvers.routing.search.tune import P
 
-MEAN_REMOVED = P("REMOVED", 8.0)
-MAX_STRING = P("STRING", 10.0)
-LONG_STRING = P("LONG", 30.0)
-LONG_SHARE = P("LONGSHARE", 0.1)  # of rounds, which may remove strings up to LONG_STRING
-SPLIT_SHARE = P("SPLIT", 0.5)  # of strings, whose middle stays
-MEAN_KEPT = P("KEPT", 10.0)  # in the middle of a split string
-MAX_RETRIED = P("RETRIED", 10)  # unserved jobs that a round takes up
+MEAN_REMOVED = 8.0
+MAX_STRING = 10.0
+LONG_STRING = 30.0
+LONG_SHARE = 0.1  # of rounds, which may remove strings up to LONG_STRING
+SPLIT_SHARE = 0.5  # of strings, whose middle stays
+MEAN_KEPT = 10.0  # in the middle of a split string
+MAX_RETRIED = 10  # unserved jobs that a round takes up
 MAX_REMOVED_ROUTE = 100  # tasks
 MAX_GAPS = 64
 
@@ -67,10 +66,9 @@ def remove_strings(solution: Solution, seed: int) -> None:
     longest = max(1.0, min(longest, (solution.own_count - solution.unserved_count) / max(1, solution.used)))
     strings = 1 + int(random_unit(random) * max(2.0, 4 * MEAN_REMOVED / (1 + longest) - 1))
     retried = 1 + random_below(random, MAX_RETRIED) if solution.unserved_count else 0
-    in_time = data.timed and random_unit(random) < P_TIME
     solution.scan += 1
-    for k in range(-1, neighbours.count if in_time else neighbours.width):
-        task = seed if k < 0 else neighbours.for_insertion[seed, k] if in_time else neighbours.in_space[seed, k]
+    for k in range(-1, neighbours.width):
+        task = seed if k < 0 else neighbours.in_space[seed, k]
         route = nodes.route[task]
         if route == NO_ROUTE:
             if retried and solution.unserved_at[data.lead[task]] != SERVED:
@@ -86,9 +84,6 @@ def remove_strings(solution: Solution, seed: int) -> None:
             strings -= 1
         if strings == 0 and (retried == 0 or k >= neighbours.count):
             break
-
-
-P_TIME = P("INTIME", 0.0)
 
 
 @routine

@@ -10,7 +10,7 @@ from solvers.core.values import Floats, Indices
 from solvers.kernels.jit import hot_kernel, inline, routine
 from solvers.kernels.structs import Int32s, struct
 from solvers.routing.search.data import NO_TASK, Data, may_serve
-from solvers.routing.search.neighbours import Neighbours
+from solvers.routing.search.neighbours import WAIT_WEIGHT, Neighbours
 from solvers.routing.search.network import distance, drive
 from solvers.routing.search.recreate import round_trip
 from solvers.routing.search.sequences import Sequences
@@ -94,7 +94,7 @@ def _measure(data: Data, chains: _Chains, stops: Indices, near: Int32s, savings:
                     network, fleet.start[vehicle], data.site[b]
                 )
                 saved -= distance(network, data.site[a], data.site[b])
-                saved -= 0.2 * max(0.0, data.opens[b] - data.due[a] - data.service[a]) / fleet.pace[vehicle]
+                saved -= WAIT_WEIGHT * max(0.0, data.opens[b] - data.due[a] - data.service[a]) / fleet.pace[vehicle]
                 savings[a, k] = fleet.fixed_cost[vehicle] + fleet.distance_cost[vehicle] * saved + 1e-9 * saved
 
 

@@ -173,7 +173,6 @@ class Solution:
     buffer: Int32s
     candidates: Int32s
     orders: int
-    refund: float  # what a round may hope to win back at its end, by moving routes to cheaper vehicles
     order_keys: Floats  # (orders, tasks): the orders in which jobs may be inserted
     # The best insertion found for a job.
     found_cost: float

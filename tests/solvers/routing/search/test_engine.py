@@ -1,0 +1,123 @@
+"""The search on instances too large for brute force. `solve` checks each plan and its cost independently."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from solvers import RoutingProblem, solve
+
+FEATURES = "windows several soft pickups skills penalties releases breaks hours reloads open shipments even matrix"
+
+
+def day(count, seed, features=()):
+    random = np.random.default_rng(seed)
+    points = random.random((count + 3, 2)) * 60
+    vehicles = [
+        {"start": k, "count": count // 8, "capacity": 60 + 30 * k, "shift": [480, 1080], "fixed_cost": 20 * k}
+        for k in range(2)
+    ]
+    stops = [{"place": 3 + k, "delivery": int(random.integers(1, 8)), "service": 5} for k in range(count)]
+    for stop in stops:
+        opens = int(random.integers(600, 900))
+        extras = {
+            "windows": {"windows": [[opens, opens + 120]]},
+            "several": {"windows": [[opens - 100, opens - 40], [opens + 20, opens + 100]]},
+            "soft": {"windows": [[opens, opens + 20]], "lateness_cost": 0.5},
+            "pickups": {"pickup": 3},
+            "skills": {"skills": ["cold"]},
+            "penalties": {"penalty": 8},
+            "releases": {"release": opens - 150},
+        }
+        for name in features:
+            stop |= extras.get(name, {}) if random.random() < 0.4 else {}
+    extras = {
+        "breaks": {"breaks": [{"window": [700, 780], "service": 30}]},
+        "hours": {"duration_cost": 0.3, "max_duration": 500},
+        "reloads": {"reload": {"places": [0, 2], "service": 10}, "capacity": 30},
+        "open": {"end": None},
+    }
+    for name in features:
+        vehicles = [vehicle | extras.get(name, {}) for vehicle in vehicles]
+    vehicles[1]["skills"] = ["cold"] if "skills" in features else []
+    body = {"coordinates": points, "vehicles": vehicles, "stops": stops, "longest_route_cost": 3 * ("even" in features)}
+    if "shipments" in features:
+        ends = random.integers(3, count, (count // 5, 2)).tolist()
+        body["shipments"] = [{"amount": 4, "pickup": {"place": a}, "delivery": {"place": b}} for a, b in ends]
+    if "matrix" in features:
+        matrix = np.hypot(*(points[:, None] - points).T) * random.uniform(1, 1.4, (count + 3, count + 3))
+        body["durations"] = matrix * random.uniform(1, 1.3, matrix.shape)
+        body["matrix"] = np.where(random.random(matrix.shape) < 0.02, np.inf, matrix)
+    return RoutingProblem.create(**body)
+
+
+def clusters(count, **vehicle):
+    """Rows of five stops, each far out on a ray of its own. A van holds one row, so the best plan is known."""
+    angles = 2 * np.pi * np.arange(count).repeat(5) / count
+    points = np.tile(1000 + np.arange(5), count)[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    stops = [{"place": 1 + k, "delivery": 1} for k in range(5 * count)]
+    vehicles = [{"start": 0, "count": None, "capacity": 5, **vehicle}]
+    return RoutingProblem.create(coordinates=np.vstack([[0, 0], points]), vehicles=vehicles, stops=stops)
+
+
+def plan_of(*routes):
+    visits = [[{"kind": "stop", "index": int(stop)} for stop in stops] for _, stops in routes]
+    return {"routes": [{"vehicle": vehicle, "visits": own} for (vehicle, _), own in zip(routes, visits, strict=True)]}
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_any_mix_of_features_is_served_in_full_and_improved(seed):
+    random = np.random.default_rng(seed)
+    problem = day(60, seed, [name for name in FEATURES.split() if random.random() < 0.4])
+    result = solve(problem, iteration_limit=1_500, threads=1 + seed % 2, seed=seed)
+    objectives = [point["objective"] for point in result.convergence.trace]
+    assert result.status == "feasible"
+    assert objectives[-1] < objectives[0]
+    assert all(later <= earlier for earlier, later in pairwise(objectives))
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_a_shuffled_plan_is_sorted_out_on_any_number_of_threads(threads):
+    shuffled = np.random.default_rng(0).permutation(300).reshape(60, 5)
+    start = plan_of(*((0, stops) for stops in shuffled))
+    result = solve(clusters(60), iteration_limit=100_000, threads=threads, initial_solution=start)
+    assert result.objective == pytest.approx(60 * 2008, rel=1e-3)
+
+
+def test_parts_on_threads_share_a_limited_fleet_and_the_unserved_jobs():
+    result = solve(day(300, 0, ["penalties", "shipments", "skills"]), iteration_limit=3_000, threads=2)
+    assert result.status == "feasible"
+    assert {each["reason"] for each in result.solution["unserved"]} <= {"penalty"}
+
+
+def test_a_seed_and_an_iteration_limit_give_one_answer():
+    first, again, other = (
+        solve(day(80, 0, ["windows"]), iteration_limit=500, seed=seed).solution for seed in (1, 1, 2)
+    )
+    assert first == again != other
+
+
+def test_a_fleet_with_no_spare_room_is_packed():
+    random = np.random.default_rng(0)
+    amounts = np.diff(np.sort([[0, *random.choice(np.arange(1, 100), 4, replace=False), 100] for _ in range(8)]))
+    stops = [{"place": 1 + k, "delivery": int(amount)} for k, amount in enumerate(amounts.ravel())]
+    vehicles = [{"start": 0, "count": 8, "capacity": 100}]
+    problem = RoutingProblem.create(coordinates=random.random((41, 2)), vehicles=vehicles, stops=stops)
+    assert solve(problem, iteration_limit=200_000).status == "feasible"
+
+
+def test_stops_that_pay_only_together_are_served():
+    points = [[0, 0], *([100, k / 10] for k in range(20))]
+    stops = [{"place": 1 + k, "penalty": 11} for k in range(20)]
+    problem = RoutingProblem.create(coordinates=points, vehicles=[{"start": 0}], stops=stops)
+    result = solve(problem, iteration_limit=5_000, initial_solution={"routes": []})
+    assert (result.solution["unserved"], result.objective) == ([], pytest.approx(201.918, abs=1e-3))
+
+
+def test_like_vehicles_keep_their_routes_when_a_stop_is_added():
+    fields = clusters(4).to_json()
+    fields["vehicles"] = [{"name": f"van {k}", "start": 0, "capacity": 5} for k in range(4)]
+    start = plan_of((2, range(5)), (0, range(5, 10)), (3, range(10, 15)), (1, range(15, 19)))
+    result = solve(RoutingProblem.create(**fields), iteration_limit=2_000, initial_solution=start)
+    rows = {route["vehicle"]: {visit["index"] // 5 for visit in route["visits"]} for route in result.solution["routes"]}
+    assert rows == {2: {0}, 0: {1}, 3: {2}, 1: {3}}
