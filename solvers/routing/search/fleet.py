@@ -31,7 +31,7 @@ class Fleet(Constant):
     distance_cost: Floats
     duration_cost: Floats
     first_break: Int32s  # (types + 1,)
-    breaks: Floats  # (k, 3): opens, closes, service; a type's are in the order of their windows
+    breaks: Floats  # (k, 3): opens, closes, service; a type's are in the order of their latest ends
     break_index: Int32s  # as the instance numbers it
     break_time: Floats  # of all a type's breaks
     first_reload: Int32s  # (types + 1,)
@@ -55,7 +55,7 @@ def fleet_of(problem: RoutingInstance, type_of_entry: Indices, site_of_place: In
     entry = np.unique(type_of_entry, return_index=True)[1]
     tasks, family = len(problem.task_place), _families(problem)[entry]
     breaks = [
-        sorted((closes, opens, service, k) for k, (opens, closes, service) in enumerate(problem.vehicle_breaks[each]))
+        sorted(((*rest, k) for k, rest in enumerate(problem.vehicle_breaks[each])), key=lambda rest: rest[1] + rest[2])
         for each in entry
     ]
     all_breaks = np.array(list(chain(*breaks)), np.float64).reshape(-1, 4)
@@ -80,7 +80,7 @@ def fleet_of(problem: RoutingInstance, type_of_entry: Indices, site_of_place: In
         distance_cost=problem.vehicle_distance_cost[entry],
         duration_cost=problem.vehicle_duration_cost[entry],
         first_break=np.cumsum([0, *map(len, breaks)], dtype=np.int32),
-        breaks=np.ascontiguousarray(all_breaks[:, [1, 0, 2]]),
+        breaks=np.ascontiguousarray(all_breaks[:, :3]),
         break_index=all_breaks[:, 3].astype(np.int32),
         break_time=np.array([sum(each[2] for each in own) for own in breaks], np.float64),
         first_reload=np.cumsum([0, *map(len, reloads)], dtype=np.int32),

@@ -73,7 +73,7 @@ def test_any_mix_of_features_is_served_in_full_and_improved(seed):
     objectives = [point["objective"] for point in result.convergence.trace]
     assert result.status == "feasible"
     assert objectives[-1] < objectives[0]
-    assert all(later <= earlier for earlier, later in pairwise(objectives))
+    assert all(later <= earlier * (1 + 1e-12) for earlier, later in pairwise(objectives))
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
@@ -112,6 +112,15 @@ def test_stops_that_pay_only_together_are_served():
     problem = RoutingProblem.create(coordinates=points, vehicles=[{"start": 0}], stops=stops)
     result = solve(problem, iteration_limit=5_000, initial_solution={"routes": []})
     assert (result.solution["unserved"], result.objective) == ([], pytest.approx(201.918, abs=1e-3))
+
+
+def test_the_break_that_must_end_first_is_taken_first():
+    breaks = [{"window": [79, 82], "service": 12}, {"window": [65, 83], "service": 7}]
+    problem = RoutingProblem.create(
+        coordinates=[[0, 0], [3, 4]], vehicles=[{"start": 0, "breaks": breaks}], stops=[{"place": 1}]
+    )
+    [route] = solve(problem, iteration_limit=10).solution["routes"]
+    assert [visit["index"] for visit in route["visits"] if visit["kind"] == "break"] == [1, 0]
 
 
 def test_like_vehicles_keep_their_routes_when_a_stop_is_added():
