@@ -99,7 +99,8 @@ class RoutingProblem(RoutingInstance):
 
     def sizes(self) -> dict[str, int]:
         shipments = {"shipments": self.shipment_count} if self.shipment_count else {}
-        return {"places": self.place_count, "stops": self.stop_count, **shipments, "vehicles": len(self.vehicle_count)}
+        fleet = {"vehicles": int(self.vehicle_count.sum())} if np.isfinite(self.vehicle_count).all() else {}
+        return {"places": self.place_count, "stops": self.stop_count, **shipments, **fleet}
 
     def require_within(self, limits: Limits) -> None:
         positions = "/lat_lon" if self.metric == GREAT_CIRCLE else "/coordinates"

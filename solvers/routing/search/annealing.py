@@ -20,13 +20,12 @@ VEHICLE_SHARE = 0.15
 SPLIT_SHARE = 0.01
 ROUTE_SHARE = 0.015
 
-OPTIMISTIC_SHARE = 0.3
+OPTIMISTIC_SHARE = 0.3  # of rounds, where jobs may pay or be reachable only together
 MISSING_SHARE = 0.5  # of rounds, which start at a required job that is left out
 DOWNSIZE_SHARE = 0.3  # of rounds, in which ruined routes first take the cheapest vehicle that holds them
 FOLLOW_UP_SHARE = 0.3  # of the exchanges of edges, which string removal follows
 WEIGHT_STEP = 0.01  # of a required job's penalty
-ROUND_WORK = 100
-SMOOTHING = 1.0  # of the longest duration, in temperatures
+ROUND_WORK = 100  # beside the positions that it tries and the nodes that it retimes
 
 
 @hot_kernel
@@ -38,7 +37,7 @@ def anneal(solution: Solution, temperature: float, max_rounds: int, max_work: in
     data, rounds = solution.data, 0
     solution.work, solution.blink_rate = 0, BLINK_RATE
     if data.longest_route_cost:
-        solution.smoothing = SMOOTHING * temperature / data.longest_route_cost
+        solution.smoothing = temperature / data.longest_route_cost
         smooth_longest(solution)
     while rounds < max_rounds and solution.work < max_work and not (weighting and solution.missing == 0):
         begin(solution)

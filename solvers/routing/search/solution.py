@@ -279,6 +279,14 @@ def _remember(solution: Solution, node: int) -> None:
 
 
 @inline
+def _remember_around(solution: Solution, after: int, node: int, before: int) -> None:
+    touch(solution, solution.nodes.route[after])
+    _remember(solution, after)
+    _remember(solution, node)
+    _remember(solution, before)
+
+
+@inline
 def join(solution: Solution, a: int, b: int) -> None:
     """Make b follow a, with no entry in the journal and no change to their route's totals."""
     nodes, network = solution.nodes, solution.data.network
@@ -300,10 +308,7 @@ def link(solution: Solution, node: int, after: int) -> None:
     """Insert a node. Like `unlink`, it keeps the route's size, distance and load, but not its summaries or cost."""
     nodes = solution.nodes
     route, before, old = nodes.route[after], nodes.next[after], nodes.leg[after]
-    touch(solution, route)
-    _remember(solution, after)
-    _remember(solution, node)
-    _remember(solution, before)
+    _remember_around(solution, after, node, before)
     join(solution, after, node)
     join(solution, node, before)
     nodes.route[node] = route
@@ -316,10 +321,7 @@ def unlink(solution: Solution, node: int) -> None:
     nodes = solution.nodes
     route, after, before = nodes.route[node], nodes.previous[node], nodes.next[node]
     old = nodes.leg[after] + nodes.leg[node]
-    touch(solution, route)
-    _remember(solution, after)
-    _remember(solution, node)
-    _remember(solution, before)
+    _remember_around(solution, after, node, before)
     join(solution, after, before)
     nodes.route[node] = NO_ROUTE
     solution.routes.distance[route] += nodes.leg[after] - old

@@ -1,11 +1,13 @@
 """Stored jobs open in every later release.
 
 `stored/format-N.json` holds the whole of a Redis as the release of that format left it, and what
-the API then answered. Add a file for each new format (run this module), and never change one.
+the API then answered. Add a file for each new format, and `format-N-WHAT.json` for each new
+type or form of instance (run this module with the file's name). Never change one.
 """
 
 import base64
 import json
+import sys
 import tempfile
 from pathlib import Path
 
@@ -27,6 +29,27 @@ FORMS = [
     (
         "transportation",
         {"supply": [2], "demand": [1], "source_points": [[0, 0]], "sink_points": [[3, 4]], "capacities": [[1]]},
+    ),
+    (
+        "transportation",
+        {
+            "products": ["flour"],
+            "nodes": [{"name": "Mill", "supply": {"flour": 9}}, {"fixed_cost": 5}, {"demand": {"flour": 4}}],
+            "lanes": [{"from": 0, "to": 1, "cost": 2, "minimum": 1}, {"from": 1, "to": 2, "capacity": 6}],
+        },
+    ),
+    (
+        "routing",
+        {
+            "matrix": [[0, 4, 6], [5, 0, None], [6, 3, 0]],
+            "durations": [[0, 2, 3], [2, 0, 9], [3, 1, 0]],
+            "vehicles": [
+                {"start": 0, "skills": ["cold"], "breaks": [{"window": [1, 9], "service": 2}], "committed": [0]},
+                {"start": 0, "end": None, "count": None, "capacity": 5, "reload": {"places": [0]}},
+            ],
+            "stops": [{"place": 1, "skills": ["cold"], "windows": [[0, 1]], "lateness_cost": 2}],
+            "shipments": [{"pickup": {"place": 2}, "delivery": {"place": 1}, "amount": 2, "penalty": 50}],
+        },
     ),
     (
         "integer",
@@ -62,7 +85,7 @@ def as_text(word):
     )
 
 
-def write_sample(folder):
+def write_sample(folder, name):
     with Service(folder, workers=1, keep_seconds=CENTURY) as service:
         ids = [service.solve(kind, body, label="kept")["id"] for kind, body in FORMS]
         ids.append(service.submit("tsp", cities(400), method="lin-kernighan", time_limit=2))
@@ -84,7 +107,7 @@ def write_sample(folder):
         }
         service.solver_processes()[0].resume()
     STORED.mkdir(exist_ok=True)
-    (STORED / f"format-{FORMAT}.json").write_text(json.dumps(sample, separators=(",", ":")) + "\n")
+    (STORED / name).write_text(json.dumps(sample, separators=(",", ":")) + "\n")
 
 
 def holds(now, then):
@@ -96,9 +119,12 @@ def holds(now, then):
     return now == then
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
-def test_jobs_of_every_released_format_open_whole_and_finish(version, tmp_path):
-    sample = json.loads((STORED / f"format-{version}.json").read_text())
+SAMPLES = {f"format-{version}.json" for version in range(1, FORMAT + 1)} | {each.name for each in STORED.iterdir()}
+
+
+@pytest.mark.parametrize("name", sorted(SAMPLES))
+def test_jobs_of_every_released_format_open_whole_and_finish(name, tmp_path):
+    sample = json.loads((STORED / name).read_text())
     with RedisServer(tmp_path) as redis, Api(tmp_path, redis_url=redis.url) as api:
         connection = connect(redis.url)
         for command in sample["commands"]:
@@ -108,7 +134,7 @@ def test_jobs_of_every_released_format_open_whole_and_finish(version, tmp_path):
         for each in sample["jobs"]:
             assert holds(api.job(each["job"]["id"]), each["job"])
             assert holds(api.get(f"/v1/jobs/{each['job']['id']}/instance").json(), each["instance"])
-        assert len(api.get("/v1/jobs?label=kept").json()["jobs"]) == 8
+        assert len(api.get("/v1/jobs?label=kept").json()["jobs"]) == len(sample["jobs"]) - 2
 
         running, queued = (each["job"] for each in sample["jobs"][-2:])
         assert (running["state"], queued["state"]) == ("running", "queued")
@@ -128,4 +154,4 @@ def test_a_job_of_a_later_format_is_not_misread(service):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        write_sample(scratch)
+        write_sample(scratch, sys.argv[1])
