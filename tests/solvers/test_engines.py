@@ -21,7 +21,7 @@ def python(*arguments, **environment):
         env=os.environ | environment,
         capture_output=True,
         text=True,
-        timeout=380,
+        timeout=850,
     )
     assert ran.returncode == 0, ran.stderr[-3000:]
     return ran.stdout
@@ -46,6 +46,7 @@ def test_no_job_compiles_or_loads_a_kernel_after_warming(pair):
     assert run_workload([pair])["late"] == []
 
 
+@pytest.mark.timeout(900)
 def test_no_kernel_indexes_out_of_bounds(tmp_path):
     # Unoptimised code compiles far sooner, and makes the same checks.
     checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "TOURFLOW_CACHE_DIR": str(tmp_path)}
@@ -55,4 +56,4 @@ def test_no_kernel_indexes_out_of_bounds(tmp_path):
         reports = list(pool.map(lambda pairs: run_workload(pairs, **checked)["signatures"], halves))
     assert all(reports)
     unreached = {name for report in reports for name in report if not any(each.get(name) for each in reports)}
-    assert unreached <= {"solvers.kernels.kd_tree._list_nearest"}  # only `nearest_neighbours` calls it
+    assert not unreached

@@ -14,7 +14,7 @@ from solvers.routing.files.vrplib import read_vrplib, recognise_vrplib
 
 READERS = Readers(
     formats=(
-        TextFormat("vrplib", "a VRPLIB file", read_vrplib, recognise_vrplib),
+        TextFormat("vrplib", "a CVRP or other VRPLIB file", read_vrplib, recognise_vrplib),
         TextFormat("solomon", "a file in Solomon's format", read_solomon, recognise_solomon),
         TextFormat("lilim", "a file in Li and Lim's format", read_li_lim, recognise_li_lim),
         JsonFormat("vroom", "a request to VROOM", read_vroom, is_vroom),

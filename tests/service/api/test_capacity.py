@@ -97,5 +97,6 @@ def test_the_api_outlives_its_redis_and_closes_streams_when_it_stops(tmp_path):
         with RedisServer(tmp_path, port=redis.port):
             assert api.job(job_id)["state"] == "queued"
             _, stream = open_stream(api, job_id)
+            assert any(b'"queued"' in stream.readline() for _ in range(10))
             assert api.stop() == 0
-            assert b'"queued"' in stream.read()  # a stream that was cut, not ended, raises here
+            assert b"event:" not in stream.read()  # a stream that was cut, not ended, raises here
