@@ -50,6 +50,7 @@ class JsonFormat(Format):
 
     read: Callable[[Any, Reading], Problem[Any]]
     recognise: Callable[[Any], bool]
+    vet: Callable[[str, Reading], None] = lambda text, reading: None  # may refuse any upload's text before it is parsed
 
 
 class JsonLimit(NamedTuple):

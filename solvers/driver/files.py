@@ -169,6 +169,9 @@ def _read_upload(
     text = decoded(upload.data, reading)
     if not text or text.isspace():
         raise Unreadable("The file is empty.")
+    for each in formats(reading.kind):
+        if isinstance(each.format, JsonFormat):
+            each.format.vet(text, reading)
     document = _parse_json(text, reading.limits, vet_options)
     if document is not None or (asked and isinstance(asked.format, JsonFormat)):
         del text

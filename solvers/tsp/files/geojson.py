@@ -12,6 +12,7 @@ from solvers.core.errors import InvalidInput, shown
 from solvers.core.readers import Reading
 from solvers.reading.json_text import without_collecting
 from solvers.reading.tables.headings import COMMON, parse_columns
+from solvers.reading.text import BLOCK
 from solvers.tsp.files.parameters import tsp_problem
 from solvers.tsp.model.problem import TspProblem
 
@@ -24,6 +25,18 @@ _NAME_KEYS = COMMON.roles["name"].headings
 
 def is_geojson(document: Any) -> bool:
     return isinstance(document, dict) and document.get("type") in TYPES
+
+
+def require_short_names(text: str, reading: Reading) -> None:
+    """Refuse a feature's `name` that is plainly too long: parsing a million features first would take many seconds."""
+    if (
+        reading.peek("columns") is None
+        and text[:BLOCK].lstrip()[:1] == "{"
+        and (start := text.find('"features"', 0, BLOCK)) > 0
+    ):
+        long_name = re.compile(rf'"name"\s*+:\s*+"([^"\\]{{{reading.limits.name_length + 1},}}+)')
+        if found := long_name.search(text, start):
+            reading.limits.require_so_far("name_length", len(found[1]), "/features")
 
 
 def read_geojson(document: dict[str, Any], reading: Reading) -> TspProblem:

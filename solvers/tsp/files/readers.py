@@ -4,7 +4,7 @@ from solvers.core.readers import JsonFormat, JsonLimit, Readers, SolutionReader,
 from solvers.reading.tables.headings import COMMON
 from solvers.reading.tables.layout import TABLE_PARAMETERS
 from solvers.tsp.files import solutions
-from solvers.tsp.files.geojson import is_geojson, read_geojson
+from solvers.tsp.files.geojson import is_geojson, read_geojson, require_short_names
 from solvers.tsp.files.gps import GPX, KML
 from solvers.tsp.files.json_lists import JSON_MATRIX, JSON_STOPS
 from solvers.tsp.files.layouts import DISTANCES, STOPS, find_layouts
@@ -15,7 +15,7 @@ from solvers.tsp.files.tsplib import read_tsplib, recognise_tsplib
 READERS = Readers(
     formats=(
         TextFormat("tsplib", "a TSPLIB file", read_tsplib, recognise_tsplib),
-        JsonFormat("geojson", "GeoJSON", read_geojson, is_geojson),
+        JsonFormat("geojson", "GeoJSON", read_geojson, is_geojson, require_short_names),
         JSON_MATRIX,
         JSON_STOPS,
         OSRM,

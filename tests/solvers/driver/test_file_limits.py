@@ -60,6 +60,7 @@ def test_a_file_one_past_the_limit_is_refused_unparsed(name):
     "make",
     [
         lambda: [sized.json_variables(200, f',{{"name":"{LONG}","type":"binary"}}')],
+        lambda: [sized.geojson(200, LONG)],
         lambda: [sized.mps_variables(200, f" {LONG} obj 1\n")],
         lambda: [sized.lp_variables(200, f" r: {LONG} <= 1\n")],
         lambda: sized.lanes(2_500, f"0,{LONG},1\n"),
@@ -69,10 +70,6 @@ def test_a_file_one_past_the_limit_is_refused_unparsed(name):
 )
 def test_a_long_name_at_the_end_is_refused_unparsed(make):
     assert "NAME_LENGTH" in refusal(named(make()), limits=Limits(name_length=50), error=TooLarge).detail
-
-
-def test_a_long_name_at_the_end_of_geojson_is_refused():
-    assert "NAME_LENGTH" in refusal(sized.geojson(200, LONG), limits=Limits(name_length=50), error=TooLarge).detail
 
 
 def test_a_long_note_or_a_long_cell_that_is_no_name_is_let_through():
