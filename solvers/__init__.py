@@ -20,6 +20,7 @@ from solvers.core.presentation import Bars, Itineraries, Itinerary, Listing, Map
 from solvers.core.problem import Problem, Verdict
 from solvers.core.result import OPTIMAL_GAP, Result, Status, StopReason
 from solvers.core.run import Outcome, Run
+from solvers.driver.changes.what_if import apply_changes
 from solvers.driver.documents import create_problem, kind_of_json
 from solvers.driver.downloads import download_formats, find_download, render_solution
 from solvers.driver.files import JsonBody, json_document, read_file, read_input, read_instance, read_solution_file
@@ -76,6 +77,7 @@ __all__ = [
     "Upload",
     "Verdict",
     "along_lines",
+    "apply_changes",
     "cache_root",
     "create_problem",
     "download_formats",

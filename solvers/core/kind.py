@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,6 +30,9 @@ class Kind:
     example_solution: Solution  # and a feasible solution of it
     auto: str  # the module that is the `Engine` of the method `auto`
     methods: tuple[Method, ...] = ()  # its own; a published method names the types that it solves
+    # For each list of objects or of names, the paths of what points at its items; those in a solution begin with
+    # "solution". A step is a field, a position, `*` for all items, `field=value` for some, or `{}` for all keys.
+    references: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     readers: Readers = field(default_factory=Readers)  # its files
     # Each of the next three is given the problem and a solution.
     table: Callable[[Any, Solution], Columns]  # the whole solution, as the CSV and xlsx downloads have it

@@ -44,7 +44,7 @@ class Problem(ABC, Generic[Answer]):
     kind: ClassVar[str]
     form: ClassVar[str | None] = None  # its stored name, if it is among the `other_forms` of its `Kind`
     checks_proof: ClassVar[bool] = False  # if true, only `verify_proof` can make an answer optimal
-    repairs_starts: ClassVar[bool] = False  # if true, an infeasible initial solution is not refused: see `Run.start`
+    repairs_starts: ClassVar[bool] = False  # if true, an infeasible initial solution is not ignored: see `Run.start`
 
     sense: str = "min"
     warnings: list[str] = field(default_factory=list)  # from reading it; repeated in each result

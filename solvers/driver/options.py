@@ -51,7 +51,7 @@ def initial_answer(problem: Problem[Answer], options: Options) -> tuple[Answer, 
 
 
 def read_start(problem: Problem[Answer], options: Options) -> Start[Answer] | None:
-    """The caller's initial solution. An infeasible one is refused, unless the problem type repairs it."""
+    """The caller's initial solution. An infeasible one is ignored with a warning, unless the problem type repairs it."""
     if options.initial_solution is None:
         return None
     pointer = "/options/initial_solution"
@@ -59,7 +59,7 @@ def read_start(problem: Problem[Answer], options: Options) -> Start[Answer] | No
     verdict = problem.check(answer)
     objective = verdict.objective if verdict.feasible else None
     if objective is None and not problem.repairs_starts:
-        raise InvalidInput("The initial solution is not feasible. " + " ".join(verdict.violations[:3]), pointer)
+        warnings.append(" ".join(["The initial solution is not feasible, and was ignored.", *verdict.violations[:3]]))
     return Start(answer, objective, warnings)
 
 

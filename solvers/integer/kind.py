@@ -53,6 +53,13 @@ INTEGER = Kind(
     example_solution={"values": {"chairs": 4, "tables": 5}},
     auto="solvers.integer.auto",
     methods=METHODS,
+    references={
+        "variables": (
+            *(f"{owner}/quadratic/*/{side}" for owner in ("objective", "constraints/*") for side in (0, 1)),
+            *("objective/linear/{}", "then/*/linear/{}", "constraints/*/terms/{}", "constraints/*/when/variable"),
+            *("sos/*/variables/*", "solution/values/{}"),
+        )
+    },
     readers=READERS,
     table=outputs.table,
     summary=outputs.summary,

@@ -153,6 +153,11 @@ _PLAN: Fields = {
     "unserved": (array_of(object_of("Unserved", _UNSERVED)), "What no route visits. A caller may leave it out."),
 }
 
+
+def _visits_of(*kinds: str) -> tuple[str, ...]:
+    return tuple(f"solution/routes/*/visits/kind={kind}/{field}" for kind in kinds for field in ("index", "name"))
+
+
 ROUTING = Kind(
     problem=RoutingProblem,
     title="Routing",
@@ -178,6 +183,18 @@ ROUTING = Kind(
     example_solution={"routes": [{"vehicle": "van", "visits": [1, 0, 2]}, {"vehicle": "van", "visits": [3]}]},
     auto="solvers.routing.auto",
     methods=METHODS,
+    references={
+        "names": (
+            *("stops/*/place", "shipments/*/pickup/place", "shipments/*/delivery/place"),
+            *("vehicles/*/start", "vehicles/*/end", "vehicles/*/reload/places/*"),
+        ),
+        "vehicles": (
+            *("stops/*/vehicle", "shipments/*/vehicle"),
+            *("solution/routes/*/vehicle", "solution/routes/*/vehicle_name"),
+        ),
+        "stops": ("vehicles/*/committed/*", *_visits_of("stop")),
+        "shipments": _visits_of("pickup", "delivery"),
+    },
     readers=READERS,
     table=outputs.table,
     summary=outputs.summary,

@@ -134,6 +134,12 @@ TRANSPORTATION = Kind(
     },
     auto="solvers.transportation.auto",
     methods=METHODS,
+    references={
+        "source_names": ("routes/*/from", "solution/flows/*/from"),
+        "sink_names": ("routes/*/to", "solution/flows/*/to"),
+        "nodes": ("lanes/*/from", "lanes/*/to", "solution/flows/*/from", "solution/flows/*/to"),
+        "lanes": ("solution/flows/*/lane",),
+    },
     readers=READERS,
     table=outputs.table,
     summary=outputs.summary,

@@ -47,6 +47,7 @@ TSP = Kind(
     example_solution={"tour": [0, 2, 4, 1, 3]},
     auto="solvers.tsp.auto",
     methods=METHODS,
+    references={"names": ("start", "end", "fixed_edges/*/*", "solution/tour/*")},
     readers=READERS,
     table=outputs.table,
     summary=outputs.summary,

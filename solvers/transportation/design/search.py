@@ -148,6 +148,8 @@ class DesignSearch:
 
     def _find_first_plans(self) -> None:
         network, model, run, switches = self._network, self._model, self._run, self._switches
+        if run.start is not None:
+            self._follow(self._heuristic.repair(model.values(run.start)))
         self._follow(self._heuristic.scale_slopes())
         if model.supply.shape[1] == 1 and network.fixed_cost.any() and not network.exclusive.any():
             limits = np.zeros(len(network.lane_tail) + network.n)

@@ -40,6 +40,14 @@ class SlopeScaling:
             if self._cost >= before:
                 return
 
+    def repair(self, earlier: Floats) -> Iterator[Floats | None]:
+        """Keep to what an `earlier` plan opened, then only to its sites, and then to neither."""
+        loads = self._switches.loads(earlier)
+        yield self._if_best(self._solve(loads > DUST, np.zeros(len(loads))))
+        slopes = np.where(loads > DUST, 0.0, self._slopes)
+        yield self._if_best(self._solve(~self._sites(loads <= DUST), slopes))
+        yield self._if_best(self._solve(np.ones(len(loads), np.bool_), slopes))
+
     def scale_slopes(self) -> Iterator[Floats | None]:
         switches, slopes, loads = self._switches, self._slopes.copy(), np.empty(0)
         for _ in range(MAX_ROUNDS):

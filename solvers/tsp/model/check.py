@@ -20,7 +20,10 @@ def _steps(problem: TspInstance, tour: Indices) -> tuple[Indices, Indices]:
 
 def leg_costs(problem: TspInstance, tour: Indices) -> Floats:
     """The cost of each step, the return included if the tour is closed."""
-    tails, heads = _steps(problem, tour)
+    return arc_costs(problem, *_steps(problem, tour))
+
+
+def arc_costs(problem: TspInstance, tails: Indices, heads: Indices) -> Floats:
     if problem.matrix is not None:
         return problem.matrix[tails, heads]
     assert problem.points is not None and problem.metric is not None

@@ -8,13 +8,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from solvers.core import values
-from solvers.core.errors import InvalidInput
+from solvers.core.errors import InvalidInput, some_of
 from solvers.core.limits import Limits
 from solvers.core.metrics import GREAT_CIRCLE, METRICS, require_dimensions
 from solvers.core.problem import Verdict, require_name_lengths
 from solvers.core.values import Floats, Indices, Places
 from solvers.tsp.model.check import check_tour, leg_costs
 from solvers.tsp.model.instance import TspInstance
+from solvers.tsp.model.start import completed
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -116,6 +117,17 @@ class TspProblem(TspInstance):
         if self.closed and self.start is not None and len(tour):
             tour = np.roll(tour, -int(np.argmax(tour == self.start)))
         return tour
+
+    def read_start(self, solution: Any, pointer: str) -> tuple[Indices, list[str]]:
+        listed = values.listed(values.record(solution, pointer, ["tour"], ["legs", "names"])["tour"], f"{pointer}/tour")
+        names = set(self.names or ())
+        unknown = {city for city in listed if isinstance(city, str) and city not in names}
+        unknown |= {city for city in listed if type(city) is int and city >= self.n}  # type: ignore[misc]
+        known = [city for city in listed if not isinstance(city, str | int) or city not in unknown]
+        text = (
+            f"The initial tour has {some_of(sorted(unknown, key=str))}, which the instance lacks. That was passed over."
+        )
+        return completed(self, self.read_solution({"tour": known}, pointer)), [text] if unknown else []
 
     def write_solution(self, answer: Indices) -> dict[str, Any]:
         tour = answer.tolist()

@@ -53,6 +53,15 @@ class NetworkProblem(NetworkInstance):
     def read_solution(self, solution: Any, pointer: str) -> NetworkPlan:
         return read_plan(self, solution, pointer)
 
+    @property
+    def repairs_starts(self) -> bool:  # type: ignore[override]
+        return not self.is_linear
+
+    def read_start(self, solution: Any, pointer: str) -> tuple[NetworkPlan, list[str]]:
+        if isinstance(solution, dict) and isinstance(nodes := solution.get("nodes"), list) and len(nodes) != self.n:
+            solution = solution | {"nodes": None}  # those of an earlier network
+        return read_plan(self, solution, pointer), []
+
     def write_solution(self, answer: NetworkPlan) -> dict[str, Any]:
         return write_plan(self, answer)
 

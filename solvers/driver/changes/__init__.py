@@ -1,0 +1,1 @@
+"""What-ifs: a changed copy of an instance, and its earlier answer as a start."""
