@@ -51,7 +51,7 @@ def initial_answer(problem: Problem[Answer], options: Options) -> tuple[Answer, 
 
 
 def read_start(problem: Problem[Answer], options: Options) -> Start[Answer] | None:
-    """The caller's initial solution. An infeasible one is ignored with a warning, unless the problem type repairs it."""
+    """The caller's initial solution. An infeasible one is ignored with a warning, unless its type repairs starts."""
     if options.initial_solution is None:
         return None
     pointer = "/options/initial_solution"

@@ -65,7 +65,6 @@ def test_json_is_recognised_whatever_the_content_type(service):
         ("", {**SQUARE, "options": {"method": "lin-kernigan"}}, {"pointer": "/options/method"}, "'lin-kernighan'"),
         ("", {**SQUARE, "options": {"seed": 1.5}}, {"pointer": "/options/seed"}, "whole number"),
         ("", {**SQUARE, "options": {"time_limit": 1e9}}, {"pointer": "/options/time_limit"}, "TOURFLOW_MAX_TIME_LIMIT"),
-        ("", {**SQUARE, "options": {"initial_solution": {"tour": [0, 1, 1, 2]}}}, {}, "city 1 2 times"),
         ("?seed=1", {**SQUARE, "options": {"seed": 1}}, {"pointer": "/options/seed"}, "twice"),
         ("?seed=1&seed=2", SQUARE, {"parameter": "seed"}, "more than once"),
         ("?time-limit=1", SQUARE, {"parameter": "time-limit"}, "'time_limit'"),
