@@ -6,15 +6,19 @@ The rounded metrics follow G. Reinelt, "TSPLIB 95".
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from solvers.core.errors import InvalidInput
+from solvers.core.errors import InvalidInput, some_of
 from solvers.core.values import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 GEO_RADIUS_KM = 6378.388  # TSPLIB's sphere
 GEO_PI = 3.141592  # and its value of pi
 GREAT_CIRCLE = "great_circle"  # the metric of `lat_lon`
+FAR_DEGREES = 5.0  # from 0, 0 the nearest coast is this far
+FAR_SPREADS = 3.0  # on a plane, in multiples of the other points' extent
 
 UNROUNDED = ("euclidean", "manhattan", "chebyshev")
 # TSPLIB's metrics, each with the number of coordinates that it takes.
@@ -72,3 +76,17 @@ def _geo(a: Floats, b: Floats) -> Floats:
     q1, q2, q3 = np.cos(a[..., 1] - b[..., 1]), np.cos(a[..., 0] - b[..., 0]), np.cos(a[..., 0] + b[..., 0])
     angle = np.arccos(np.clip(0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3), -1.0, 1.0))
     return np.asarray(np.floor(GEO_RADIUS_KM * angle + 1.0))
+
+
+def zero_position_warnings(points: Floats | None, metric: str | None, names: Sequence[str] | None) -> list[str]:
+    """A geocoder that finds no address often gives 0, 0."""
+    if points is None or points[:, 0].all() or not (at_zero := ~points.any(axis=1)).any():
+        return []
+    others = points[~at_zero]
+    if len(others) < 2:
+        return []
+    far = FAR_DEGREES if metric == GREAT_CIRCLE else FAR_SPREADS * max(map(np.ptp, others.T))
+    if not (np.abs(others) > far).any(axis=1).all():
+        return []
+    which = some_of([(names and names[k]) or f"stop {k + 1}" for k in np.flatnonzero(at_zero).tolist()])
+    return [f"At 0, 0 and far from the other stops: {which}. Did geocoding fail? Correct or remove it."]

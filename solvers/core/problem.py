@@ -48,6 +48,7 @@ class Problem(ABC, Generic[Answer]):
 
     sense: str = "min"
     warnings: list[str] = field(default_factory=list)  # from reading it; repeated in each result
+    road_seconds: float = 0.0  # that this job waited for the road server's distances
 
     create: ClassVar[Callable[..., Problem[Any]]]  # a class method: validates the fields of a request, as keywords
 

@@ -9,7 +9,6 @@ from solvers.core.errors import shown
 from solvers.core.metrics import METRICS
 from solvers.core.options import Parameter
 from solvers.core.readers import NameOrIndex, Reading
-from solvers.reading.tables.positions import warn_of_zero_position
 from solvers.tsp.model.problem import TspProblem
 
 ROADS = Parameter("roads", "boolean", None, "Measure along real roads, by the operator's road server.")
@@ -27,12 +26,7 @@ def tsp_problem(reading: Reading, **fields: Any) -> TspProblem:
     """The instance with these fields and the caller's `start`, `end` and `closed`."""
     ends = {key: _city(key, fields.get("names") or [], reading) for key in ("start", "end")}
     with reading.without_pointers():
-        problem = TspProblem.create(
-            **fields, **ends, closed=reading.parameter("closed"), roads=reading.parameter("roads")
-        )
-    if problem.points is not None:
-        warn_of_zero_position(reading, problem.points, problem.names, on_globe="lat_lon" in fields)
-    return problem
+        return TspProblem.create(**fields, **ends, closed=reading.parameter("closed"), roads=reading.parameter("roads"))
 
 
 def _city(key: str, names: list[str], reading: Reading) -> str | int | None:

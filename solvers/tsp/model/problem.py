@@ -10,7 +10,7 @@ import numpy as np
 from solvers.core import values
 from solvers.core.errors import InvalidInput, some_of
 from solvers.core.limits import Limits
-from solvers.core.metrics import GREAT_CIRCLE, METRICS, require_dimensions
+from solvers.core.metrics import GREAT_CIRCLE, METRICS, require_dimensions, zero_position_warnings
 from solvers.core.problem import Verdict, require_name_lengths
 from solvers.core.values import Floats, Indices, Places
 from solvers.tsp.model.check import check_tour, leg_costs
@@ -64,6 +64,7 @@ class TspProblem(TspInstance):
             end=end,
             closed=closed,
             fixed_edges=_fixed_edges(cities, fixed_edges),
+            warnings=zero_position_warnings(points, metric, names),
         )
         if roads is None or not values.flag(roads, "/roads"):
             return problem

@@ -91,6 +91,7 @@ def test_a_stop_at_zero_is_pointed_out_only_when_it_is_far():
     assert warned(read(f"{TOWN}Lost,0,0\n"), "'Lost'. Did geocoding fail?")
     assert warned(read(samples.GPX.replace("</gpx>", '<wpt lat="0" lon="0"/></gpx>')), "geocoding")
     assert warned(read("x,y\n451000,5200000\n0,0\n452000,5203000\n"), "geocoding")
+    assert warned(read('{"lat_lon": [[53.9, -1.1], [0, 0], [53.8, -1.5]]}'), "geocoding")
     assert not read(samples.POINTS).warnings
 
 
