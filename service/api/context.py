@@ -26,6 +26,10 @@ class Context:
     large_parse: threading.Lock = field(default_factory=threading.Lock)
     stopping: bool = False
 
+    @classmethod
+    def of(cls, settings: Settings) -> Context:
+        return cls(settings, JobStore.of(settings), threading.Semaphore(settings.max_waiting))
+
 
 def context() -> Context:
     return current_app.extensions["tourflow"]

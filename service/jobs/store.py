@@ -15,7 +15,7 @@ from redis import Redis
 from redis.exceptions import TimeoutError as RedisTimeout
 
 from service import __version__
-from service.jobs.connection import SOCKET_SECONDS
+from service.jobs.connection import SOCKET_SECONDS, connect
 from service.jobs.records import (
     BRIEF_FIELDS,
     BULKY_FIELDS,
@@ -72,6 +72,10 @@ class JobStore:
         # A full Redis refuses new jobs, but must still finish and remove those that it has.
         self._admit = redis.register_script("#!lua\n" + _SCRIPT)
         self._change = redis.register_script("#!lua flags=allow-oom\n" + _SCRIPT)
+
+    @classmethod
+    def of(cls, settings: Settings) -> JobStore:
+        return cls(connect(settings.redis_url))
 
     def submit(
         self,
