@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 import time
 
 from flask import Flask, Response, g, request
@@ -10,16 +9,13 @@ from flask import Flask, Response, g, request
 from service import web
 from service.api import access, description, errors, job_routes, status_routes, submit_routes
 from service.api.context import Context
-from service.jobs.connection import connect
-from service.jobs.store import JobStore
 from service.runtime.logs import log
 from service.runtime.settings import Settings
 
 
 def create_app(settings: Settings) -> Flask:
     app = Flask(__name__, static_folder=None)
-    store = JobStore(connect(settings.redis_url))
-    app.extensions["tourflow"] = Context(settings, store, threading.Semaphore(settings.max_waiting))
+    app.extensions["tourflow"] = Context.of(settings)
     api = description.create_api(app)
     for routes in (submit_routes, job_routes, status_routes):
         api.register_blueprint(routes.blueprint)

@@ -38,10 +38,12 @@ class Settings:
     short_workers: int = _setting(0, "Further workers, kept for time limits of 2 s or less.", "worker", least=0)
     data_dir: str = _setting(platformdirs.user_data_dir("tourflow"), "Where `serve` keeps its own Redis's files.")
     redis_url: str = _setting("", "redis://, rediss:// or unix:// URL; `serve` starts its own.", "api", "worker")
+    key_prefix: str = _setting("", "Keep all Redis keys, RQ's too, under this name and a colon.", "api", "worker")
     allow_volatile_redis: bool = _setting(False, "Accept a Redis that may lose or evict jobs.", "api", "worker")
     allow_unauthenticated: bool = _setting(False, "Listen beyond loopback without API keys.", "api")
     allowed_hosts: tuple[str, ...] = _setting((), "Host names to answer to without API keys, by commas.", "api")
     osrm_url: str = _setting("", "The OSRM server for instances on real roads, such as http://osrm:5000.", "api")
+    webhook_hosts: tuple[str, ...] = _setting((), "The HOST or HOST:PORT that webhooks may name, by commas.", "api")
     api_processes: int = _setting(2, "Processes that answer HTTP.", "api")
     max_waiting: int = _setting(256, "Waiting and streaming clients that each API process holds.", "api")
     max_queued: int = _setting(10_000, "Queued jobs in all.", "api")
@@ -53,6 +55,7 @@ class Settings:
     lease_seconds: float = _setting(10.0, "Silence after which a worker's job is given to another.", "worker")
     # Never a flag: any user of the machine can read a command line.
     api_keys: tuple[str, ...] = field(default=(), repr=False)
+    webhook_secret: str = field(default="", repr=False)
     limits: Limits = field(default_factory=Limits)
 
     @classmethod
