@@ -43,7 +43,7 @@ def solve_here(submission: Submission, progress: ProgressLine) -> dict[str, Any]
     notice.daemon = True
     notice.start()
     try:
-        warm(options.method, problem.kind)
+        warm(options.method, problem.kind, problem)
     finally:
         notice.cancel()
     with _cancel_on_interrupt() as cancel:
