@@ -14,6 +14,7 @@ DEFAULT_SECONDS = 30.0  # the longest that `auto` and its heuristics run when no
 
 # The options that a method has to declare in `honours`; every method honours the others.
 DECLARED_OPTIONS = frozenset({"iteration_limit", "stall_limit", "target_gap", "threads", "initial_solution"})
+INTEGER_OPTIONS = frozenset({"solutions", "duals"})  # likewise, but none honours these by default
 
 
 class Engine(Protocol):

@@ -10,6 +10,7 @@ from solvers.core.errors import InvalidInput, shown
 from solvers.core.values import is_number
 
 MAX_SEED = 2**32 - 1
+MAX_SOLUTIONS = 100
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,8 @@ class Options:
     seed: int = 0
     threads: int = 1
     runs: int = 1
+    solutions: int = 1
+    duals: bool = False
     initial_solution: dict[str, Any] | None = None
     label: str | None = None
 
@@ -106,5 +109,9 @@ SCALAR_OPTIONS = (
     Parameter("seed", "integer", 0, "Seed of the random choices.", minimum=0, maximum=MAX_SEED),
     Parameter("threads", "integer", 1, "The most threads that the job may use.", minimum=1),
     Parameter("runs", "integer", 1, "Consecutive seeds to run inside the one time limit.", minimum=1),
+    Parameter(
+        "solutions", "integer", 1, "Distinct answers to keep, best first.", 1, MAX_SOLUTIONS, problems=("integer",)
+    ),
+    Parameter("duals", "boolean", False, "Price the rows with the whole variables fixed.", problems=("integer",)),
     Parameter("label", "string", None, "The caller's own text; jobs can be listed by it."),
 )

@@ -57,6 +57,8 @@ class Result:
     gap: float | None = None
     solution: dict[str, Any] | None = None
     explanation: str | None = None
+    conflict: dict[str, list[Any]] | None = None  # of an infeasible integer program
+    alternatives: list[dict[str, Any]] | None = None  # objectives and solutions, when several were asked for
     warnings: list[str] = field(default_factory=list)
     timing: dict[str, float] = field(default_factory=dict)
     convergence: Convergence = field(default_factory=Convergence)
@@ -73,4 +75,6 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         convergence = {key: value for key, value in vars(self.convergence).items() if value is not None}
-        return {**vars(self), "convergence": convergence}
+        rare = ("conflict", "alternatives")
+        fields = {key: value for key, value in vars(self).items() if value is not None or key not in rare}
+        return {**fields, "convergence": convergence}

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any, Generic
 
 import numpy as np
@@ -24,6 +25,8 @@ class Outcome:
     proven: Status | None = None  # OPTIMAL, INFEASIBLE or UNBOUNDED, and only with a proof
     explanation: str | None = None
     certificate: Any = None  # passed to the problem's `verify_proof`
+    conflict: dict[str, list[Any]] | None = None  # what cannot all hold, by kind
+    prices: dict[str, Any] = field(default_factory=dict)  # further fields of the solution, already checked
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,11 @@ class Run(Generic[Answer]):
         self.parameters = options.parameters
         self.seed = options.seed
         self.threads = options.threads
+        self.solutions, self.duals = options.solutions, options.duals
+        self.engine: str | None = None  # the one that found the best answer, in a method that has several
+        self.gap_proves = True  # false while further objectives remain: a closed gap is then not optimality
+        self.identity: Callable[[Any], Hashable] = id  # answers that agree in this count as one
+        self.pool: dict[Hashable, Best[Answer]] = {}  # the best distinct answers, if several are wanted
         self.details: dict[str, Any] = {}
         self.warnings: list[str] = []
         self.best: Best[Answer] = Best()  # holds the initial solution, if there is a feasible one
@@ -82,6 +90,23 @@ class Run(Generic[Answer]):
                 self._update(offered, series)
             return better
 
+    def keep(self, answer: Answer, objective: float) -> None:
+        """Put a feasible answer in the pool, if it is among the best."""
+        with self._lock:
+            entries = [*self.pool.items(), (self.identity(answer), Best(answer, plain(objective)))]
+            pool: dict[Hashable, Best[Answer]] = {}
+            for each, best in sorted(entries, key=lambda entry: entry[1].rank(self._sign)):
+                if len(pool) < self.solutions:
+                    pool.setdefault(each, best)
+            self.pool = pool
+
+    def offer_from(self, engine: str | None, answer: Answer, objective: float, *, replace: bool = False) -> bool:
+        """`offer`, and name the engine in the trace if the answer is the best so far."""
+        with self._lock:
+            if engine and (self.best.objective is None or self._sign * objective < self._sign * self.best.objective):
+                self.engine = engine
+            return self.offer(answer, objective, replace=replace)
+
     def tighten(self, bound: float) -> None:
         """Keep a bound, valid for the whole instance, if it is the best so far."""
         with self._lock:
@@ -98,6 +123,7 @@ class Run(Generic[Answer]):
                     "iteration": self.budget.iterations,
                     "objective": self.best.objective,
                     "bound": self.best.bound,
+                    **({"engine": self.engine} if self.engine else {}),
                     **as_json(series),
                 }
             )

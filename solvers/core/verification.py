@@ -24,7 +24,7 @@ class VerifiedRun:
     run: Run[Any]
     status: Status
     best: Best[Any]
-    explanation: str | None
+    outcome: Outcome
 
     def rank(self, sign: int) -> tuple[float, ...]:
         """Orders runs from best to worst."""
@@ -44,11 +44,11 @@ def verify_run(problem: Problem[Any], run: Run[Any], outcome: Outcome, other_bou
             raise CheckFailed(f"{run.method} called the instance infeasible, yet it has an answer.")
         if problem.checks_proof:
             problem.verify_proof(None, outcome.certificate)
-        return VerifiedRun(run, outcome.proven, Best(), outcome.explanation)
+        return VerifiedRun(run, outcome.proven, Best(), outcome)
     bounds = [bound for bound in (reported.bound, None if reported.shortfall else other_bound) if bound is not None]
     bound = max(bounds, key=lambda each: problem.sign * each, default=None)
     if reported.answer is None:
-        return VerifiedRun(run, Status.NO_SOLUTION, Best(bound=bound), outcome.explanation)
+        return VerifiedRun(run, Status.NO_SOLUTION, Best(bound=bound), outcome)
 
     objective, slack = _checked_objective(problem, run.method, reported)
     if bound is not None and problem.sign * (bound - objective) > 0:
@@ -60,9 +60,9 @@ def verify_run(problem: Problem[Any], run: Run[Any], outcome: Outcome, other_bou
             problem.verify_proof(reported.answer, outcome.certificate)
         bound = objective
     gap = relative_gap(objective, bound)
-    closed = gap is not None and gap <= OPTIMAL_GAP and not problem.checks_proof
+    closed = gap is not None and gap <= OPTIMAL_GAP and run.gap_proves and not problem.checks_proof
     status = Status.OPTIMAL if closed or outcome.proven is Status.OPTIMAL else Status.FEASIBLE
-    return VerifiedRun(run, status, Best(reported.answer, objective, bound, reported.shortfall), outcome.explanation)
+    return VerifiedRun(run, status, Best(reported.answer, objective, bound, reported.shortfall), outcome)
 
 
 def _checked_objective(problem: Problem[Any], method: str, reported: Best[Any]) -> tuple[float, float]:
@@ -76,14 +76,26 @@ def _checked_objective(problem: Problem[Any], method: str, reported: Best[Any]) 
     return plain(verdict.objective), slack
 
 
+def _alternatives(problem: Problem[Any], run: Run[Any], best: Best[Any]) -> list[dict[str, Any]]:
+    """The best answer, and then the others of the pool, each checked."""
+    if best.answer is None:
+        return []
+    others = [each for key, each in run.pool.items() if key != run.identity(best.answer)]
+    return [
+        {"objective": _checked_objective(problem, run.method, each)[0], "solution": problem.write_solution(each.answer)}
+        for each in [best, *others][: run.solutions]
+    ]
+
+
 def to_result(problem: Problem[Any], verified: VerifiedRun, stop_reason: StopReason | None) -> Result:
-    run, best = verified.run, verified.best
+    run, best, outcome = verified.run, verified.best, verified.outcome
     elapsed = run.budget.elapsed
     setup = min(run.setup_seconds or 0.0, elapsed)
     trace = run.trace()
     last = {"objective": best.objective, "bound": best.bound}
     if best.answer is not None and (not trace or any(trace[-1][key] != last[key] for key in last)):
-        trace = thinned([*trace, {"seconds": round(elapsed, 6), "iteration": run.budget.iterations, **last}])
+        moment = {"seconds": round(elapsed, 6), "iteration": run.budget.iterations}
+        trace = thinned([*trace, moment | last | ({"engine": run.engine} if run.engine else {})])
     return Result(
         status=verified.status,
         stop_reason=stop_reason,
@@ -92,8 +104,10 @@ def to_result(problem: Problem[Any], verified: VerifiedRun, stop_reason: StopRea
         objective=best.objective,
         bound=best.bound,
         gap=relative_gap(best.objective, best.bound),
-        solution=None if best.answer is None else problem.write_solution(best.answer),
-        explanation=verified.explanation,
+        solution=None if best.answer is None else problem.write_solution(best.answer) | outcome.prices,
+        explanation=outcome.explanation,
+        conflict=outcome.conflict,
+        alternatives=_alternatives(problem, run, best) if run.solutions > 1 else None,
         warnings=[*problem.warnings, *run.warnings],
         timing={"setup": round(setup, 6), "solve": round(elapsed - setup, 6)},
         convergence=Convergence(iterations=run.budget.iterations, details=as_json(run.details), trace=trace),

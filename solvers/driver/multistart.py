@@ -98,7 +98,7 @@ class MultiStart:
             iterations += run.budget.iterations
         best = min(candidates, key=lambda each: each.rank(self._problem.sign))
         if best.status is Status.FEASIBLE and known_bound not in (None, best.best.bound):
-            best = verify_run(self._problem, best.run, Outcome(), known_bound)
+            best = verify_run(self._problem, best.run, best.outcome, known_bound)
         reason = interruption if run is not None else self._limit_reached or StopReason.CONVERGED
         if reason is not None and best.status not in (Status.FEASIBLE, Status.NO_SOLUTION):
             reason = StopReason.PROVEN

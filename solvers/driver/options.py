@@ -8,7 +8,7 @@ from typing import Any, Generic
 
 from solvers.core.errors import InvalidInput, near_miss, shown
 from solvers.core.limits import Limits
-from solvers.core.method import DECLARED_OPTIONS, Method
+from solvers.core.method import DECLARED_OPTIONS, INTEGER_OPTIONS, Method
 from solvers.core.options import SCALAR_OPTIONS, Options
 from solvers.core.problem import Answer, Problem
 from solvers.core.values import record
@@ -33,7 +33,11 @@ def resolve_options(problem: Problem[Any], options: Options, limits: Limits | No
     options = replace(options, **scalars)
     method = _method_named(options.method, problem.kind)
     options = replace(options, parameters=_parameters(method, problem.kind, options.parameters))
-    for name in sorted(DECLARED_OPTIONS - method.honours):
+    for each in SCALAR_OPTIONS:
+        if scalars[each.name] != each.default and not each.applies_to(problem.kind):
+            detail = f"{each.name} is an option of {' and '.join(each.problems)} problems only."
+            raise InvalidInput(detail, f"/options/{each.name}")
+    for name in sorted((DECLARED_OPTIONS | INTEGER_OPTIONS) - method.honours):
         if getattr(options, name) != getattr(_DEFAULTS, name):
             raise InvalidInput(f"{method.name} cannot honour {name}; auto can.", f"/options/{name}")
     if limits is not None:

@@ -10,8 +10,8 @@ from solvers.core import budget
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats
+from solvers.integer import stages
 from solvers.integer.exact.branch_and_cut import prove
-from solvers.integer.exact.conflict import plain_contradiction
 from solvers.integer.local import local_search
 from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH, local_search_refusal
@@ -50,9 +50,13 @@ def warm() -> None:
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
     run.method = BRANCH_AND_CUT.name
-    reporter = Reporter(problem, run)
-    form = reporter.form
-    if local_search_refusal(problem) is None and plain_contradiction(reporter) is None:
+    return stages.solve(problem, run, _search)
+
+
+def _search(reporter: Reporter) -> Outcome:
+    run, form = reporter.run, reporter.form
+    run.method = BRANCH_AND_CUT.name
+    if not form.has_side_rows and local_search_refusal(reporter.problem) is None:
         if form.quadratic and local_search.is_two_valued(form):
             return _solve_qubo(reporter)
         if form.quadratic or (form.m and form.size >= MIN_PORTFOLIO_SIZE):

@@ -1,19 +1,60 @@
 """The declarations of the integer methods."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.core.errors import shown
-from solvers.core.method import DEFAULT_SECONDS, Method
+from solvers.core.method import DECLARED_OPTIONS, DEFAULT_SECONDS, INTEGER_OPTIONS, Method
+from solvers.integer.exact.convexity import is_convex
 from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.reformulation import standard_form
 
 BRANCH_AND_CUT = Method(
     name="branch-and-cut",
-    summary="Exact search with bounds: HiGHS for a linear objective, SCIP for a quadratic one, convex or not.",
+    summary="Exact search with bounds: HiGHS where it can take the model, and SCIP elsewhere.",
     engines={"integer": "solvers.integer.exact.branch_and_cut"},
     iteration="One node of the search tree.",
     size_limit="The service's limits.",
+    honours=DECLARED_OPTIONS | INTEGER_OPTIONS,
     default_seconds=DEFAULT_SECONDS,
 )
+
+
+def _quadratic_row_refusal(problem: IntegerProblem) -> str | None:
+    if len(problem.product_row):
+        return f"It takes no quadratic constraints, and {shown(problem.row_names[problem.product_row[0]])} is one."
+    if len(problem.then_sign) and len(problem.pair_value):
+        return "It takes no quadratic constraints, and further objectives (then) make one of the first objective."
+    return None
+
+
+def _side_row_refusal(problem: IntegerProblem) -> str | None:
+    """For an engine that takes only what can be written as linear rows."""
+    if not problem.features:
+        return None
+    for i in () if _quadratic_row_refusal(problem) else standard_form(problem).side.row[:1]:
+        if i < len(problem.row_names):
+            name = shown(problem.row_names[i])
+            return f"It takes indicator constraints only on variables with moderate bounds, and {name} has others."
+        return "It takes special ordered sets only of variables with moderate bounds."
+    return _quadratic_row_refusal(problem)
+
+
+def _highs_refusal(problem: IntegerProblem) -> str | None:
+    form = standard_form(problem) if len(problem.pair_value) else None
+    if form and form.quadratic and (form.whole.any() or not is_convex(form)):
+        return "It takes a quadratic objective only if that is convex and all variables are continuous."
+    return _side_row_refusal(problem)
+
+
+HIGHS = replace(
+    BRANCH_AND_CUT,
+    name="highs",
+    summary="HiGHS alone: linear and mixed-integer linear models, and convex continuous quadratic ones.",
+    refusal=lambda problem, options: _highs_refusal(problem),
+)
+SCIP = replace(BRANCH_AND_CUT, name="scip", summary="SCIP alone, on one thread. It takes every model.")
 
 
 def local_search_refusal(problem: IntegerProblem) -> str | None:
@@ -27,7 +68,7 @@ def local_search_refusal(problem: IntegerProblem) -> str | None:
     for found, fault in faults:
         if found.any():
             return f"It needs whole variables with both bounds, and {shown(problem.names[found.argmax()])} {fault}."
-    return None
+    return _side_row_refusal(problem)
 
 
 LOCAL_SEARCH = Method(
@@ -39,8 +80,9 @@ LOCAL_SEARCH = Method(
     engines={"integer": "solvers.integer.local.local_search"},
     iteration="For a QUBO, one annealing sweep over the variables; otherwise one jump or swap.",
     size_limit="The service's limits. Every variable is integer or binary, with both bounds.",
+    honours=BRANCH_AND_CUT.honours,
     default_seconds=DEFAULT_SECONDS,
     refusal=lambda problem, options: local_search_refusal(problem),
 )
 
-METHODS: tuple[Method, ...] = (BRANCH_AND_CUT, LOCAL_SEARCH)
+METHODS: tuple[Method, ...] = (BRANCH_AND_CUT, HIGHS, SCIP, LOCAL_SEARCH)

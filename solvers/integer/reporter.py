@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ from solvers.core.result import OPTIMAL_GAP, Status
 from solvers.core.run import Run
 from solvers.core.values import Floats
 from solvers.integer.model.problem import IntegerProblem
-from solvers.integer.standard_form import StandardForm, standard_form
+from solvers.integer.reformulation import standard_form
+from solvers.integer.standard_form import StandardForm
 
 PRUNING_TOLERANCE = 2e-6  # absolute, in the scaled objective; the engines prune within half of this
 VALUE_NOISE = 1e-12  # relative; a continuous value this near a short decimal is that decimal,
@@ -31,6 +33,7 @@ class EngineResult:
     bound: float = -math.inf
     failure: str | None = None  # set when no limit stopped it
     slack: float = 0.0  # how far the engine's tolerances may leave `bound` short of the optimum
+    duals: Floats | None = None  # of a linear program's rows, at its optimum
 
 
 class Callbacks(NamedTuple):
@@ -44,10 +47,17 @@ class Callbacks(NamedTuple):
 class Reporter:
     """Takes points and bounds of the standard form, and reports them in the problem's own terms."""
 
+    engine: str | None = None  # named in the trace beside the answers that it finds
+
     def __init__(self, problem: IntegerProblem, run: Run[Floats]) -> None:
         self.problem, self.run = problem, run
         self.form: StandardForm = standard_form(problem)
         self._whole_valued = self.form.whole_valued
+
+    def of(self, engine: str) -> Reporter:
+        named = copy.copy(self)
+        named.engine = engine
+        return named
 
     def best(self) -> Floats | None:
         answer = self.run.best.answer
@@ -73,7 +83,7 @@ class Reporter:
             if abs(form.value(tidy) - value) <= VALUE_NOISE * abs(value) + PRUNING_TOLERANCE:
                 points.insert(0, tidy)
         for x in points:
-            x[form.switched[x[n:] == 0]] = 0
+            x[form.switched_off(x)] = 0
             verdict = self.problem.check(x[:n])
             if verdict.feasible and verdict.objective is not None:
                 return x[:n], verdict.objective
@@ -82,7 +92,9 @@ class Reporter:
     def offer(self, values: Floats, *, replace: bool = False) -> bool:
         """Round a point and offer it. False if it then fails the check."""
         if (answer := self.checked(values)) is not None:
-            self.run.offer(*answer, replace=replace)
+            self.run.offer_from(self.engine, *answer, replace=replace)
+            if self.run.solutions > 1:
+                self.run.keep(*answer)
         return answer is not None
 
     def tighten(self, bound: float) -> None:

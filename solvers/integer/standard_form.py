@@ -4,19 +4,60 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
-from solvers.integer.model.problem import IntegerProblem
-from solvers.integer.model.scaling import objective_scale, row_scales
 
 ROUNDING_TOLERANCE = 1e-9  # absolute; a whole variable's bound this near a whole number is that number
-MAX_SWITCH_RATIO = 1e4  # a semi variable whose bounds differ by a larger factor gets no big-M switch
+PROPAGATION_ROUNDS = 4
+PROPAGATION_MARGIN = 1e-9  # of a row's absolute terms; keeps rounding from cutting a point off
+DIFFUSION_STEPS = 4
+ALWAYS = -1  # in the place of a switch
 
 NO_INDICES: Indices = np.empty(0, np.int64)
 NO_FLOATS: Floats = np.empty(0)
+
+
+class SideRows(NamedTuple):
+    """The limits of the rows that have products, or that hold only when a binary column equals a value."""
+
+    row: Indices = NO_INDICES
+    lower: Floats = NO_FLOATS
+    upper: Floats = NO_FLOATS
+    switch: Indices = NO_INDICES
+    equals: Indices = NO_INDICES
+
+    def joined(self, other: SideRows) -> SideRows:
+        return SideRows(*(np.concatenate(both) for both in zip(self, other, strict=True)))
+
+
+class Products(NamedTuple):
+    """The rows' quadratic terms, sorted by row."""
+
+    row: Indices = NO_INDICES
+    first: Indices = NO_INDICES
+    second: Indices = NO_INDICES
+    value: Floats = NO_FLOATS
+
+
+class Windows(NamedTuple):
+    """The members of special ordered sets, set by set."""
+
+    member: Indices = NO_INDICES
+    owner: Indices = NO_INDICES
+    follows: NDArray[np.bool_] = np.empty(0, bool)  # a window that starts at the member before covers this one
+    barred: NDArray[np.bool_] = np.empty(0, bool)  # no window starts here
+
+    def columns(self, answer: Floats) -> Floats:
+        """Where each set's window starts, and which members lie in it."""
+        order = np.lexsort((answer[self.member] == 0, self.owner))
+        first = order[np.diff(self.owner, prepend=-1) != 0]
+        starts = np.zeros(len(self.member))
+        starts[first - self.barred[first]] = 1
+        return np.append(starts, starts + self.follows * np.roll(starts, 1))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -24,7 +65,9 @@ class StandardForm:
     """Minimise cost @ x + sum(pair_value * x[pair_first] * x[pair_second]) within bounds and rows.
 
     The problem's own columns and rows come first. Each variable in `switched` adds one whole
-    column and two rows after them. The problem's objective is offset + factor * this one.
+    column and two rows after them, and each member of a special ordered set two columns after those.
+    A row in `side` has no limits of its own, so an engine that ignores `side` solves a relaxation.
+    The problem's objective is offset + factor * this one.
     """
 
     cost: Floats
@@ -41,6 +84,10 @@ class StandardForm:
     pair_value: Floats
     switched: Indices  # the semi variables whose bounds exclude 0
     switch_step: Floats  # the most that each may be for one unit of its switch
+    side: SideRows
+    products: Products
+    windows: Windows
+    row_scale: Floats  # what each of the problem's own rows was multiplied by
     factor: float
     offset: float
 
@@ -59,6 +106,10 @@ class StandardForm:
     @property
     def quadratic(self) -> bool:
         return len(self.pair_value) > 0
+
+    @property
+    def has_side_rows(self) -> bool:
+        return len(self.side.row) > 0
 
     @cached_property
     def row_of_entry(self) -> Indices:
@@ -100,7 +151,87 @@ class StandardForm:
 
     def extended(self, answer: Floats) -> Floats:
         """An answer to the problem, with the switches that go with it."""
-        return np.concatenate((answer, np.ceil(answer[self.switched] / self.switch_step - ROUNDING_TOLERANCE)))
+        switches = np.ceil(answer[self.switched] / self.switch_step - ROUNDING_TOLERANCE)
+        return np.concatenate((answer, switches, self.windows.columns(answer)))
+
+    def switched_off(self, x: Floats) -> Indices:
+        """The variables that the added columns of x hold at exactly 0."""
+        members = len(self.windows.member)
+        end = self.n - 2 * members
+        return np.append(
+            self.switched[x[end - len(self.switched) : end] == 0], self.windows.member[x[end + members :] == 0]
+        )
+
+    def entries_of(self, rows: Indices) -> tuple[Indices, Indices]:
+        """For each entry of these rows: the place of its row among them, and its own place in the form."""
+        lengths = self.row_start[rows + 1] - self.row_start[rows]
+        owner = np.repeat(np.arange(len(rows)), lengths)
+        return owner, np.arange(len(owner)) + (self.row_start[rows] + lengths - np.cumsum(lengths))[owner]
+
+    def activity_range(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The least and the most that each row can be within these bounds."""
+        ends = self.row_value * lower[self.row_column], self.row_value * upper[self.row_column]
+        least, most = (np.bincount(self.row_of_entry, pick(*ends), self.m) for pick in (np.minimum, np.maximum))
+        return least.astype(np.float64), most.astype(np.float64)
+
+    def implied_bounds(self) -> tuple[Floats, Floats]:
+        """Bounds that every feasible point keeps, by a few rounds of propagation over the rows."""
+        lower, upper, row, column = self.lower.copy(), self.upper.copy(), self.row_of_entry, self.row_column
+        for _ in range(PROPAGATION_ROUNDS):
+            before = np.append(lower, upper)
+            for value, limit in ((self.row_value, self.row_upper), (-self.row_value, -self.row_lower)):
+                least = value * np.where(value > 0, lower[column], upper[column])
+                endless = np.isinf(least)
+                least[endless] = 0
+                margin = PROPAGATION_MARGIN * np.bincount(row, np.abs(least), self.m)
+                bound = ((limit + margin - np.bincount(row, least, self.m))[row] + least) / value
+                known = np.bincount(row, endless, self.m)[row] == endless
+                np.minimum.at(upper, column[known & (value > 0)], bound[known & (value > 0)])
+                np.maximum.at(lower, column[known & (value < 0)], bound[known & (value < 0)])
+            lower = np.where(self.whole, np.ceil(lower - ROUNDING_TOLERANCE), lower)
+            upper = np.where(self.whole, np.floor(upper + ROUNDING_TOLERANCE), upper)
+            if (before == np.append(lower, upper)).all():
+                break
+        return (self.lower, self.upper) if (lower > upper).any() else (lower, upper)
+
+    def diffused(self, weight: Floats, steps: int = DIFFUSION_STEPS) -> Floats:
+        """Weights on the variables after a few steps of a random walk through the rows: a measure of nearness."""
+        row, column = self.row_of_entry, self.row_column
+        degree, length = np.maximum(np.bincount(column, minlength=self.n), 1), np.maximum(np.diff(self.row_start), 1)
+        for _ in range(steps):
+            by_row = np.bincount(row, (weight / degree)[column], self.m) / length
+            weight = (weight + np.bincount(column, by_row[row], self.n)) / 2
+        return weight / degree
+
+    def holding(self, held: NDArray[np.bool_], x: Floats) -> StandardForm:
+        return replace(self, lower=np.where(held, x, self.lower), upper=np.where(held, x, self.upper))
+
+    def linear_at(self, x: Floats) -> StandardForm:
+        """The part without side rows in which their switches and the variables of their products are as in x."""
+        if not self.has_side_rows:
+            return self
+        side, (row, first, second, value) = self.side, self.products
+        held = np.zeros(self.n, bool)
+        held[np.concatenate((side.switch[side.switch != ALWAYS], first, second))] = True
+        on = (side.switch == ALWAYS) | (x[side.switch] == side.equals)
+        constant = np.bincount(row, value * x[first] * x[second], self.m)[side.row]
+        lower, upper = self.row_lower.copy(), self.row_upper.copy()
+        lower[side.row[on]], upper[side.row[on]] = (side.lower - constant)[on], (side.upper - constant)[on]
+        return replace(self.holding(held, x), row_lower=lower, row_upper=upper, side=SideRows(), products=Products())
+
+    def relaxed(self) -> StandardForm:
+        """Without integrality and side rows."""
+        return replace(self, whole=np.zeros(self.n, bool), side=SideRows(), products=Products())
+
+    def with_whole_columns(self, upper: Floats) -> StandardForm:
+        """With further whole variables from 0 to these bounds."""
+        return replace(
+            self,
+            cost=np.append(self.cost, np.zeros(len(upper))),
+            lower=np.append(self.lower, np.zeros(len(upper))),
+            upper=np.append(self.upper, upper),
+            whole=np.append(self.whole, np.ones(len(upper), bool)),
+        )
 
     def with_cost(self, cost: Floats) -> StandardForm:
         """The same feasible set under a linear objective."""
@@ -115,73 +246,3 @@ class StandardForm:
             row_lower=np.concatenate((self.row_lower, lower)),
             row_upper=np.concatenate((self.row_upper, upper)),
         )
-
-
-def standard_form(problem: IntegerProblem) -> StandardForm:
-    whole = problem.whole
-    lower = np.where(whole, np.ceil(problem.lower - ROUNDING_TOLERANCE), problem.lower) + 0.0
-    upper = np.where(whole, np.floor(problem.upper + ROUNDING_TOLERANCE), problem.upper)
-    semi = problem.semi
-    only_zero = semi & (lower > upper)
-    lower[only_zero] = upper[only_zero] = 0
-
-    # The square of a 0-1 variable is the variable, and folding it in may leave a linear model.
-    first, second = problem.pair_first, problem.pair_second
-    folded = (first == second) & (whole & (lower >= 0) & (upper <= 1))[first]
-    cost = problem.linear + np.bincount(first[folded], problem.pair_value[folded], problem.n)
-    scales = row_scales(problem.row_start, problem.row_value, problem.row_lower, problem.row_upper)
-    form = StandardForm(
-        cost=cost,
-        lower=lower,
-        upper=upper,
-        whole=whole,
-        row_lower=problem.row_lower * scales,
-        row_upper=problem.row_upper * scales,
-        row_start=problem.row_start,
-        row_column=problem.row_column,
-        row_value=problem.row_value * np.repeat(scales, np.diff(problem.row_start)),
-        pair_first=first[~folded],
-        pair_second=second[~folded],
-        pair_value=problem.pair_value[~folded],
-        switched=np.flatnonzero(semi & ((lower > 0) | (upper < 0))),
-        switch_step=NO_FLOATS,
-        factor=1.0,
-        offset=problem.constant,
-    )
-    coarse = form.whole_valued if form.quadratic else bool((cost == np.rint(cost)).all())
-    scale = problem.sign * objective_scale(np.concatenate((form.cost, form.pair_value)), coarse)
-    form = replace(form, cost=form.cost * scale, pair_value=form.pair_value * scale, factor=1 / scale)
-    return _with_switches(form) if len(form.switched) else form
-
-
-def _with_switches(form: StandardForm) -> StandardForm:
-    """Write "x is 0, or from near to far" as near * k <= x <= step * k for a whole k.
-
-    Where far is moderate, k is 0 or 1 and step is far. Otherwise step is 2 * near and k has no
-    upper bound: the intervals for k = 1, 2, ... then cover everything from near on, with no big M.
-    """
-    at, count = form.switched, len(form.switched)
-    positive = form.lower[at] > 0
-    near = np.where(positive, form.lower[at], form.upper[at])
-    far = np.where(positive, form.upper[at], form.lower[at])
-    binary = far / near <= MAX_SWITCH_RATIO
-    step = np.where(binary, far, 2 * near)
-    lower, upper = form.lower.copy(), form.upper.copy()
-    lower[at], upper[at] = np.minimum(lower[at], 0), np.maximum(upper[at], 0)
-    form = replace(
-        form,
-        cost=np.concatenate((form.cost, np.zeros(count))),
-        lower=np.concatenate((lower, np.zeros(count))),
-        upper=np.concatenate((upper, np.where(binary, 1, np.inf))),
-        whole=np.concatenate((form.whole, np.ones(count, bool))),
-        switch_step=step,
-    )
-    switch = np.arange(form.n - count, form.n)
-    unit = np.sign(near) / np.clip(1, np.abs(near) / MAX_SWITCH_RATIO**2, np.abs(near))  # keeps both entries in range
-    return form.with_rows(
-        np.full(2 * count, 2),
-        np.column_stack((at, switch, at, switch)).ravel(),
-        np.column_stack((unit, -unit * near, -unit, unit * step)).ravel(),
-        np.zeros(2 * count),
-        np.full(2 * count, np.inf),
-    )

@@ -11,7 +11,7 @@ JUDGE = SHARED / "check_service.py"
 
 
 @pytest.mark.skipif(not JUDGE.is_file(), reason="../shared is absent")
-@pytest.mark.parametrize(("folder", "only"), [("cases", ""), ("open-cases", "routing/"), ("open-cases", "files/")])
+@pytest.mark.parametrize(("folder", "only"), [("cases", ""), ("open-cases", "")])
 def test_every_case_holds(service, folder, only):
     command = [sys.executable, JUDGE, service.url, "--cases", SHARED / folder, "--only", only]
     judged = subprocess.run(command, capture_output=True, text=True, timeout=300)

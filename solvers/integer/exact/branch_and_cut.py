@@ -1,4 +1,4 @@
-"""The exact method: HiGHS for a linear objective and SCIP for a quadratic one, held to our check."""
+"""The exact method: HiGHS where it can take the model and SCIP elsewhere, or the one named, held to our check."""
 
 from __future__ import annotations
 
@@ -11,12 +11,15 @@ import numpy as np
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats
+from solvers.integer import stages
 from solvers.integer.exact import cleaning, highs_engine, lasting_threads, scip_engine
 from solvers.integer.exact.conflict import infeasible, plain_contradiction
 from solvers.integer.exact.convexity import is_convex
 from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.exact.rescaling import MAX_VALUE, Rescaled, likely_sizes
+from solvers.integer.exact.subproblem import solve_briefly
 from solvers.integer.exact.unboundedness import explain_ray, unbounded_ray
+from solvers.integer.methods import HIGHS, SCIP
 from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
@@ -32,7 +35,7 @@ def warm() -> None:
 
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
-    return prove(Reporter(problem, run))
+    return stages.solve(problem, run, prove)
 
 
 def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outcome:
@@ -41,16 +44,22 @@ def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outc
     The engine calls `pause` now and then. It may work and offer answers, and ends the search by returning true.
     """
     if contradiction := plain_contradiction(reporter):
-        return infeasible(reporter, contradiction)
-    if reporter.form.quadratic:
+        return contradiction
+    if _is_for_scip(reporter):
         return lasting_threads.call(lambda: _prove(reporter, pause))
     return _prove(reporter, pause)
+
+
+def _is_for_scip(reporter: Reporter) -> bool:
+    return reporter.form.quadratic or reporter.form.has_side_rows or reporter.run.method == SCIP.name
 
 
 def _prove(reporter: Reporter, pause: Callable[[], bool]) -> Outcome:
     run, start = reporter.run, reporter.run.best.answer
     try:
-        outcome = _prove_quadratic(reporter, pause) if reporter.form.quadratic else _prove_linear(reporter, pause)
+        form = reporter.form
+        way = _prove_with_side_rows if form.has_side_rows else _prove_quadratic if form.quadratic else _prove_linear
+        outcome = way(reporter, pause)
         if run.best.answer is not start:
             cleaning.polish(reporter)
         return outcome
@@ -65,6 +74,14 @@ def _prove_linear(reporter: Reporter, pause: Callable[[], bool]) -> Outcome:
     if result.status is Status.UNBOUNDED and (outcome := _infeasible_or_unbounded(reporter)).proven:
         return outcome
     return _optimal_or_unproven(reporter, result)
+
+
+def _prove_with_side_rows(reporter: Reporter, pause: Callable[[], bool]) -> Outcome:
+    """An unbounded objective is looked for first, since SCIP may overlook one that a switch allows."""
+    form = reporter.form
+    if np.isinf(form.upper - form.lower).any() and (outcome := _infeasible_or_unbounded(reporter)).proven:
+        return outcome
+    return _prove_linear(reporter, pause)
 
 
 def _prove_quadratic(reporter: Reporter, pause: Callable[[], bool]) -> Outcome:
@@ -101,14 +118,17 @@ def _optimal_or_unproven(reporter: Reporter, result: EngineResult) -> Outcome:
         run.warnings.append(f"Nothing was proven, for numerical reasons. {result.failure}")
     if result.status is Status.UNBOUNDED and not run.budget.exhausted():
         run.warnings.append("The objective seems to have no bound, but that could not be proven.")
-    return Outcome(Status.OPTIMAL if result.status is Status.OPTIMAL else None)
+    return Outcome(Status.OPTIMAL, certificate=result.duals) if result.status is Status.OPTIMAL else Outcome()
 
 
 def _settle(reporter: Reporter, pause: Callable[[], bool]) -> EngineResult:
     """The engine's verdict. It is OPTIMAL only if a checked answer meets the bound."""
     form = reporter.form
-    if form.quadratic and not form.whole.any() and is_convex(form) and _solve_convex(reporter):
+    method, smooth = reporter.run.method, form.quadratic and not form.whole.any() and not form.has_side_rows
+    if smooth and method != SCIP.name and is_convex(form) and _solve_convex(reporter.of("HiGHS")):
         return EngineResult(Status.OPTIMAL)
+    if smooth and method == HIGHS.name:
+        return EngineResult(None, failure=None if reporter.run.budget.exhausted() else "HiGHS's optimum is not exact.")
     result = _search(form, reporter, pause, tight=False)
     if result.failure or (result.status is Status.OPTIMAL and not reporter.closes(result.bound, result.slack)):
         reporter.run.details["tightened"] = True
@@ -117,8 +137,9 @@ def _settle(reporter: Reporter, pause: Callable[[], bool]) -> EngineResult:
 
 
 def _search(form: StandardForm, reporter: Reporter, pause: Callable[[], bool], *, tight: bool) -> EngineResult:
-    engine = scip_engine if form.quadratic else highs_engine
-    reporter.run.details["engine"] = "SCIP" if form.quadratic else "HiGHS"
+    engine, name = (scip_engine, "SCIP") if _is_for_scip(reporter) else (highs_engine, "HiGHS")
+    reporter = reporter.of(name)
+    reporter.run.details["engine"] = name
     # The bound of a part of the model says nothing about the whole.
     tighten = reporter.tighten if form is reporter.form else lambda bound: None
     result = EngineResult(None)
@@ -168,14 +189,14 @@ def _infeasible_or_unbounded(reporter: Reporter) -> Outcome:
     """One of those two verdicts if it can be proven, and else none."""
     form, point = reporter.form, reporter.best()
     if point is None:
-        result = Highs(form.with_cost(np.zeros(form.n)), reporter.run).solve()
+        result = solve_briefly(form.with_cost(np.zeros(form.n)), reporter.run)
         if result.status is Status.INFEASIBLE:
             return infeasible(reporter)
         point = result.values
     if point is not None and (direction := unbounded_ray(reporter, point)) is not None:
         return Outcome(Status.UNBOUNDED, explain_ray(reporter, direction))
     if point is not None:
-        cleaning.offer(reporter, point)
+        cleaning.offer(reporter.of("SCIP" if form.has_side_rows else "HiGHS"), point)
     return Outcome()
 
 

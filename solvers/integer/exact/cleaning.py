@@ -35,7 +35,7 @@ def _mended(reporter: Reporter, values: Floats) -> Iterator[Floats | None]:
     yield values
     yield _completed(reporter, values, SUM_ERROR)
     if reporter.form.quadratic:
-        yield _stationary_point(reporter.form, reporter.form.rounded(values))
+        yield _stationary_point(reporter.form.linear_at(x := reporter.form.rounded(values)), x)
 
 
 def leaning(reporter: Reporter, values: Floats) -> float:
@@ -53,6 +53,7 @@ def polish(reporter: Reporter) -> None:
     if best is None or form.whole.all() or not (form.quadratic or form.whole.any()):
         return
     curved = not (form.whole[form.pair_first] & form.whole[form.pair_second]).all()
+    form = form.linear_at(best)
     point = _stationary_point(form, best) if curved else _completed(reporter, best, 0.0)
     if point is not None and _is_clean(form, point) and form.value(point) - form.value(best) <= _allowance(form, best):
         reporter.offer(point, replace=True)
@@ -66,6 +67,7 @@ def _is_clean(form: StandardForm, values: Floats) -> bool:
     x = form.rounded(values)
     if np.abs(x - values).max() > CLEAN:
         return False
+    form = form.linear_at(x)
     activity, noise = form.activity(x), CLEAN * form.absolute().activity(np.abs(x)) + CLEAN**1.5
     return bool(((activity >= form.row_lower - noise) & (activity <= form.row_upper + noise)).all())
 
@@ -75,18 +77,15 @@ def _completed(reporter: Reporter, values: Floats, margin: float) -> Floats | No
 
     Each inequality is kept `margin` times its terms from its limit, for terms so large that rounding fails the check.
     """
-    form = reporter.form
+    x = reporter.form.rounded(values)
+    form = reporter.form.linear_at(x)
     held = form.whole.copy()
     held[form.pair_first] = held[form.pair_second] = True
     if held.all():
         return None
-    x = form.rounded(values)
     inward = np.minimum(margin * form.absolute().activity(np.abs(x)), (form.row_upper - form.row_lower) / 2)
     rest = replace(
-        form.with_cost(form.cost),
-        lower=np.where(held, x, form.lower),
-        upper=np.where(held, x, form.upper),
-        whole=np.zeros(form.n, bool),
+        form.with_cost(form.cost).holding(held, x).relaxed(),
         row_lower=form.row_lower + inward,
         row_upper=form.row_upper - inward,
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -75,7 +74,8 @@ class Highs:
                 None, values, failure=f"HiGHS ended with: {self.native.modelStatusToString(model_status)}."
             )
         if status is Status.OPTIMAL:
-            return EngineResult(status, values, info.objective_function_value)
+            duals = None if self._mixed else np.array(self.native.getSolution().row_dual)
+            return EngineResult(status, values, info.objective_function_value, duals=duals)
         searched = self._mixed and status is None and info.valid and info.mip_node_count > 0
         return EngineResult(status, values, info.mip_dual_bound if searched else -math.inf)
 
@@ -128,7 +128,7 @@ def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tigh
 
 def convex_minimum(form: StandardForm, run: Run[Floats]) -> Floats | None:
     """The least point of a convex objective, integrality aside, or the best found in half of the time left."""
-    relaxed = replace(form, whole=np.zeros(form.n, bool))
+    relaxed = form.relaxed()
     highs = Highs(
         relaxed, run, qp_iteration_limit=ACTIVE_SET_STEPS * (form.n + form.m), qp_regularization_value=REGULARISATION
     )

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import _thread
 import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from queue import LifoQueue, SimpleQueue
@@ -22,6 +23,8 @@ Tasks = SimpleQueue[tuple[Callable[[], Any], Future[Any]]]
 
 def call(task: Callable[[], T]) -> T:
     """Run a task on one of the threads, and wait for its result."""
+    if getattr(_thread_state, "lasting", False):
+        return task()
     tasks, future = _idle.get(), Future[T]()
     try:
         if tasks is None:
@@ -33,6 +36,7 @@ def call(task: Callable[[], T]) -> T:
 
 
 def _serve(tasks: Tasks) -> None:
+    _thread_state.lasting = True
     while True:
         _do(*tasks.get())
 
@@ -51,6 +55,7 @@ def _forget_threads() -> None:
         _idle.put(None)
 
 
+_thread_state = threading.local()
 _idle: LifoQueue[Tasks | None]  # None stands for a thread that has not been needed yet
 _forget_threads()
 os.register_at_fork(after_in_child=_forget_threads)

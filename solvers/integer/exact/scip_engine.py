@@ -1,4 +1,4 @@
-"""SCIP on a standard form with a quadratic objective, convex or not."""
+"""SCIP on a standard form. It alone takes side rows, and any quadratic objective."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from solvers.integer.exact import highs_engine
 from solvers.integer.exact.convexity import as_squares
 from solvers.integer.model.scaling import INFINITE_BOUND
 from solvers.integer.reporter import Callbacks, EngineResult, Reporter
-from solvers.integer.standard_form import StandardForm
+from solvers.integer.standard_form import ALWAYS, StandardForm
 
 TIGHT_TOLERANCE = 1.1e-7  # in trouble SCIP divides it by 1,000, and below 1e-10 its LP solver complains on stderr
 TANGENT_SPREAD = 0.01  # relative; the first tangents stand this far to each side, and 1 more
@@ -65,25 +65,46 @@ class Scip:
             model.addVar(vtype=_type(whole, lower, upper), lb=_finite(lower), ub=_finite(upper), obj=cost)
             for whole, lower, upper, cost in columns
         ]
-        terms = [Term(each) for each in x]
+        self._terms = terms = [Term(each) for each in x]
         for i in np.flatnonzero(np.isfinite(form.row_lower) | np.isfinite(form.row_upper)):
-            entries = slice(form.row_start[i], form.row_start[i + 1])
-            row = zip(form.row_column[entries].tolist(), form.row_value[entries].tolist(), strict=True)
-            total = Expr({terms[j]: value for j, value in row})
-            model.addCons(ExprCons(total, _finite(form.row_lower[i]), _finite(form.row_upper[i])))
-        self._squares = as_squares(form)
+            model.addCons(ExprCons(Expr(self._row(i)), _finite(form.row_lower[i]), _finite(form.row_upper[i])))
+        for side_row in zip(*(each.tolist() for each in form.side), strict=True):
+            self._add_side_row(*side_row)
+        if form.has_side_rows:  # SCIP's own tolerance is the check's, which leaves no room for rounding
+            model.setParam("numerics/feastol", TIGHT_TOLERANCE)
+        self._squares = as_squares(form) if form.quadratic else None
         self.has_squares = self._squares is not None
         self._extra: list[Any] = []  # the variables beyond the form's own
-        if self._squares is None:
-            self._minimise(self._products(form.pair_first, form.pair_second, form.pair_value), None)
-        else:
+        if self._squares is not None:
             used, factor = self._squares
             for line in factor.tolist():
                 self._extra.append(root := model.addVar(lb=None))
                 parts = {terms[j]: value for j, value in zip(used, line, strict=True) if value}
                 model.addCons(ExprCons(Expr(parts | {Term(root): -1.0}), 0.0, 0.0))
                 self._minimise({Term(root, root): 1.0}, 0.0)
+        elif form.quadratic:
+            self._minimise(self._products(form.pair_first, form.pair_second, form.pair_value), None)
         self._listeners = 0
+
+    def _row(self, i: int) -> dict[Any, float]:
+        form, entries = self._form, slice(self._form.row_start[i], self._form.row_start[i + 1])
+        row = zip(form.row_column[entries].tolist(), form.row_value[entries].tolist(), strict=True)
+        return {self._terms[j]: value for j, value in row}
+
+    def _add_side_row(self, i: int, lower: float, upper: float, switch: int, equals: int) -> None:
+        model, (row, first, second, value) = self.native, self._form.products
+        own = slice(*np.searchsorted(row, [i, i + 1]))
+        total = Expr(self._row(i) | self._products(first[own], second[own], value[own]))
+        for limited, limit in ((-total, -lower), (total, upper)):
+            if limit == math.inf:
+                continue
+            if switch == ALWAYS:
+                model.addCons(limited <= limit)
+                continue
+            if own.start < own.stop:  # an indicator constraint is linear
+                model.addCons(limited - (ceiling := model.addVar(lb=None)) <= 0)
+                limited = ceiling
+            model.addConsIndicator(limited <= limit, self._variables[switch], activeone=bool(equals))
 
     def _minimise(self, products: dict[Any, float], lower: float | None) -> None:
         self._extra.append(ceiling := self.native.addVar(lb=lower, obj=1.0))
@@ -104,11 +125,14 @@ class Scip:
     def start_from(self, values: Floats) -> None:
         """Only before `solve`: SCIP can crash when it is given a solution from inside an event."""
         if self._squares is None:
-            extra = [self._form.value(values) - float(self._form.cost @ values)]
+            extra = [self._form.value(values) - float(self._form.cost @ values)] if self._extra else []
         else:
             roots = self._squares[1] @ values[self._squares[0]]
             extra = np.column_stack((roots, roots**2)).ravel().tolist()
-        solution = self.native.createSol()
+        # Indicator constraints have variables of their own, which SCIP must fill in.
+        solution = (
+            self.native.createPartialSol() if (self._form.side.switch != ALWAYS).any() else self.native.createSol()
+        )
         for variable, value in zip(self._variables + self._extra, values.tolist() + extra, strict=True):
             self.native.setSolVal(solution, variable, value)
         self.native.addSol(solution)
@@ -177,7 +201,7 @@ def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tigh
 
 
 def _type(whole: bool, lower: float, upper: float) -> str:
-    return "C" if not whole else "B" if (lower, upper) == (0, 1) else "I"
+    return "C" if not whole else "B" if lower >= 0 and upper <= 1 else "I"
 
 
 def _finite(bound: float) -> float | None:

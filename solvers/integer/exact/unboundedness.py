@@ -7,6 +7,7 @@ Mixed-Integer Programming Problems").
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -20,7 +21,7 @@ from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.exact.scip_engine import TIGHT_TOLERANCE, Scip
 from solvers.integer.model.scaling import MIN_TOP_COST
 from solvers.integer.reporter import Reporter
-from solvers.integer.standard_form import StandardForm
+from solvers.integer.standard_form import SideRows, StandardForm
 
 RAY_TOLERANCE = 1e-7  # a component of a direction in the unit box that is smaller than this is noise
 SLOPE_TOLERANCE = 1e-9  # a slope or curvature counts when it is this share of its terms' absolute sum
@@ -35,10 +36,38 @@ MAX_DENOMINATOR = 1_000
 
 def unbounded_ray(reporter: Reporter, point: Floats) -> Floats | None:
     """A direction of endless descent from a feasible point, or None if none was found."""
+    if reporter.form.has_side_rows:
+        return _ray_with_side_rows(reporter, point)
     cone = _recession_cone(reporter.form)
     if (cone.lower == cone.upper).all():
         return None
     return next((way for start, way in _candidates(cone, reporter, point) if _descends(cone, start, way)), None)
+
+
+def _ray_with_side_rows(reporter: Reporter, point: Floats) -> Floats | None:
+    """A ray along which no switch and no variable of a row's products moves. It may start from another point."""
+
+    def ray_within(form: StandardForm, start: Floats) -> Floats | None:
+        part = copy.copy(reporter)
+        part.form = form
+        return unbounded_ray(part, start)
+
+    form = reporter.form
+    if (direction := ray_within(form.linear_at(point), point)) is not None:
+        return direction
+    if ray_within(form.relaxed(), point) is None:
+        return None
+    cone, side = _recession_cone(form), form.side
+    cone.lower[form.products.first] = cone.lower[form.products.second] = 0
+    cone.upper[form.products.first] = cone.upper[form.products.second] = 0
+    ends = (np.where(np.isfinite(each), 0, each) for each in (side.lower, side.upper))
+    both = _point_and_direction(form, cone, point)
+    both = replace(both, side=side.joined(SideRows(form.m + side.row, *ends, side.switch, side.equals)))
+    found = Scip(both, reporter.run).solve(min(SEARCH_SECONDS, reporter.run.budget.seconds_left / 4)).values
+    if found is None or reporter.checked(found[: form.n]) is None:
+        return None
+    start = form.rounded(found[: form.n])
+    return ray_within(form.linear_at(start), start)
 
 
 def _candidates(cone: StandardForm, reporter: Reporter, point: Floats) -> Iterator[tuple[Floats, Floats]]:
@@ -49,7 +78,7 @@ def _candidates(cone: StandardForm, reporter: Reporter, point: Floats) -> Iterat
     """
     if (direction := _linear_ray(cone, reporter, point)) is not None:
         yield point, direction
-    if is_convex(reporter.form):
+    if not reporter.form.quadratic or is_convex(reporter.form):
         return
     curvature = replace(cone, cost=np.zeros(cone.n), pair_value=cone.pair_value / np.abs(cone.pair_value).max())
     if (found := _descent(Scip(curvature, reporter.run), curvature, reporter)) is not None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import deque
+from functools import partial
 
 from solvers.core.errors import InvalidInput, near_miss, shown, some_of
 from solvers.core.readers import Reading
@@ -25,7 +26,7 @@ _SPELLINGS = {
     "semis": "semis semi semi_continuous s.c.",
     "semi-integers": "semi_integer semi_integers s.i.",
     "partial integers": "partial_integer partial_integers p.i.",
-    "special ordered sets": "sos",
+    "sets": "sos",
     "general constraints": "general_constraints gencons genconstrs",
     "piecewise-linear objectives": "pwlobj pwl",
     "end": "end",
@@ -84,6 +85,8 @@ class LpReader:
                 self._constraint()
             elif self.section == "bounds":
                 self._bound()
+            elif self.section == "sets":
+                self._set_entry()
             elif self.section in LISTS:
                 self._declaration()
             elif self.section in ("min", "max"):
@@ -190,10 +193,8 @@ class LpReader:
                 is_term = token.text != "["
             if not is_term and token.kind == "number":
                 constant += value
-            elif not is_term and row is None:
-                self._quadratic(value)
             elif not is_term:
-                raise InvalidInput("Tourflow does not solve models with quadratic constraints.", line=token.line)
+                self._quadratic(value, row)
             elif row is None:
                 model.linear[self._variable()] += value
             else:
@@ -205,24 +206,30 @@ class LpReader:
             if self.token.kind != "sign" and self.token.text != "[":
                 return constant
 
-    def _quadratic(self, sign: float) -> None:
-        """[ 2 x ^ 2 + 4 x * y ] / 2"""
-        model, start = self.model, len(self.model.pair_value)
+    def _quadratic(self, sign: float, row: int | None) -> None:
+        """[ 2 x ^ 2 + 4 x * y ], which the objective follows with / 2."""
+        model, terms = self.model, []
         self._take()
         while self.token.text != "]":
-            if len(model.pair_value) > start and self.token.kind != "sign":
+            if terms and self.token.kind != "sign":
                 raise self._expected("+, - or ]")
             value, line = sign * self._sign(), self.token.line
             if self.token.kind == "number":
                 value *= finite(self._take().text, line)
-            first = self._variable()
+            first = second = self._variable()
             if self.token.text == "*":
                 self._take()
-                model.add_pair(first, self._variable(), value / 2, line)
+                second = self._variable()
             else:
                 self._require("^", "2", wanted="^ 2, or * and a variable")
-                model.add_pair(first, first, value / 2, line)
-        self._require("]", "/", "2", wanted="/ 2 after the objective's quadratic terms")
+            terms.append((first, second, value, line))
+            model.limits.require_so_far("non_zeros", len(terms), line=line)
+        self._take()
+        if halved := row is None or self.token.text == "/":
+            self._require("/", "2", wanted="/ 2 after the objective's quadratic terms" if row is None else "/ 2")
+        add = model.add_pair if row is None else partial(model.add_product, row)
+        for first, second, value, line in terms:
+            add(first, second, value / 2 if halved else value, line)
 
     def _require(self, *texts: str, wanted: str) -> None:
         for text in texts:
@@ -266,6 +273,7 @@ class LpReader:
         model, line = self.model, self.token.line
         name = self._label() or f"constraint {len(model.row_names)}"
         row = model.add_row(name, -math.inf, math.inf, line)
+        self._condition(row)
         limits = self._leading_limit()
         constant = 0.0 if self.token.kind == "relation" else self._sum(row)
         for relation, limit in self._trailing_limit(limits):
@@ -275,9 +283,36 @@ class LpReader:
                 model.row_upper[row] = limit - constant
         model.require_reachable(name, model.row_lower[row], model.row_upper[row], line)
         if self.token.text == "-" and self._peek(1).text == ">":
-            raise InvalidInput("Tourflow does not solve models with indicator constraints.", line=line)
+            raise InvalidInput("Before -> stands one binary variable and its value, as in y = 1 ->.", line=line)
         if not self.token.starts_line and self._peek(1).text != ":":
             raise self._expected("the end of the line after a constraint's number (variables go on the left)")
+
+    def _condition(self, row: int) -> None:
+        """y = 1 -> before a constraint."""
+        if self.token.kind != "name" or RELATIONS.get(self._peek(1).text) != "=" or self._peek(2).kind != "number":
+            return
+        if self._peek(3).text == "<":
+            raise InvalidInput("Tourflow reads indicators with ->, and not <-> or <-.", line=self.token.line)
+        if self._peek(3).text == "-" and self._peek(4).text == ">":
+            column, (_, value, _, _) = self._variable(), [self._take() for _ in range(4)]
+            self.model.add_condition(row, column, finite(value.text, value.line), value.line)
+
+    def _set_entry(self) -> None:
+        """The beginning of a set, as in name: S1::, or a member and its weight, as in x:1."""
+        named = 2 * (self._peek(3).text == self._peek(4).text == ":" and self._peek(1).text == ":")
+        if self._peek(named + 1).text == self._peek(named + 2).text == ":":
+            for _ in range(named):
+                self._take()
+            if self.token.text.upper() not in ("S1", "S2"):
+                raise self._expected("S1 or S2")
+            kind, *_ = [self._take() for _ in range(3)]
+            self.model.add_set(int(kind.text[1]), kind.line)
+            return
+        if not self.model.sets:
+            raise self._expected("a set, as in s: S1:: x:1 y:2")
+        name, column = self.token, self._declared()
+        self._require(":", wanted="a colon and the variable's weight")
+        self.model.add_member(name.text, column, self._limit(), name.line)
 
     def _declared(self) -> int:
         """A variable in Bounds or a list of types. One that is new here may be a slip of the pen."""

@@ -39,6 +39,10 @@ class Model:
         self.row_lower, self.row_upper = array("d"), array("d")
         self.entry_row, self.entry_column, self.entry_value = array("q"), array("q"), array("d")
         self.pair_first, self.pair_second, self.pair_value = array("q"), array("q"), array("d")
+        self.products = array("q"), array("q"), array("q"), array("d")  # row, first, second, value
+        self.conditions: dict[int, tuple[int, int, int]] = {}  # by row: the variable, its value, and the line
+        self.sets: list[tuple[int, dict[int, float]]] = []  # the type, and each member's weight
+        self._members = 0
 
     def column(self, name: str, line: int) -> int:
         """The index of a variable, which is added if it is new."""
@@ -70,8 +74,34 @@ class Model:
         self.pair_value.append(value)
         self.require_few_entries(line)
 
+    def add_product(self, row: int, first: int, second: int, value: float, line: int) -> None:
+        for column, entry in zip(self.products, (row, first, second, value), strict=True):
+            column.append(entry)  # type: ignore[arg-type]
+        self.require_few_entries(line)
+
+    def add_condition(self, row: int, column: int, value: float, line: int) -> None:
+        if value not in (0, 1):
+            raise InvalidInput(f"An indicator's value is 0 or 1; found {value:g}.", line=line)
+        if row in self.conditions:
+            raise InvalidInput(f"Row {shown(self.row_names[row])} already has an indicator.", line=line)
+        self.conditions[row] = column, int(value), line
+
+    def add_set(self, kind: int, line: int) -> None:
+        self.sets.append((kind, {}))
+        self.limits.require_so_far("variables", len(self.sets), line=line)
+
+    def add_member(self, name: str, column: int, weight: float | None, line: int) -> None:
+        """Add a variable to the last set. Weights order a set; without them, the file's order does."""
+        members = self.sets[-1][1]
+        if column in members:
+            raise InvalidInput(f"{shown(name)} is already in this set.", line=line)
+        members[column] = len(members) + 1 if weight is None else weight
+        self._members += 1
+        self.require_few_entries(line)
+
     def require_few_entries(self, line: int) -> None:
-        self.limits.require_so_far("non_zeros", len(self.entry_value) + len(self.pair_value), line=line)
+        count = len(self.entry_value) + len(self.pair_value) + len(self.products[0]) + self._members
+        self.limits.require_so_far("non_zeros", count, line=line)
 
     def require_reachable(self, name: str, lower: float, upper: float, line: int) -> None:
         if lower == math.inf or upper == -math.inf:
@@ -90,6 +120,13 @@ class Model:
             [VariableType.SEMIINTEGER, VariableType.SEMICONTINUOUS, VariableType.BINARY, VariableType.INTEGER],
             VariableType.CONTINUOUS,
         )
+        for column, _, line in self.conditions.values():
+            if not (integer[column] and not semi[column] and lower[column] >= 0 and upper[column] <= 1):
+                name = shown(list(self.columns)[column])
+                raise InvalidInput(f"An indicator needs a binary variable, and {name} is not one.", line=line)
+        if any(kind == 2 and len(set(members.values())) < len(members) for kind, members in self.sets):
+            self.reading.warn("In a special ordered set, variables with equal weights keep the order of the file.")
+        conditions = np.array([(row, *each[:2]) for row, each in sorted(self.conditions.items())]).reshape(-1, 3)
         return IntegerProblem.from_arrays(
             names=list(self.columns),
             types=types,
@@ -102,6 +139,9 @@ class Model:
             row_lower=self.row_lower,
             row_upper=self.row_upper,
             entries=(self.entry_row, self.entry_column, self.entry_value),
+            products=self.products,
+            conditions=(conditions[:, 0], conditions[:, 1], conditions[:, 2]),
+            sets=[(kind, sorted(members, key=members.__getitem__)) for kind, members in self.sets],
             sense=self.reading.sense(self.sense) or "min",
         )
 

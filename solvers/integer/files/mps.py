@@ -19,13 +19,12 @@ from solvers.reading.numbers import finite, first_repeat, number_or_none
 from solvers.reading.text import lines
 
 UNSUPPORTED = {
-    "SOS": "special ordered sets", "SETS": "special ordered sets", "INDICATORS": "indicator constraints",
-    "QCMATRIX": "quadratic constraints", "CSECTION": "cones", "GENCONS": "general constraints",
-    "PWLOBJ": "piecewise-linear objectives", "SCENARIOS": "scenarios",
+    "CSECTION": "cones", "GENCONS": "general constraints", "PWLOBJ": "piecewise-linear objectives",
+    "SCENARIOS": "scenarios",
 }  # fmt: skip
 SECTIONS = frozenset({
     "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS",
-    "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA", *UNSUPPORTED,
+    "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "SOS", "SETS", "INDICATORS", "ENDATA", *UNSUPPORTED,
 })  # fmt: skip
 VALUED_BOUNDS = ("UP", "LO", "FX", "LI", "UI")
 BOUND_TYPES = (*VALUED_BOUNDS, "FR", "MI", "PL", "BV", "SC", "SI")
@@ -40,7 +39,10 @@ _TAKES_ARGUMENT = ("OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CS
 _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _SENSE_COMMENT = re.compile(r"\*\s*+SENSE\s*+:\s*+(min|max)", re.IGNORECASE)
 _GLPK_HEADER = re.compile(r"\s*+\* Problem:.*+(?:\s*+\* (?:Class|Rows|Columns|Non-zeros):.*+){4}", re.IGNORECASE)
-_MODEL_GOES_ON = re.compile(r"\s*+(?:ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QMATRIX|QSECTION|SOS)\b", re.IGNORECASE)
+_MODEL_GOES_ON = re.compile(
+    r"\s*+(?:ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QC?MATRIX|QSECTION|SOS|SETS|INDICATORS)\b", re.IGNORECASE
+)
+_SET_TYPES = {"S1": 1, "S2": 2}
 
 
 def read_mps(text: str, reading: Reading) -> IntegerProblem:
@@ -86,6 +88,11 @@ class MpsReader:
         self.has_lower: set[int] = set()
         self.bounded: set[int] = set()
         self.full_matrix = False
+        self.quadratic_row = OBJECTIVE  # of the section in hand
+        self.product_lines: dict[tuple[int, ...], int] = {}
+        self.unmirrored: set[tuple[int, int, int]] = set()
+        self.in_set_markers = False
+        self.set_name: str | None = None
         self.warnings: dict[str, None] = {}
 
     def read(self, text: str) -> IntegerProblem:
@@ -143,10 +150,15 @@ class MpsReader:
             "OBJSENSE": self._sense, "OBJSENS": self._sense, "OBJNAME": self._objective_name,
             "ROWS": self._row, "LAZYCONS": self._row, "USERCUTS": self._row, "COLUMNS": self._column,
             "RHS": self._row_values, "RANGES": self._row_values, "BOUNDS": self._bound,
-            "QUADOBJ": self._pair, "QMATRIX": self._pair, "QSECTION": self._pair,
+            "QUADOBJ": self._pair, "QMATRIX": self._pair, "QSECTION": self._pair, "QCMATRIX": self._pair,
+            "SOS": self._set_line, "SETS": self._set_line, "INDICATORS": self._indicator,
         }  # fmt: skip
-        if section == "QSECTION" and argument and content.split(None, 1)[1].strip() != self.objective:
-            raise self._fault("Tourflow does not solve models with quadratic constraints (QSECTION).")
+        self.quadratic_row = OBJECTIVE
+        if section == "QCMATRIX" and not argument:
+            raise self._fault("QCMATRIX needs the name of a row after it.")
+        if section in ("QSECTION", "QCMATRIX") and argument:
+            whole = content.split(None, 1)[1].strip()
+            self.quadratic_row = self._known_row(whole if whole in self.rows else argument[0])
         if section.startswith("OBJ") and argument:
             handlers[section](argument)
         return handlers.get(section, self._outside_sections)
@@ -191,6 +203,11 @@ class MpsReader:
     def _unknown_row(self, name: str) -> InvalidInput:
         return self._fault(f"No row is named {shown(name)}.{near_miss(name, self.rows)}")
 
+    def _known_row(self, name: str) -> int:
+        if name not in self.rows:
+            raise self._unknown_row(name)
+        return self.rows[name]
+
     def _column(self, fields: list[str]) -> None:
         model, rows, line = self.model, self.rows, self.line
         if len(fields) > 3 and fields[3] not in rows:
@@ -199,7 +216,8 @@ class MpsReader:
             fields = _uncommented(fields, 5)
         if len(fields) not in (3, 5):
             if len(fields) == 4 and fields[2].strip("'\"").upper() == "MARKER":
-                raise self._fault("Tourflow does not solve models with special ordered sets (SOSORG).")
+                self._marker(fields[3].strip("'\"").upper(), fields[0].upper())
+                return
             raise self._misshapen(fields, "a variable, then one or two pairs of a row and a number")
         if "MARKER" in fields[1].upper() and fields[1].strip("'\"").upper() == "MARKER" and fields[1] not in rows:
             self._marker(fields[2].strip("'\"").upper())
@@ -207,6 +225,8 @@ class MpsReader:
         column, self.last_column = model.column(fields[0], line), fields[:1]
         if self.in_markers:
             model.integer.add(column)
+        if self.in_set_markers and column not in model.sets[-1][1]:
+            model.add_member(fields[0], column, None, line)
         for k in range(1, len(fields), 2):
             row = rows.get(fields[k])
             if row is None:
@@ -225,10 +245,43 @@ class MpsReader:
         if len(self.entry_line) > model.limits.non_zeros:
             model.require_few_entries(line)
 
-    def _marker(self, word: str) -> None:
-        if word not in ("INTORG", "INTEND"):
-            raise self._fault(f"Tourflow reads the markers INTORG and INTEND; found {shown(word)}.")
-        self.in_markers = word == "INTORG"
+    def _marker(self, word: str, set_type: str = "S1") -> None:
+        if word in ("INTORG", "INTEND"):
+            self.in_markers = word == "INTORG"
+        elif word in ("SOSORG", "SOSEND") and set_type in _SET_TYPES:
+            self.in_set_markers = word == "SOSORG"
+            if self.in_set_markers:
+                self.model.add_set(_SET_TYPES[set_type], self.line)
+        else:
+            found = shown(word if set_type in _SET_TYPES else set_type)
+            raise self._fault(f"Tourflow reads the markers INTORG, INTEND, S1 or S2 SOSORG and SOSEND; found {found}.")
+
+    def _set_line(self, fields: list[str]) -> None:
+        """A set begins with S1 or S2. A member is a variable and a weight, perhaps after the set's name."""
+        model, fields = self.model, _uncommented(fields, 1)
+        is_member = fields[0] in model.columns and len(fields) == 2 and number_or_none(fields[1]) is not None
+        if fields[0].upper() in _SET_TYPES and not is_member and fields[0] != self.set_name:
+            model.add_set(_SET_TYPES[fields[0].upper()], self.line)
+            self.set_name = next((word for word in fields[1:] if word != "SOS"), None)
+            return
+        if fields[-1] not in model.columns and ":" in fields[-1]:
+            fields = [*fields[:-1], *fields[-1].rsplit(":", 1)]
+        if len(fields) == 3 or (len(fields) == 2 and fields[0] == self.set_name and fields[1] in model.columns):
+            fields = fields[1:]
+        if not model.sets or len(fields) > 2:
+            raise self._misshapen(fields, "S1 or S2, and then a variable and its weight on each line")
+        weight = finite(fields[1], self.line) if len(fields) == 2 else None
+        model.add_member(fields[0], model.known_column(fields[0], self.line), weight, self.line)
+
+    def _indicator(self, fields: list[str]) -> None:
+        fields = _uncommented(fields, 4)
+        if len(fields) != 4 or fields[0].upper() != "IF":
+            raise self._misshapen(fields, "IF, a row, a binary variable, and 0 or 1")
+        if (row := self._known_row(fields[1])) < 0:
+            raise self._fault(f"{shown(fields[1])} is of type N, and cannot have an indicator.")
+        self.model.add_condition(
+            row, self.model.known_column(fields[2], self.line), finite(fields[3], self.line), self.line
+        )
 
     def _in_first_set(self, name: str) -> bool:
         """A file may hold several named sets of right-hand sides, ranges or bounds: the first counts."""
@@ -296,9 +349,26 @@ class MpsReader:
         if len(fields) != 3:
             raise self._misshapen(fields, "two variables and a number")
         first, second = (self.model.known_column(name, self.line) for name in fields[:2])
-        self.full_matrix |= self.section == "QMATRIX"
-        self.model.add_pair(first, second, finite(fields[2], self.line), self.line)
-        self.pair_line.append(self.line)
+        value, row = finite(fields[2], self.line), self.quadratic_row
+        if row == OBJECTIVE and self.section == "QCMATRIX":
+            raise self._fault("QCMATRIX is for constraints. For the objective, use QMATRIX.")
+        if row == OBJECTIVE:
+            self.full_matrix |= self.section == "QMATRIX"
+            self.model.add_pair(first, second, value, self.line)
+            self.pair_line.append(self.line)
+        elif row != FREE_ROW:
+            self._product(row, first, second, value)
+
+    def _product(self, row: int, first: int, second: int, value: float) -> None:
+        """QCMATRIX lists all of x'Qx. QSECTION lists one triangle, and means x'Qx / 2."""
+        triangle = self.section == "QSECTION"
+        key = (row, *sorted((first, second))) if triangle else (row, first, second)
+        if self.product_lines.setdefault(key, self.line) != self.line:
+            advice = " For both triangles, use QCMATRIX." if triangle else ""
+            raise self._fault(f"This pair of variables is already on line {self.product_lines[key]}.{advice}")
+        if not triangle and first != second:
+            self.unmirrored ^= {(row, min(first, second), max(first, second))}
+        self.model.add_product(row, first, second, value / 2 if triangle and first == second else value, self.line)
 
     def _finish(self) -> IntegerProblem:
         model, names = self.model, list(self.model.columns)
@@ -361,6 +431,11 @@ class MpsReader:
                     f"The objective row's right-hand side was read as {sign} a constant: the objective has "
                     f"{model.constant:+.15g}. For the opposite, set constant_sign to {other}."
                 )
+        if lopsided := sorted({row for row, _, _ in self.unmirrored}):
+            warn(
+                "QCMATRIX has entries without a mirror image, and each counts once: "
+                f"{some_of([model.row_names[i] for i in lopsided])}. Some solvers count them twice."
+            )
         if free := [name for name, row in self.rows.items() if row == FREE_ROW]:
             warn(f"The objective is {shown(self.objective)}. Other rows of type N were passed over: {some_of(free)}.")
         if unbounded := sorted(model.integer - self.bounded):

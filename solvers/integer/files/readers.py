@@ -27,8 +27,9 @@ READERS = Readers(
     ),
     json_limits=(
         *(JsonLimit(field, "members", "variables") for field in ("variables", "constraints")),
+        JsonLimit("sos", "members", "variables"),
         *(JsonLimit(field, "longest_string", "name_length") for field in ("variables", "constraints")),
-        *(JsonLimit(field, "terms", "non_zeros") for field in ("constraints", "objective")),
+        *(JsonLimit(field, "terms", "non_zeros") for field in ("constraints", "objective", "then")),
     ),
     unsupported=recognition.UNSUPPORTED,
     expected="a model in JSON, MPS or LP, or a QUBO or max-cut file",

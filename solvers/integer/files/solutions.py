@@ -17,7 +17,6 @@ from solvers.reading.tables.solutions import names_as_cells, read_settled, solut
 from solvers.reading.text import lines
 
 EXPECTED = "a .sol file, or a table with the columns variable and value"
-WHOLE_TOLERANCE = 1e-6  # absolute; other solvers write 0.9999999997 for 1
 
 _SOL_REMARK = re.compile(
     r"#|=obj=|(?:solution status|objective value):|objective(?:_bound)? |mip_rel_gap |"
@@ -59,8 +58,7 @@ def _sol_values(text: str, problem: IntegerProblem) -> dict[str, float]:
     if not given and not (has_remark and re.search("obj", text, re.IGNORECASE)):
         raise InvalidInput(f"The file gives no values. Expected {EXPECTED}.")
     numbers = np.array([given.get(name, 0.0) for name in problem.names])
-    nearly_whole = problem.whole & (np.abs(numbers - np.rint(numbers)) <= WHOLE_TOLERANCE)
-    return dict(zip(problem.names, np.where(nearly_whole, np.rint(numbers), numbers).tolist(), strict=True))
+    return dict(zip(problem.names, problem.without_noise(numbers).tolist(), strict=True))
 
 
 def _sol_entry(content: str, known: set[str]) -> tuple[str, str]:

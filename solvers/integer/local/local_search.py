@@ -12,7 +12,7 @@ from solvers.core.options import Options
 from solvers.core.result import OPTIMAL_GAP, Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats
-from solvers.integer.exact.conflict import infeasible, plain_contradiction
+from solvers.integer import stages
 from solvers.integer.local.quadratic_assignment import assignment_cells, assignment_search
 from solvers.integer.local.qubo.search import QuboSearch, warm_qubo
 from solvers.integer.local.weighted.search import WeightedSearch
@@ -31,7 +31,7 @@ class LocalSearch:
     """Searches that can be paused and taken up again, one for each thread."""
 
     def __init__(self, reporter: Reporter, threads: int) -> None:
-        self._reporter, self._budget = reporter, reporter.run.budget
+        self._reporter, self._budget = reporter.of("local search"), reporter.run.budget
         self._searches = [self.steps(stream) for stream in range(threads)]
         self._charging = threading.Lock()
         self.proven = False
@@ -87,10 +87,11 @@ def is_two_valued(form: StandardForm) -> bool:
 
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
-    reporter = Reporter(problem, run)
-    if contradiction := plain_contradiction(reporter):
-        return infeasible(reporter, contradiction)
-    search = LocalSearch(reporter, run.threads)
+    return stages.solve(problem, run, _search)
+
+
+def _search(reporter: Reporter) -> Outcome:
+    search = LocalSearch(reporter, reporter.run.threads)
     search.advance(search.converged)
     return search.outcome()
 

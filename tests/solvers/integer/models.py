@@ -44,22 +44,34 @@ def random_body(seed, *, quadratic=False, rows=3, types=("integer", "binary"), n
     }
 
 
-def enumerated_optimum(body):
-    """None if the model is infeasible. Every variable must be whole."""
+def feasible_points(body):
+    """Each variable's values over all feasible points, by name. Every variable must be whole."""
     domains = [
         {*range(each.get("lower", 0), each.get("upper", 1) + 1), *([0] if each["type"] == "semiinteger" else [])}
         for each in body["variables"]
     ]
     points = np.array(list(itertools.product(*domains)), dtype=float)
     x = {each["name"]: points[:, j] for j, each in enumerate(body["variables"])}
-    zero, objective = np.zeros(len(points)), body["objective"]
-    value = zero + objective["constant"] + sum(c * x[name] for name, c in objective["linear"].items())
-    value += sum(c * x[a] * x[b] for a, b, c in objective["quadratic"])
     feasible = np.ones(len(points), bool)
     for row in body["constraints"]:
-        total = zero + sum(c * x[name] for name, c in row["terms"].items())
-        feasible &= (row.get("lower", -np.inf) <= total) & (total <= row.get("upper", np.inf))
-    return (min if body["sense"] == "min" else max)(value[feasible], default=None)
+        total = evaluated(x, row["terms"], row.get("quadratic", ()))
+        holds = (row.get("lower", -np.inf) <= total) & (total <= row.get("upper", np.inf))
+        feasible &= holds | (x[row["when"]["variable"]] != row["when"]["equals"] if "when" in row else False)
+    for each in body.get("sos", ()):
+        for (i, a), (j, b) in itertools.combinations(enumerate(each["variables"]), 2):
+            feasible &= (j - i < each["type"]) | (x[a] * x[b] == 0)
+    return {name: values[feasible] for name, values in x.items()}
+
+
+def evaluated(x, linear, quadratic=(), constant=0):
+    total = constant + sum(linear.get(name, 0) * values for name, values in x.items())
+    return total + sum(c * x[a] * x[b] for a, b, c in quadratic)
+
+
+def enumerated_optimum(body):
+    """None if the model is infeasible."""
+    values = evaluated(feasible_points(body), **body["objective"])
+    return (min if body["sense"] == "min" else max)(values, default=None)
 
 
 def max_cut(n, first, second, weight, fixed=()):

@@ -51,8 +51,9 @@ def test_local_search_finds_the_enumerated_optimum(kind):
 def test_a_named_conflict_is_infeasible_and_needs_each_of_its_rows(seed):
     bodies = (random_body(1000 * seed + k, rows=7) for k in itertools.count())
     body = next(each for each in bodies if enumerated_optimum(each) is None)
-    explanation = solve(IntegerProblem.create(**body)).explanation
-    named = [row for row in body["constraints"] if row["name"] in explanation]
+    result = solve(IntegerProblem.create(**body))
+    explanation = result.explanation
+    named = [row for row in body["constraints"] if row["name"] in result.conflict["constraints"]]
     assert enumerated_optimum({**body, "constraints": named}) is None
     if "Whole numbers" in explanation and "smaller" not in explanation:
         for row in named:

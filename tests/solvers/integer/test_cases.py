@@ -5,7 +5,7 @@ from solvers.core.errors import InvalidInput
 from solvers.integer.model.problem import IntegerProblem
 from tests.shared_data import cases
 
-CASES = [*cases("cases", "integer"), *cases("open-cases", "files", "integer/")]
+CASES = [*cases("cases", "integer"), *cases("open-cases", "files", "integer/"), *cases("open-cases", "models")]
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
@@ -18,8 +18,9 @@ def test_small_awkward_models(case, method):
         text = str(refusal.value)
     else:
         body = {key: value for key, value in case["body"].items() if key != "options"}
-        result = solve(IntegerProblem.create(**body), method=method)
+        start = case["body"].get("options", {}).get("initial_solution")
+        result = solve(IntegerProblem.create(**body), method=method, initial_solution=start)
         assert result.status in expect["status"]
-        assert result.objective == expect.get("objective")
+        assert result.objective == pytest.approx(expect.get("objective"), rel=1e-12, abs=0)
         text = result.explanation
     assert all(word in text for word in expect.get("mentions", ()))

@@ -66,7 +66,7 @@ def test_json_gives_the_same_model_again():
 def test_whole_values_are_written_as_integers():
     problem = model(dict.fromkeys("abc", ("continuous", None, None)))
     written = problem.write_solution(np.array([3.0, 0.5, 1e19]))
-    assert orjson.dumps(written) == b'{"values":{"a":3,"b":0.5,"c":1e+19}}'
+    assert orjson.dumps(written) == b'{"values":{"a":3,"b":0.5,"c":1e+19},"activities":[],"slacks":[]}'
 
 
 @pytest.mark.parametrize(

@@ -96,7 +96,7 @@ class WeightedSearch:
             standing = self._run.best.answer
             if standing is not None and standing is not known:  # it may be another thread's or engine's
                 known = standing
-                state.level[CUTOFF] = min(state.level[CUTOFF], form.value(known) - settings.min_gain)
+                state.level[CUTOFF] = min(state.level[CUTOFF], form.value(form.extended(known)) - settings.min_gain)
             before, until = int(state.counters[STEP]), int(min(work, state.counters[WORK] + SLICE_WORK))
             take_steps(core, state, settings, before + self._run.budget.iterations_left, until, self._state)
             if state.level[BEST] < offered:

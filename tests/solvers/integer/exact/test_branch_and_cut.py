@@ -91,7 +91,7 @@ def test_infeasible_models_name_only_the_conflict_though_z_is_unbounded(x, rows,
     rows = [("idle", {"y": 1, "z": 1}, 1, None), *rows]
     result = exact(model({"x": x, "y": WHOLE, "z": REAL}, {"z": -1}, rows, quadratic))
     assert result.status == "infeasible"
-    assert result.explanation.endswith(ending)
+    assert result.explanation.partition(" For these to hold")[0].endswith(ending)
 
 
 def test_a_leak_that_survives_the_tight_tolerance_is_branched_away(monkeypatch):

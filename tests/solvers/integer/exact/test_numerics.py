@@ -104,7 +104,7 @@ from tests.solvers.integer.models import model
 from solvers import solve
 problem = model(dict.fromkeys("xy", ("continuous", 0, 3)), {}, [("r", {"x": 1, "y": 2}, None, 4)], [["x", "y", -1]])
 for _ in range(70):
-    assert solve(problem, method="branch-and-cut").solution == {"values": {"x": 2, "y": 1}}
+    assert solve(problem, method="branch-and-cut").solution["values"] == {"x": 2, "y": 1}
 if os.fork():
     assert os.wait()[1] == 0
 else:

@@ -108,9 +108,12 @@ def test_doubtful_points_are_reported(text, words):
         ("Generals\n chair", "Generals\n chair, table", 10, "'chair,'"),
         ("chair <= 20", "chair <= 20\n 2 table <= 5", 9, "a variable"),
         ("- 10", "+ [ chair ^ 2 ]", 4, "/ 2"),
-        ("2 chair", "[ chair ^ 2 ]", 5, "quadratic constraints"),
-        ("2 chair + 5 table <= 33", "chair = 1 -> table <= 3", 5, "indicator"),
-        ("End", "SOS\n s1: S1:: chair:1 table:2\nEnd", 12, "special ordered sets"),
+        ("2 chair", "[ chair ^ 3 ]", 5, "^ 2"),
+        ("2 chair + 5 table <= 33", "chair = 1 -> table <= 3", 5, "'chair' is not one"),
+        ("2 chair + 5 table <= 33", "chair = 1 <-> table <= 3", 5, "not <->"),
+        ("2 chair + 5 table <= 33", "chair >= 1 -> table <= 3", 5, "y = 1 ->"),
+        ("End", "SOS\n s1: S3:: chair:1 table:2\nEnd", 12, "S1 or S2"),
+        ("End", "SOS\n chair:1 table:2\nEnd", 12, "a set"),
     ],
 )
 def test_faults_name_the_line(old, new, line, words):
@@ -122,3 +125,14 @@ def test_a_constant_in_a_comment_and_arithmetic_in_names_are_pointed_out():
     assert warned(read("min\n obj: x\n\\* constant term = 7 *\\\nst\n x >= 1\nend\n"), "constant, '7'")
     assert warned(read("min\n obj: x/2 + y\nst\n 2 (x + y) >= 1\nend\n"), "names: 'x/2', '(x', 'y)'")
     assert read("min\n obj: x(1) + a/b\nst\n x(1) >= 1\nend\n").warnings == []
+
+
+def test_quadratic_rows_indicators_and_special_ordered_sets():
+    rows = " q: x + [ x ^ 2 - 3 x * z ] <= 4\n on: y = 1 -> -x + z >= 2\n y = 0 -> z = 0\n y = 1\n"
+    sets = " a: S1:: z:2 x:1\n S2 ::\n  x: -1\n  y: 0.5\n  z: 0\n"
+    model = content(read(f"min\n x\nst\n{rows}binary\n y\nsos\n{sets}end\n"))
+    quadratic, on, off, plain = model["constraints"]
+    assert quadratic["quadratic"] == [["x", "x", 1], ["x", "z", -3]]
+    assert (on["when"], on["terms"], on["lower"]) == ({"variable": "y", "equals": 1}, {"x": -1, "z": 1}, 2)
+    assert (off["when"]["equals"], "when" in plain) == (0, False)
+    assert model["sos"] == [{"type": 1, "variables": ["x", "z"]}, {"type": 2, "variables": ["x", "z", "y"]}]

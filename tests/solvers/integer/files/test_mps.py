@@ -150,10 +150,15 @@ def test_sense_may_be_given_where_the_file_has_none():
         (MPS.replace("MAX", "BIGGEST"), 3, "MIN or MAX"),
         (MPS + MPS, 25, "goes on after"),
         (model(BOUNDS="LO b x 1e30"), 8, "+infinity"),
-        (model(SOS="S1 SOS s 1\nx 1"), 8, "special ordered sets"),
-        (model(INDICATORS="IF r x 1"), 8, "indicator"),
-        (model(**{"QCMATRIX r": "x x 1"}), 8, "quadratic constraints"),
-        (model(**{"QSECTION r": "x x 1"}), 7, "quadratic constraints"),
+        (model(SOS="x 1"), 8, "S1 or S2"),
+        (model(SOS="S1 SOS s 1\nx 1\nx 2"), 10, "already in this set"),
+        (model(SOS="S2 SOS s 1\nz 1"), 9, "No variable is named 'z'"),
+        (model(INDICATORS="IF r x 1"), 8, "'x' is not one"),
+        (model(INDICATORS="IF r x 2"), 8, "0 or 1"),
+        (model(INDICATORS="IF obj x 1"), 8, "type N"),
+        (model(**{"QCMATRIX q": "x x 1"}), 7, "No row is named 'q'"),
+        (model(columns="x r 1\ny r 1", **{"QSECTION r": "x y 1\ny x 1"}), 10, "use QCMATRIX"),
+        (model(GENCONS="x"), 8, "general constraints"),
         (model(columns="x r 1\ny r 1", QUADOBJ="x y 1\ny x 1"), 10, "use QMATRIX"),
         (model(columns="x r 1\ny r 1", QMATRIX="x y 1"), 9, "use QUADOBJ"),
     ],
@@ -167,3 +172,30 @@ def test_in_fixed_columns_a_blank_name_goes_on_with_the_last_variable():
     entries = "    X         COST      2.0\n              LIM       3.0\n"
     problem = read(f"NAME\nROWS\n N  COST\n G  LIM\nCOLUMNS\n{entries}RHS\n    R         LIM       6.0\nENDATA\n")
     assert (problem.names, verdict(problem)) == (["X"], 4)
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        {"SOS": "S2 SOS s 1\nz 3\nx 1\ny 2"},
+        {"SOS": "S2 s\nx:1\nz:3\ny:2"},
+        {"SOS": "S2\nx\ny\nz"},
+        {"SETS": "S2 s\ns y 2\ns x 1\ns z 3"},
+        {"columns": "S2 s 'MARKER' 'SOSORG'\nx r 1\nx obj 1\ny r 1\nz r 1\ne 'MARKER' 'SOSEND'\nw r 1"},
+    ],
+)
+def test_special_ordered_sets_in_each_dialect(sets):
+    text = model(**{"columns": "x r 1\ny r 1\nz r 1"} | sets)
+    assert content(read(text))["sos"] == [{"type": 2, "variables": ["x", "y", "z"]}]
+
+
+@pytest.mark.parametrize("section", [{"QCMATRIX r": "x x 1\nx y 2\ny x 2"}, {"QSECTION r": "x x 2\ny x 4"}])
+def test_quadratic_rows_and_indicators(section):
+    problem = read(model(columns="x r 1\ny obj 1", BOUNDS="BV b y", **section, INDICATORS="IF r y 0"))
+    row = content(problem)["constraints"][0]
+    assert (row["quadratic"], row["when"]) == ([["x", "x", 1], ["x", "y", 4]], {"variable": "y", "equals": 0})
+    assert problem.warnings == []
+
+
+def test_half_of_a_rows_matrix_is_pointed_out():
+    assert warned(read(model(columns="x r 1\ny r 1", **{"QCMATRIX r": "x y 1"})), "counts once: 'r'")

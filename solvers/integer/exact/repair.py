@@ -1,0 +1,79 @@
+"""Completing and repairing a start: the variables around its faults are solved again, in ever larger sets."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.core import budget
+from solvers.core.result import Status
+from solvers.core.values import Floats
+from solvers.integer.exact import cleaning
+from solvers.integer.exact.subproblem import restricted, solve_briefly
+from solvers.integer.reporter import Reporter
+from solvers.integer.standard_form import StandardForm
+
+TIME_SHARE = 0.3  # of the time left,
+MAX_SECONDS = 10.0  # and at most this
+MAX_NODES = 50  # for each set
+FIRST_GROWTH = 20  # variables; a set that allows no repair grows by this, or by its own size if that is more
+MAX_FREE_SHARE = 0.6  # of the whole variables; a larger repair keeps too little to be worth a solve of its own
+VIOLATION = 1e-7  # relative to a row's limit
+
+
+def repair(reporter: Reporter, start: Floats) -> None:
+    """Offer a feasible answer near `start`, which has NaN for each missing value, or else warn."""
+    reporter, form, run = reporter.of("start"), reporter.form, reporter.run
+    x = form.rounded(form.extended(np.nan_to_num(start)))
+    missing = np.append(np.isnan(start), np.full(form.n - len(start), np.isnan(start).any()))
+    reporter.offer(x)
+    if form.m and (missing.any() or run.best.answer is None):
+        _search(reporter, x, missing)
+    if run.best.answer is None:
+        run.warnings.append("The initial solution is not feasible, could not be repaired, and was ignored.")
+    elif (changed := np.count_nonzero(~np.isnan(start) & (run.best.answer != start))) > 0:
+        run.warnings.append(
+            f"The initial solution was not feasible, and was repaired by changing {changed:,} of its values."
+        )
+
+
+def _search(reporter: Reporter, x: Floats, missing: NDArray[np.bool_]) -> None:
+    form, run = reporter.form.with_cost(reporter.form.gradient(x)), reporter.run
+    seconds = np.inf if run.budget.reproducible else min(MAX_SECONDS, TIME_SHARE * run.budget.seconds_left)
+    deadline, random = budget.clock() + seconds, np.random.default_rng(run.seed)
+    order, faulty = _by_distance_from_faults(form, x, missing, random)
+    order = order[form.whole[order] & ~missing[order]]
+    free, count = missing | ~form.whole, 0
+    while budget.clock() < deadline and not run.budget.exhausted():
+        free[order[:count]] = True
+        if free.any() and _solve(reporter, form, free, x, (deadline - budget.clock()) / 2):
+            return
+        if count >= len(order) or count > max(FIRST_GROWTH, MAX_FREE_SHARE * len(order)):
+            return
+        count = max(int(faulty[order].sum()), count + max(FIRST_GROWTH * (count > 0), count, 1))
+
+
+def _solve(reporter: Reporter, form: StandardForm, free: NDArray[np.bool_], x: Floats, seconds: float) -> bool:
+    columns = np.ones(form.n, bool) if form.has_side_rows else free
+    part = form.holding(~free, x) if form.has_side_rows else restricted(form, free, x)
+    result = solve_briefly(part, reporter.run, seconds, MAX_NODES)
+    if result.status is Status.UNBOUNDED:
+        result = solve_briefly(part.with_cost(np.zeros(part.n)), reporter.run, seconds, MAX_NODES)
+    if result.values is not None:
+        point = x.copy()
+        point[columns] = result.values
+        cleaning.offer(reporter, point)
+    return reporter.run.best.answer is not None
+
+
+def _by_distance_from_faults(
+    form: StandardForm, x: Floats, missing: NDArray[np.bool_], random: np.random.Generator
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """The variables, nearest first to the rows that x violates, and which of them lie in such a row."""
+    linear, activity = form.linear_at(x), form.activity(x)
+    slack = VIOLATION * np.maximum(1, np.abs(activity))
+    rows = (activity < linear.row_lower - slack) | (activity > linear.row_upper + slack)
+    faulty = np.bincount(form.row_column, rows[form.row_of_entry], form.n) > 0
+    faulty[form.products.first] = faulty[form.products.second] = faulty[form.side.switch] = True
+    nearness = form.diffused((faulty | missing).astype(np.float64)) * random.uniform(0.5, 1, form.n)
+    return np.lexsort((-nearness, ~faulty)), faulty
