@@ -16,14 +16,18 @@ DEFAULT_SECONDS = 30.0  # the longest that `auto` and its heuristics run when no
 DECLARED_OPTIONS = frozenset({"iteration_limit", "stall_limit", "target_gap", "threads", "initial_solution"})
 INTEGER_OPTIONS = frozenset({"solutions", "duals"})  # likewise, but none honours these by default
 
+# Compiles or loads some kernels. It leaves no thread behind: a fork follows.
+WarmUp = Callable[[], None]
+
 
 class Engine(Protocol):
-    """The module that runs a method on one problem type."""
+    """The module that runs a method on one problem type.
+
+    One that has kernels also has `warm`, a `WarmUp` for all that `solve` can reach. One that is made of several engines
+    has `warm_ups(problem)` instead, and returns those of theirs that the problem can need, or all of them for None.
+    """
 
     def solve(self, problem: Any, run: Run[Any]) -> Outcome: ...
-
-    def warm(self) -> None:
-        """Compile or load every kernel that `solve` can reach. Leaves no thread behind: a fork follows."""
 
 
 @dataclass(frozen=True, kw_only=True)

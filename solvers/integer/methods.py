@@ -6,14 +6,14 @@ import numpy as np
 
 from solvers.core.errors import shown
 from solvers.core.method import DECLARED_OPTIONS, DEFAULT_SECONDS, INTEGER_OPTIONS, Method
-from solvers.integer.exact.convexity import is_convex
+from solvers.integer.convexity import is_convex
 from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.reformulation import standard_form
 
 BRANCH_AND_CUT = Method(
     name="branch-and-cut",
     summary="Exact search with bounds: HiGHS where it can take the model, and SCIP elsewhere.",
-    engines={"integer": "solvers.integer.exact.branch_and_cut"},
+    engines={"integer": "solvers.integer.exact_methods"},
     iteration="One node of the search tree.",
     size_limit="The service's limits.",
     honours=DECLARED_OPTIONS | INTEGER_OPTIONS,

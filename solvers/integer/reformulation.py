@@ -151,4 +151,4 @@ def _with_big_m(form: StandardForm) -> StandardForm:
         )
         lengths = np.bincount(row, minlength=len(at))
         form = form.with_rows(lengths, column, value, np.full(len(at), -np.inf), sign * limit[at] + big * on)
-    return replace(form, side=SideRows(*(each[~moderate] for each in side)))
+    return replace(form, side=SideRows._make(each[~moderate] for each in side))

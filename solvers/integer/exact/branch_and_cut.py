@@ -9,18 +9,15 @@ from functools import partial
 import numpy as np
 
 from solvers.core.result import Status
-from solvers.core.run import Outcome, Run
-from solvers.core.values import Floats
-from solvers.integer import stages
+from solvers.core.run import Outcome
+from solvers.integer.convexity import is_convex
 from solvers.integer.exact import cleaning, highs_engine, lasting_threads, scip_engine
 from solvers.integer.exact.conflict import infeasible, plain_contradiction
-from solvers.integer.exact.convexity import is_convex
 from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.exact.rescaling import MAX_VALUE, Rescaled, likely_sizes
 from solvers.integer.exact.subproblem import solve_briefly
 from solvers.integer.exact.unboundedness import explain_ray, unbounded_ray
 from solvers.integer.methods import HIGHS, SCIP
-from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
 
@@ -28,14 +25,6 @@ STATIONARY = 1e-9  # a slope within this share of its terms' absolute sum is 0
 MAX_RESCALINGS = 6
 
 _TOO_WIDE = "The model's numbers differ too much in size."
-
-
-def warm() -> None:
-    """There is nothing to compile, and importing this module has loaded both engines."""
-
-
-def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
-    return stages.solve(problem, run, prove)
 
 
 def prove(reporter: Reporter, pause: Callable[[], bool] = lambda: False) -> Outcome:

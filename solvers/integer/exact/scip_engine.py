@@ -15,8 +15,8 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from solvers.core.result import Status
 from solvers.core.run import Run
 from solvers.core.values import Floats, Indices
+from solvers.integer.convexity import as_squares
 from solvers.integer.exact import highs_engine
-from solvers.integer.exact.convexity import as_squares
 from solvers.integer.model.scaling import INFINITE_BOUND
 from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import ALWAYS, StandardForm
@@ -66,7 +66,7 @@ class Scip:
             for whole, lower, upper, cost in columns
         ]
         self._terms = terms = [Term(each) for each in x]
-        for i in np.flatnonzero(np.isfinite(form.row_lower) | np.isfinite(form.row_upper)):
+        for i in np.flatnonzero(np.isfinite(form.row_lower) | np.isfinite(form.row_upper)).tolist():
             model.addCons(ExprCons(Expr(self._row(i)), _finite(form.row_lower[i]), _finite(form.row_upper[i])))
         for side_row in zip(*(each.tolist() for each in form.side), strict=True):
             self._add_side_row(*side_row)

@@ -15,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from solvers.core.values import Floats
-from solvers.integer.exact.convexity import is_convex
+from solvers.integer.convexity import is_convex
 from solvers.integer.exact.explanation import listing
 from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.exact.scip_engine import TIGHT_TOLERANCE, Scip
@@ -60,9 +60,9 @@ def _ray_with_side_rows(reporter: Reporter, point: Floats) -> Floats | None:
     cone, side = _recession_cone(form), form.side
     cone.lower[form.products.first] = cone.lower[form.products.second] = 0
     cone.upper[form.products.first] = cone.upper[form.products.second] = 0
-    ends = (np.where(np.isfinite(each), 0, each) for each in (side.lower, side.upper))
+    lower, upper = (np.where(np.isfinite(each), 0, each) for each in (side.lower, side.upper))
     both = _point_and_direction(form, cone, point)
-    both = replace(both, side=side.joined(SideRows(form.m + side.row, *ends, side.switch, side.equals)))
+    both = replace(both, side=side.joined(SideRows(form.m + side.row, lower, upper, side.switch, side.equals)))
     found = Scip(both, reporter.run).solve(min(SEARCH_SECONDS, reporter.run.budget.seconds_left / 4)).values
     if found is None or reporter.checked(found[: form.n]) is None:
         return None

@@ -208,7 +208,8 @@ class LpReader:
 
     def _quadratic(self, sign: float, row: int | None) -> None:
         """[ 2 x ^ 2 + 4 x * y ], which the objective follows with / 2."""
-        model, terms = self.model, []
+        model = self.model
+        terms: list[tuple[int, int, float, int]] = []
         self._take()
         while self.token.text != "]":
             if terms and self.token.kind != "sign":

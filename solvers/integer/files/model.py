@@ -75,8 +75,11 @@ class Model:
         self.require_few_entries(line)
 
     def add_product(self, row: int, first: int, second: int, value: float, line: int) -> None:
-        for column, entry in zip(self.products, (row, first, second, value), strict=True):
-            column.append(entry)  # type: ignore[arg-type]
+        rows, firsts, seconds, values = self.products
+        rows.append(row)
+        firsts.append(first)
+        seconds.append(second)
+        values.append(value)
         self.require_few_entries(line)
 
     def add_condition(self, row: int, column: int, value: float, line: int) -> None:

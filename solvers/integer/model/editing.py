@@ -70,7 +70,7 @@ def no_worse_than(problem: IntegerProblem, x: Floats) -> IntegerProblem:
     sign = problem.sign
     value = problem.linear @ x + problem.pair_value @ (x[problem.pair_first] * x[problem.pair_second])
     return _appended(
-        with_row(problem, sign * problem.linear, -np.inf, sign * value),
+        with_row(problem, sign * problem.linear, -np.inf, sign * float(value)),
         product_row=np.full(len(problem.pair_value), len(problem.row_names)),
         product_first=problem.pair_first,
         product_second=problem.pair_second,
@@ -107,7 +107,9 @@ def excluding(problem: IntegerProblem, x: Floats) -> IntegerProblem:
         when_column=problem.n + np.arange(count),
         when_value=np.ones(count),
     )
-    return with_row(switched, np.concatenate((away, np.zeros(problem.n - n), np.ones(count))), away @ x + 1, np.inf)
+    return with_row(
+        switched, np.concatenate((away, np.zeros(problem.n - n), np.ones(count))), float(away @ x) + 1, np.inf
+    )
 
 
 def linear_program_at(problem: IntegerProblem, x: Floats) -> IntegerProblem:

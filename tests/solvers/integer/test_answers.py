@@ -69,10 +69,10 @@ def test_only_optimal_duals_pass_the_check(dual, passes):
 def test_a_long_conflict_leads_with_the_row_that_ties_it_together(kind):
     variables = {f"x{j}": (kind, 0, None) for j in range(66)}
     rows = [(f"order{j}", {name: 1}, 1, None) for j, name in enumerate(variables)]
-    result = solve(model(variables, {}, [*rows, ("capacity", dict.fromkeys(variables, 1), None, 59.5)]))
+    result = solve(model(variables, {}, [*rows, ("capacity", dict.fromkeys(variables, 1), None, 65.5)]))
     assert result.conflict["constraints"] == [*(row[0] for row in rows), "capacity"]
     assert "Constraints: capacity, order0," in result.explanation
-    assert result.explanation.endswith("the upper limit of capacity must rise by 6.5, to 66.")
+    assert result.explanation.endswith("the upper limit of capacity must rise by 0.5, to 66.")
 
 
 def test_any_start_of_a_feasible_model_is_completed_or_repaired():

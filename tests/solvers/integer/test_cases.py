@@ -21,6 +21,6 @@ def test_small_awkward_models(case, method):
         start = case["body"].get("options", {}).get("initial_solution")
         result = solve(IntegerProblem.create(**body), method=method, initial_solution=start)
         assert result.status in expect["status"]
-        assert result.objective == pytest.approx(expect.get("objective"), rel=1e-12, abs=0)
+        assert result.objective == (expect.get("objective") and pytest.approx(expect["objective"], rel=1e-12, abs=0))
         text = result.explanation
     assert all(word in text for word in expect.get("mentions", ()))

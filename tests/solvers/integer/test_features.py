@@ -1,6 +1,5 @@
 """Indicators, quadratic rows, special ordered sets, further objectives and alternatives, against enumeration."""
 
-import copy
 import os
 
 import numpy as np
@@ -100,10 +99,16 @@ def unbounded_variables(rows, linear, **rest):
         (unbounded_variables([({"x": 1}, 3, 1)], {"x": 1, "y": 1e6}), ("unbounded", None)),
         (unbounded_variables([({"x": 1}, 3, 1), ({"w": 1}, -1, 0)], {"x": 1}), ("optimal", 3)),
         (unbounded_variables([({"x": 1}, -1, 1), ({"w": 1}, -1, 0)], {"x": 1}), ("infeasible", None)),
-        (unbounded_variables([({"x": 1, "w": -1}, 2)], {"x": 1}, sos=[{"type": 1, "variables": ["x", "w"]}]), ("optimal", 2)),
-        (unbounded_variables([({"x": 1}, 2)], {"x": 9, "w": 1}, sos=[{"type": 1, "variables": ["x", "w"]}]), ("unbounded", None)),
+        (
+            unbounded_variables([({"x": 1, "w": -1}, 2)], {"x": 1}, sos=[{"type": 1, "variables": ["x", "w"]}]),
+            ("optimal", 2),
+        ),
+        (
+            unbounded_variables([({"x": 1}, 2)], {"x": 9, "w": 1}, sos=[{"type": 1, "variables": ["x", "w"]}]),
+            ("unbounded", None),
+        ),
     ],
-)  # fmt: skip
+)
 def test_conditions_on_variables_without_bounds(body, expected):
     assert solved(body) == expected
 
@@ -208,20 +213,32 @@ def test_the_check_agrees_with_enumeration():
 @pytest.mark.parametrize(
     ("change", "pointer", "words"),
     [
-        ({"constraints": [{"terms": {}, "when": {"variable": "x", "equals": 1}}]}, "/constraints/0/when/variable", "binary"),
-        ({"constraints": [{"terms": {}, "when": {"variable": "y", "equals": 2}}]}, "/constraints/0/when/equals", "0 or 1"),
+        (
+            {"constraints": [{"terms": {}, "when": {"variable": "x", "equals": 1}}]},
+            "/constraints/0/when/variable",
+            "binary",
+        ),
+        (
+            {"constraints": [{"terms": {}, "when": {"variable": "y", "equals": 2}}]},
+            "/constraints/0/when/equals",
+            "0 or 1",
+        ),
         ({"constraints": [{"terms": {}, "when": "y"}]}, "/constraints/0/when", "object"),
         ({"constraints": [{"terms": {}}, {"upper": 1}]}, "/constraints/1/terms", "required"),
-        ({"constraints": [{"quadratic": [["x", "x", 1]]}, {"quadratic": [["x", "q", 1]]}]}, "/constraints/1/quadratic/0/1", "'q'"),
+        (
+            {"constraints": [{"quadratic": [["x", "x", 1]]}, {"quadratic": [["x", "q", 1]]}]},
+            "/constraints/1/quadratic/0/1",
+            "'q'",
+        ),
         ({"sos": [{"type": 3, "variables": []}]}, "/sos/0/type", "1 or 2"),
         ({"sos": [{"type": 1, "variables": ["x", "w", "x"]}]}, "/sos/0/variables/2", "already"),
         ({"then": [{"linear": {"q": 1}}]}, "/then/0/linear/q", "'q'"),
         ({"then": [{"linear": {}, "sense": "up"}]}, "/then/0/sense", "min, max"),
     ],
-)  # fmt: skip
+)
 def test_faults_name_their_place(change, pointer, words):
     with pytest.raises(InvalidInput) as refusal:
-        IntegerProblem.create(**copy.deepcopy(unbounded_variables([], {})) | change)
+        IntegerProblem.create(**unbounded_variables([], {}) | change)
     assert refusal.value.faults[0].pointer == pointer
     assert words in refusal.value.faults[0].detail
 
