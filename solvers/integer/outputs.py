@@ -52,7 +52,8 @@ def _sol_refusal(problem: IntegerProblem) -> str | None:
 
 
 def _xlsx(problem: IntegerProblem, result: dict[str, Any]) -> bytes:
-    return xlsx_bytes(sheets(problem, result["solution"]))
+    tables = sheets(problem, result["solution"])
+    return xlsx_bytes(tables if problem.row_names else {"Solution": tables["Solution"]})
 
 
 def _rows(problem: IntegerProblem, result: dict[str, Any]) -> bytes:
