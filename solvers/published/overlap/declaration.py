@@ -20,8 +20,8 @@ MAX_WEIGHT = 1e12
 def _refusal(problem: TspProblem | IntegerProblem, options: Options) -> str | None:
     if isinstance(problem, TspProblem):
         return too_many(problem.n, MAX_CITIES, "cities") or not_a_plain_cycle(problem) or not_plain_distances(problem)
-    if problem.row_names:
-        return "It takes only a QUBO, and this has constraints."
+    if problem.row_names or problem.features:
+        return f"It takes only a QUBO, and this has {[*problem.features, 'constraints'][0]}."
     if not problem.is_qubo:
         bits = problem.whole & (np.ceil(problem.lower) == 0) & (np.floor(problem.upper) == 1)
         return f"It takes only a QUBO, and {problem.names[int(np.argmin(bits))]} is not a free binary variable."

@@ -51,6 +51,8 @@ def _refusal(problem: TransportationProblem | NetworkProblem | IntegerProblem, o
         return not_a_plain_table(problem, MAX_CELLS, MAX_RANGE) or _table_refusal(problem, given)
     if given["network"] == "continuous":
         return "The continuous network is defined only for transportation; quantized and binary take integer programs."
+    if problem.features:
+        return f"It takes no {problem.features[0]}."
     return _size_refusal(problem) or _variable_refusal(problem) or _coding_refusal(problem, given)
 
 
