@@ -156,6 +156,7 @@ def test_a_smaller_shortfall_outranks_a_lower_objective(scripted, monkeypatch):
 
 def test_a_type_that_repairs_starts_is_given_an_infeasible_one(scripted, monkeypatch):
     monkeypatch.setattr(TspProblem, "repairs_starts", True)
+    monkeypatch.delattr(TspProblem, "read_start")  # which would complete the tour
     runs = []
     assert scripted(runs.append, initial_solution={"tour": [0, 2]}).status is Status.NO_SOLUTION
     assert runs[0].start.tolist() == [0, 2]
