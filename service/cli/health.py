@@ -20,11 +20,10 @@ def _api_answers(settings: Settings) -> bool:
 def _worker_is_warm(settings: Settings) -> bool:
     from redis import RedisError
 
-    from service.jobs.connection import connect
     from service.jobs.store import JobStore
 
     try:
-        workers = JobStore(connect(settings.redis_url)).warm_workers()
+        workers = JobStore.of(settings).warm_workers()
     except (RedisError, ValueError) as error:
         raise OSError(f"Redis cannot be asked ({type(error).__name__})") from None
     return any(name.startswith(f"{socket.gethostname()}-") for name in workers)

@@ -12,9 +12,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
+from urllib.parse import quote
 
 from service.runtime.settings import StartupError
 
+SOCKET = "redis.sock"
 MAX_SOCKET_PATH_LENGTH = 100  # bytes; the kernel allows little more
 ORPHAN_SECONDS = 20.0
 
@@ -38,10 +40,18 @@ def hold(path: Path) -> Iterator[DataFolder]:
         if not _try_lock(own):
             raise StartupError(f"Another `tourflow serve` is using {path}. Stop it, or pass another --data-dir.")
         _outlast_orphan(redis, path)
-        socket = path / "redis.sock"
+        socket = link = path / SOCKET
+        link.unlink(missing_ok=True)
         if len(os.fsencode(socket)) > MAX_SOCKET_PATH_LENGTH:
-            socket = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tourflow-"))) / socket.name
+            socket = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tourflow-"))) / SOCKET
+            link.symlink_to(socket)
+            stack.callback(link.unlink, missing_ok=True)
         yield DataFolder(path, socket, redis.fileno())
+
+
+def redis_url(path: Path) -> str:
+    """Where the Redis of the `serve` on this folder listens."""
+    return f"unix://{quote(str((path.expanduser() / SOCKET).resolve()))}"
 
 
 def _try_lock(file: IO[str]) -> bool:

@@ -1,8 +1,9 @@
-"""Finding or installing a Redis server, and the command that runs it on a data folder."""
+"""The Redis of `serve`: finding or installing it, running it on a data folder, and mending its log."""
 
 from __future__ import annotations
 
 import fcntl
+import shlex
 import shutil
 import subprocess
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from pathlib import Path
 
 from service.jobs.connection import OLDEST_VERSION
 from service.runtime.settings import StartupError
+from service.serve.append_only_log import cut, find_damage
 from service.serve.conda import CHANNEL, install_package
 from solvers import cache_root
 
@@ -27,6 +29,7 @@ def server_command(program: str, folder: Path, socket: Path) -> list[str]:
         "logfile": str(folder / "redis.log"),
         "loglevel": "warning",
         "appendonly": "yes",
+        "aof-load-truncated": "no",  # Redis would cut a torn end silently; `mend` keeps it, and says what it held
         "save": "",
         "maxmemory-policy": "noeviction",
     }
@@ -54,6 +57,23 @@ def find_server(say: Callable[[str], None] = print) -> str:
             "(`apt install redis-server`, `dnf install valkey` or `brew install valkey`), or pass --redis-url."
         ) from None
     return str(prefix / "bin" / PACKAGE)
+
+
+def mend(folder: Path, say: Callable[[str], None]) -> bool:
+    """After Redis has failed, cut a torn end from its log. False if there is none; other damage is refused."""
+    try:
+        if (damage := find_damage(folder)) is None:
+            return False
+        if not damage.is_torn_end:
+            raise StartupError(
+                f"{damage}, and whole writes follow, so this is no torn end. Nothing was changed. To go back to the "
+                f"state before the damage, with a copy kept of all that follows it, run\n"
+                f"  tourflow repair --data-dir {shlex.quote(str(folder))}"
+            )
+        say(f"Redis's log has a torn end, as after a crash or a power cut. {cut(damage)}")
+    except OSError as error:
+        raise StartupError(f"Cannot mend Redis's log in {folder}: {error}") from None
+    return True
 
 
 def _is_recent(program: str) -> bool:
