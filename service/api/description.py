@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Iterator
 from importlib.resources import files
 from typing import Any
 
-from flask import Blueprint, Flask, Response, send_from_directory
+import orjson
+from flask import Blueprint, Flask, Response, request, send_from_directory
 from flask_smorest import Api
 
 from service import __version__
 from service.api.context import json_response
+from service.api.documenting import default_in_words
 from service.intake.fields import component
 from service.intake.schemas import ENVELOPES, FROM_JOB, OPTIONS
+from service.jobs.records import dumps
 from solvers import KINDS, Kind, schema
 
 _SWAGGER_UI = str(files("flask_swagger_ui") / "dist")
@@ -86,12 +91,44 @@ def _add_schemas(api: Api, kind: Kind) -> None:
         components.schema(from_job.__name__, schema=from_job)
 
 
+def _for_generators(document: dict[str, Any]) -> dict[str, Any]:
+    """The document as generated clients need it: no defaults, no unused schemas, and responses open to new fields."""
+    document = orjson.loads(dumps(document))  # a copy in which no two places share an object
+    schemas, paths = document["components"]["schemas"], document["paths"]
+    for part in _reached(paths, schemas):
+        if not isinstance(part.get("default", {}), dict):  # else it is a field of that name
+            part["description"] = f"{part.get('description', '')} {default_in_words(part.pop('default'))}"
+    for part in _reached([each["responses"] for each in _reached(paths, {}) if "operationId" in each], schemas):
+        if part.get("additionalProperties") is False:
+            del part["additionalProperties"]
+    used = {part["$ref"].rpartition("/")[2] for part in _reached(paths, schemas) if "$ref" in part}
+    document["components"] = {
+        "schemas": {name: each for name, each in schemas.items() if name in used},
+        "securitySchemes": document["components"]["securitySchemes"],
+    }
+    return document
+
+
+def _reached(start: Any, schemas: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Every object but examples within `start`, and within the `schemas` that it refers to, directly or not."""
+    waiting, unvisited = [start], dict(schemas)
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, list):
+            waiting += part
+        elif isinstance(part, dict):
+            yield part
+            waiting += [value for key, value in part.items() if key != "example"]
+            waiting.append(unvisited.pop(part.get("$ref", "").rpartition("/")[2], None))
+
+
 def _routes(api: Api) -> Blueprint:
     blueprint = Blueprint("description", __name__)
+    document = functools.cache(lambda: _for_generators(api.spec.to_dict()))
 
     @blueprint.get("/openapi.json")
     def specification() -> Response:
-        return json_response(api.spec.to_dict())
+        return json_response(document() | {"servers": [{"url": request.script_root or "/"}]})
 
     @blueprint.get("/docs")
     def browser() -> Response:

@@ -31,12 +31,16 @@ def answer(description: str, schema: Any, media_type: str = "application/json", 
     return {"description": description, "content": {media_type: content}, **more}
 
 
+def default_in_words(default: object) -> str:
+    """In a schema, it would be sent by /docs and generated clients, and clash with the same option elsewhere."""
+    return f"Default: `{str(default).lower()}`."
+
+
 def in_query(parameter: Parameter, name: str | None = None) -> dict[str, Any]:
     schema = parameter.json_schema()
     description = schema.pop("description")
-    # A default in the schema would be sent by /docs, and clash with the same option in the body.
     if (default := schema.pop("default", None)) is not None:
-        description += f" Default: `{str(default).lower()}`."
+        description += f" {default_in_words(default)}"
     return {"name": name or parameter.name, "in": "query", "description": description, "schema": schema}
 
 

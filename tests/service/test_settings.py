@@ -13,6 +13,16 @@ def test_settings_and_limits_come_from_the_environment():
     assert (settings.limits.cities, settings.host) == (5, "127.0.0.1")
 
 
+def test_the_link_that_kubernetes_sets_for_a_service_of_our_name_is_no_port():
+    assert Settings.load({"TOURFLOW_PORT": "tcp://10.96.0.12:80"}).port == 8000
+
+
+def test_origins_are_taken_as_browsers_send_them():
+    given = "HTTPS://App.example:443/, http://localhost:80, https://a.example:80, http://[::1]:3000"
+    sent = ("https://app.example", "http://localhost", "https://a.example:80", "http://[::1]:3000")
+    assert Settings.load({"TOURFLOW_CORS_ORIGINS": given}).cors_origins == sent
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -21,6 +31,9 @@ def test_settings_and_limits_come_from_the_environment():
         ("LEASE_SECONDS", "nan"),
         ("MAX_CELLS", "0"),
         ("API_KEYS", " , "),
+        ("CORS_ORIGINS", "app.example"),
+        ("CORS_ORIGINS", "https://app.example/planner"),
+        ("CORS_ORIGINS", "https://*.example"),
         ("ALLOW_VOLATILE_REDIS", "maybe"),
     ],
 )

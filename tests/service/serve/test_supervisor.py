@@ -62,6 +62,7 @@ def test_a_port_in_use_is_named(tmp_path):
     [
         (["serve", "--host", "0.0.0.0"], {}, "TOURFLOW_API_KEYS"),
         (["api"], {"published_on": "0.0.0.0"}, "TOURFLOW_API_KEYS"),
+        (["api"], {"cors_origins": "*"}, "any web page"),
         (["worker"], {}, "--redis-url"),
         (["api", "--redis-url", "localhost"], {}, "not a valid"),
     ],
