@@ -14,18 +14,19 @@ x-tourflow: &tourflow
   env_file:
     - path: .env
       required: false
-  depends_on:
-    redis:
-      condition: service_healthy
+  # Each role waits for Redis itself, however long a large store takes to load.
+  depends_on: [redis]
 
 services:
   api:
     <<: *tourflow
     command: [tourflow, api]
     environment:
-      TOURFLOW_REDIS_URL: redis://redis:6379
+      TOURFLOW_REDIS_URL: ${TOURFLOW_REDIS_URL:-redis://redis:6379}
       TOURFLOW_HOST: 0.0.0.0
       TOURFLOW_PORT: "8000"
+      # Other containers call it as http://api:8000.
+      TOURFLOW_ALLOWED_HOSTS: api,${TOURFLOW_ALLOWED_HOSTS:-}
       # The API refuses to start without API keys if this is not a loopback address.
       TOURFLOW_PUBLISHED_ON: ${TOURFLOW_PUBLISHED_ON:-127.0.0.1}
     ports:
@@ -40,7 +41,7 @@ services:
     <<: *tourflow
     command: [tourflow, worker]
     environment:
-      TOURFLOW_REDIS_URL: redis://redis:6379
+      TOURFLOW_REDIS_URL: ${TOURFLOW_REDIS_URL:-redis://redis:6379}
       TOURFLOW_WORKERS: ${TOURFLOW_WORKERS:-2}
     volumes:
       - kernels:/var/cache/tourflow

@@ -33,6 +33,12 @@ def test_only_the_api_is_published_and_only_on_loopback(services):
     assert all("healthcheck" in each and "container_name" not in each for each in services.values())
 
 
+def test_compose_overrides_no_setting_of_the_env_file_but_the_inner_address():
+    for service in yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"].values():
+        fixed = {name for name, value in service.get("environment", {}).items() if f"${{{name}:-" not in value}
+        assert fixed <= {"TOURFLOW_HOST", "TOURFLOW_PORT"}
+
+
 def test_the_compose_commands_solve_a_job(services, tmp_path):
     redis_port, api = free_port(), Caller()
     api.url = f"http://127.0.0.1:{(api_port := free_port())}"
@@ -67,6 +73,7 @@ def test_the_compose_commands_solve_a_job(services, tmp_path):
             stack.enter_context(started).wait_for_output(sign)
             until(lambda name=name: healthy(name), what=f"a healthy {name}")
         assert api.solve("transportation", FOUR_BY_FIVE)["result"]["objective"] == FOUR_BY_FIVE_COST
+        assert api.get("/v1/jobs", headers={"Host": "api:8000"}).ok
 
 
 def built_wheel(project, folder):
