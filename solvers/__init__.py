@@ -27,7 +27,7 @@ from solvers.driver.files import JsonBody, json_document, read_file, read_input,
 from solvers.driver.formats import file_parameters
 from solvers.driver.multistart import MultiStart, Progress
 from solvers.driver.options import initial_answer, require_options_within, resolve_options
-from solvers.driver.registry import KINDS, METHODS, methods_for, register, warm
+from solvers.driver.registry import KINDS, METHODS, methods_for, register, warm, warm_ups
 from solvers.driver.resumption import Resumption
 from solvers.driver.solve import solve
 from solvers.integer.model.problem import IntegerProblem
@@ -102,4 +102,5 @@ __all__ = [
     "shown",
     "solve",
     "warm",
+    "warm_ups",
 ]

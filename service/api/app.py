@@ -22,7 +22,7 @@ def create_app(settings: Settings) -> Flask:
     app.register_blueprint(web.blueprint)
     errors.register(app)
     app.before_request(_start_clock)
-    app.before_request(access.admit)
+    access.register(app, settings)
     app.after_request(_finish)
     return app
 

@@ -10,7 +10,14 @@ import click
 from service import __version__
 
 # Imported on use, so that each role loads only what it needs.
-_COMMANDS = {"serve": "roles", "api": "roles", "worker": "roles", "solve": "solve", "health": "health"}
+_COMMANDS = {
+    "serve": "roles",
+    "api": "roles",
+    "worker": "roles",
+    "solve": "solve",
+    "health": "health",
+    "repair": "store",
+}
 
 
 class _Commands(click.Group):
