@@ -57,6 +57,21 @@ HIGHS = replace(
 SCIP = replace(BRANCH_AND_CUT, name="scip", summary="SCIP alone, on one thread. It takes every model.")
 
 
+def _cp_sat_refusal(problem: IntegerProblem) -> str | None:
+    if len(problem.pair_value) and standard_form(problem).quadratic:
+        return "It takes no quadratic objective."
+    return _quadratic_row_refusal(problem)
+
+
+CP_SAT = replace(
+    BRANCH_AND_CUT,
+    name="cp-sat",
+    summary="OR-Tools' CP-SAT alone, for linear models. It is strong on scheduling, and weak on continuous variables.",
+    iteration="One conflict.",
+    refusal=lambda problem, options: _cp_sat_refusal(problem),
+)
+
+
 def local_search_refusal(problem: IntegerProblem) -> str | None:
     """Why local search cannot take a model, or None if it can."""
     fixed = (problem.lower == problem.upper) & ~problem.semi
@@ -85,4 +100,4 @@ LOCAL_SEARCH = Method(
     refusal=lambda problem, options: local_search_refusal(problem),
 )
 
-METHODS: tuple[Method, ...] = (BRANCH_AND_CUT, HIGHS, SCIP, LOCAL_SEARCH)
+METHODS: tuple[Method, ...] = (BRANCH_AND_CUT, HIGHS, SCIP, CP_SAT, LOCAL_SEARCH)

@@ -13,6 +13,7 @@ from solvers.core.run import Outcome
 from solvers.integer.convexity import is_convex
 from solvers.integer.exact import cleaning, highs_engine, lasting_threads, scip_engine
 from solvers.integer.exact.conflict import infeasible, plain_contradiction
+from solvers.integer.exact.equilibration import is_wide, solve_equilibrated
 from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.exact.rescaling import MAX_VALUE, Rescaled, likely_sizes
 from solvers.integer.exact.subproblem import solve_briefly
@@ -118,6 +119,13 @@ def _settle(reporter: Reporter, pause: Callable[[], bool]) -> EngineResult:
         return EngineResult(Status.OPTIMAL)
     if smooth and method == HIGHS.name:
         return EngineResult(None, failure=None if reporter.run.budget.exhausted() else "HiGHS's optimum is not exact.")
+    if not (form.whole.any() or _is_for_scip(reporter)) and is_wide(form):
+        reporter.run.details["engine"] = "HiGHS"
+        result = solve_equilibrated(form, reporter.run)
+        if result.values is not None:
+            cleaning.offer(reporter.of("HiGHS"), result.values)
+        if result.status is Status.OPTIMAL and reporter.closes(result.bound):
+            return result
     result = _search(form, reporter, pause, tight=False)
     if result.failure or (result.status is Status.OPTIMAL and not reporter.closes(result.bound, result.slack)):
         reporter.run.details["tightened"] = True

@@ -30,6 +30,12 @@ def offer(reporter: Reporter, values: Floats) -> None:
             return
 
 
+def offer_completed(reporter: Reporter, values: Floats) -> None:
+    """Offer a point whose continuous variables may be far from their best."""
+    point = _completed(reporter, values, 0.0)
+    offer(reporter, values if point is None else point)
+
+
 def _mended(reporter: Reporter, values: Floats) -> Iterator[Floats | None]:
     yield _completed(reporter, values, 0.0)
     yield values

@@ -53,7 +53,7 @@ def solved(body, **options):
     ("features", "method"),
     [
         *((features, "auto") for features in FEATURES),
-        *(("when sos", method) for method in ("highs", "scip")),
+        *(("when sos", method) for method in ("highs", "scip", "cp-sat")),
     ],
 )
 def test_each_feature_gives_the_enumerated_verdict(features, method):

@@ -125,3 +125,27 @@ problem = model(dict.fromkeys("xy", ("continuous", 0, 3)), {}, [], [["x", "y", -
 print(solve(problem, method="branch-and-cut", time_limit=0.2).stop_reason)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=60) == "time_limit\n"
+
+
+def test_a_linear_program_keeps_its_optimum_and_duals_in_any_units():
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        matrix, cost = random.integers(-5, 9, (4, 5)) * (random.random((4, 5)) < 0.8), random.integers(-9, 9, 5)
+        limits, (i, j), results = matrix @ random.uniform(0, 5, 5), np.nonzero(matrix), []
+        for spread in (0, 10):
+            row, unit = (10.0 ** random.integers(-spread, spread + 1, count) for count in matrix.shape)
+            problem = IntegerProblem.from_arrays(
+                **{
+                    "names": list("abcde"),
+                    "types": [0] * 5,
+                    "lower": [0] * 5,
+                    "upper": 10 * unit,
+                    "linear": cost / unit,
+                },
+                **{"row_lower": (limits - 1) * row, "row_upper": limits * row},
+                entries=(i, j, matrix[i, j] * row[i] / unit[j]),
+            )
+            results.append(exact(problem))
+        plain, scaled = results
+        assert (scaled.status, scaled.objective) == ("optimal", pytest.approx(plain.objective)), seed
+        assert "duals" in scaled.solution, seed
