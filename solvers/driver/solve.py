@@ -65,7 +65,7 @@ def solve(
     if problem.awaits_roads:
         raise InvalidInput("The library calls no road server. Use the service, or give a matrix.", "/roads")
     options = resolve_options(problem, replace(options or Options(), **overrides))
-    warm(options.method, problem.kind)
+    warm(options.method, problem.kind, problem)
     stop = threading.Event()
     search = MultiStart(
         problem, options, started=budget.clock() - spent, ceiling=ceiling, cancel=stop, known_bound=known_bound
