@@ -26,15 +26,16 @@ def highs_alone(problem: IntegerProblem, seconds: float = np.inf) -> float | Non
 
 
 def scip_alone(problem: IntegerProblem, seconds: float) -> float | None:
-    """For binary models. Building the model is not counted against SCIP."""
+    """Building the model is not counted against SCIP."""
     model = Model()
     model.hideOutput()
     model.setParam("limits/time", seconds)
-    x = [model.addVar(vtype="B") for _ in problem.names]
-    for i, ends in enumerate(zip(problem.row_lower, problem.row_upper, strict=True)):
+    ends = np.clip((problem.lower, problem.upper), -model.infinity(), model.infinity()).tolist()
+    x = [model.addVar("", "I" if whole else "C", *bounds) for whole, *bounds in zip(problem.whole, *ends, strict=True)]
+    for i, limits in enumerate(zip(problem.row_lower, problem.row_upper, strict=True)):
         entries = range(problem.row_start[i], problem.row_start[i + 1])
         total = quicksum(problem.row_value[k] * x[problem.row_column[k]] for k in entries)
-        lower, upper = np.clip(ends, -model.infinity(), model.infinity()).tolist()
+        lower, upper = np.clip(limits, -model.infinity(), model.infinity()).tolist()
         model.addCons(lower <= (total <= upper))
     objective = quicksum(cost * each for cost, each in zip(problem.linear.tolist(), x, strict=True))
     if len(problem.pair_value):
@@ -46,7 +47,30 @@ def scip_alone(problem: IntegerProblem, seconds: float) -> float | None:
     model.optimize()
     if not model.getNSols():
         return None
-    return problem.check(np.rint([model.getVal(each) for each in x])).objective
+    return problem.check(np.array([model.getVal(each) for each in x])).objective
+
+
+def cp_sat_alone(problem: IntegerProblem, seconds: float, all_whole: bool = False) -> float | None:
+    """Through OR-Tools' own conversion of a linear model. With `all_whole`, it is told that every variable is whole."""
+    from ortools.linear_solver import pywraplp
+
+    solver = pywraplp.Solver.CreateSolver("SAT")
+    solver.SetNumThreads(1)
+    solver.SetTimeLimit(int(1000 * seconds))
+    columns = zip(problem.lower.tolist(), problem.upper.tolist(), (problem.whole | all_whole).tolist(), strict=True)
+    x = [solver.Var(*column, "") for column in columns]
+    rows = [
+        solver.Constraint(*ends) for ends in zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
+    ]
+    for i, j, value in zip(problem.row_of_entry, problem.row_column, problem.row_value.tolist(), strict=True):
+        rows[i].SetCoefficient(x[j], value)
+    for variable, cost in zip(x, problem.linear.tolist(), strict=True):
+        solver.Objective().SetCoefficient(variable, cost)
+    solver.Objective().SetOptimizationDirection(problem.sense == "max")
+    settings = pywraplp.MPSolverParameters()
+    settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, 0.0)
+    found = solver.Solve(settings) in (solver.OPTIMAL, solver.FEASIBLE)
+    return solver.Objective().Value() + problem.constant if found else None
 
 
 def dwave_annealer(problem: IntegerProblem, sweeps: int, reads: int) -> tuple[float, float]:

@@ -10,9 +10,5 @@ from solvers.integer.methods import CP_SAT
 from solvers.integer.model.problem import IntegerProblem
 
 
-def warm() -> None:
-    """There is nothing to compile, and importing this module has loaded the engines."""
-
-
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
     return stages.solve(problem, run, cp_sat_engine.prove if run.method == CP_SAT.name else branch_and_cut.prove)

@@ -102,7 +102,7 @@ def has_whole_vertices(form: StandardForm) -> bool:
 
 
 def are_differences(form: StandardForm) -> bool:
-    """True if no row has more than two continuous variables, and some choice of their signs makes each pair opposite."""
+    """True if no row has over two continuous variables, and some choice of their signs makes each pair opposite."""
     return _is_balanced(form, form.row_of_entry, form.row_column, form.n)
 
 
