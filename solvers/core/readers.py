@@ -103,6 +103,10 @@ class NameOrIndex(Parameter):
         return value if type(value) is int else super().validated(value, pointer)
 
 
+class SeveralInstances(InvalidInput):
+    """Files that came together are not parts of one instance."""
+
+
 class Reading:
     """One instance being read: the type asked for, the limits, the caller's parameters, and the warnings so far."""
 
@@ -118,10 +122,15 @@ class Reading:
         self._declared = {each.name: each for each in declared}
         self._given = {name: self._validated(name, value) for name, value in (given or {}).items() if value is not None}
         self.unused = set(self._given)
+        # What has been found so far, for a preview.
+        self.applicable: set[str] = set()  # parameters
+        self.recognised: tuple[str, Format] | None = None  # the problem type and the format
+        self.sheets: list[Any] = []  # each `Sheet`, with the main one first
 
     def parameter(self, name: str) -> Any:
         """A parameter's value, or None. Asking for it says that it applies to this file."""
         self.unused.discard(name)
+        self.applicable.add(name)
         return self._given.get(name)
 
     def peek(self, name: str) -> Any:

@@ -17,7 +17,7 @@ from solvers.core import values
 from solvers.core.errors import InvalidInput, Unreadable, shown
 from solvers.core.limits import Limits
 from solvers.core.problem import Problem
-from solvers.core.readers import JsonFormat, Reading, TextFormat, faults_in
+from solvers.core.readers import JsonFormat, Reading, SeveralInstances, TextFormat, faults_in
 from solvers.driver.arrays import npz_document
 from solvers.driver.documents import create_problem
 from solvers.driver.formats import Match, file_parameters, formats, json_format, table_readers, text_format
@@ -32,6 +32,8 @@ from solvers.reading.tables.workbook import workbook_sheets
 from solvers.reading.text import decoded
 from solvers.reading.upload import ZIP_MAGIC, Upload, too_large_unzipped, unzipped
 
+OPTIONS_NOT_APPLIED = "The file's options are no part of the instance, and were not applied."
+
 Vet = Callable[[Any], None]  # is shown a large body's `options`, so that it can refuse them before the parsing
 
 
@@ -39,6 +41,10 @@ class JsonBody(dict[str, Any]):
     """An object in Tourflow's own JSON, not yet validated."""
 
     warnings: Sequence[str] = ()  # from decoding it
+
+
+class UnusedParameter(InvalidInput):
+    """A parameter does not apply to the file."""
 
 
 def read_file(path: str | PathLike[str], kind: str | None = None, **parameters: Any) -> Problem[Any]:
@@ -59,14 +65,17 @@ def read_instance(
 
     Raises `InvalidInput`, or its kinds `Unreadable` and `TooLarge`. A parameter that does not apply is refused.
     """
-    reading = _reading(kind, parameters, limits)
+    return read_with(start_reading(kind, parameters, limits), uploads)
+
+
+def read_with(reading: Reading, uploads: Sequence[Upload]) -> Problem[Any]:
     content = _read(uploads, reading)
     if isinstance(content, Problem):
         return content
     with faults_in(uploads[0].name or uploads[0].field):
-        problem = create_problem(content, kind, ["options"])
+        problem = create_problem(content, reading.kind, ["options"])
         if content.get("options"):
-            reading.warn("The file's options are no part of the instance, and were not applied.")
+            reading.warn(OPTIONS_NOT_APPLIED)
         return _finished(problem, "JSON", reading, keeps_pointers=True)
 
 
@@ -76,7 +85,7 @@ def read_input(
     """Like `read_instance`, but Tourflow's own JSON is only parsed: a request holds more than its instance."""
     if all(not each.data or each.data.isspace() for each in uploads):
         raise Unreadable("The body is empty. Send an instance as JSON, or a file: curl --data-binary @FILE.")
-    reading = _reading(kind, parameters, limits)
+    reading = start_reading(kind, parameters, limits)
     content = _read(uploads, reading, partial(require_options_within, limits=limits))
     if reading.unused:
         name = min(reading.unused)
@@ -116,7 +125,7 @@ def read_solution_file(upload: Upload, problem: Problem[Any], limits: Limits) ->
         return solution or reader.from_table(delimited_sheet(text, upload, reading), problem, reading)
 
 
-def _reading(kind: str | None, parameters: Mapping[str, Any], limits: Limits) -> Reading:
+def start_reading(kind: str | None, parameters: Mapping[str, Any], limits: Limits) -> Reading:
     if kind is not None:
         values.choice(kind, "", KINDS)
     reading = Reading(limits, kind, parameters, file_parameters())
@@ -136,7 +145,6 @@ def _read(uploads: Sequence[Upload], reading: Reading, vet_options: Vet | None =
     most = max((reader.max_files for reader in table_readers().values()), default=1)
     if not 1 <= len(uploads) <= most:
         raise InvalidInput(f"Send one file, or up to {most} tables; found {len(uploads)}.")
-    sheets: list[Sheet] = []
     room = reading.limits.body_bytes
     for upload in uploads:
         with faults_in(upload.name or upload.field):
@@ -146,10 +154,10 @@ def _read(uploads: Sequence[Upload], reading: Reading, vet_options: Vet | None =
             content = _read_upload(replace(upload, data=data), reading, len(uploads) == 1, vet_options)
         if not isinstance(content, list):
             return content
-        sheets += content
+        reading.sheets += content
     with faults_in(uploads[0].name if len(uploads) == 1 else ""), reading.without_pointers():
         reading.parameter("format")
-        format, problem = read_tables(sheets, reading)
+        format, problem = read_tables(reading.sheets, reading)
         return _finished(problem, format.noun, reading)
 
 
@@ -186,15 +194,20 @@ def _read_upload(
     if not (match and isinstance(match.format, TextFormat)):
         return [delimited_sheet(text, upload, reading)]
     _require_alone(alone)
-    match.require_kind(reading.kind)
-    reading.parameter("format")
+    _recognise(match, reading)
     with reading.without_pointers():
         return _finished(match.format.read(text, reading), match.format.noun, reading)
 
 
+def _recognise(match: Match, reading: Reading) -> None:
+    match.require_kind(reading.kind)
+    reading.parameter("format")
+    reading.recognised = match
+
+
 def _require_alone(alone: bool) -> None:
     if not alone:
-        raise InvalidInput("This file is a whole instance, so send it alone. Only tables come as several files.")
+        raise SeveralInstances("This file is a whole instance, so send it alone. Only tables come as several files.")
 
 
 def _read_document(document: Any, asked: Match | None, reading: Reading) -> Problem[Any] | JsonBody:
@@ -208,15 +221,14 @@ def _read_document(document: Any, asked: Match | None, reading: Reading) -> Prob
         return body
     if not (isinstance(match.format, JsonFormat) and match.format.recognise(document)):
         raise InvalidInput(f"This is not {match.format.noun}.", parameter="format")
-    match.require_kind(reading.kind)
-    reading.parameter("format")
+    _recognise(match, reading)
     return _finished(match.format.read(document, reading), match.format.noun, reading)
 
 
 def _finished(problem: Problem[Any], noun: str, reading: Reading, keeps_pointers: bool = False) -> Problem[Any]:
     if reading.unused:
         name = min(reading.unused)
-        raise InvalidInput(f"{name} does not apply to this file, which was read as {noun}.", parameter=name)
+        raise UnusedParameter(f"{name} does not apply to this file, which was read as {noun}.", parameter=name)
     with nullcontext() if keeps_pointers else reading.without_pointers():
         problem.require_within(reading.limits)
     return replace(problem, warnings=[*reading.warnings, *problem.warnings])

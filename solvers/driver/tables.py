@@ -7,7 +7,7 @@ from typing import Any
 
 from solvers.core.errors import InvalidInput, Unreadable, shown, some_of
 from solvers.core.problem import Problem
-from solvers.core.readers import Format, Reading
+from solvers.core.readers import Format, Reading, SeveralInstances
 from solvers.driver.formats import Match, column_roles, formats, table_readers
 from solvers.driver.registry import KINDS
 from solvers.reading.tables.headings import parse_columns
@@ -25,6 +25,8 @@ def read_tables(sheets: Sequence[Sheet], reading: Reading) -> tuple[Format, Prob
     kind, layout = _main_layout(sheets, reading)
     Match(kind, layout.format).require_kind(reading.kind)
     used = [table.sheet for table in (layout.table, *layout.supporting)]
+    reading.recognised = kind, layout.format
+    reading.sheets = [*used, *(sheet for sheet in sheets if sheet not in used and not sheet.in_workbook)]
     _pass_over([sheet for sheet in sheets if sheet not in used], reading)
     return layout.format, layout.problem()
 
@@ -49,7 +51,7 @@ def _main_layout(sheets: list[Sheet], reading: Reading) -> tuple[str, Layout]:
         files, in_workbook = [layout.table.sheet.file for _, layout in mains], mains[0][1].table.sheet.in_workbook
         advice = "Set sheet to the one to read." if in_workbook else "Send one."
         detail = f"Several tables could be the instance: {some_of(files)}. {advice}"
-        raise InvalidInput(detail, parameter="sheet" if in_workbook else None)
+        raise SeveralInstances(detail, parameter="sheet" if in_workbook else None)
     return mains[0]
 
 

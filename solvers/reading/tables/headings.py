@@ -13,6 +13,7 @@ from solvers.reading.tables.sheet import Row, Sheet
 
 MAX_HEADING_LENGTH = 80  # characters that are looked at
 MAX_HEADINGS = 500  # a list has no more columns than this; a wider table is a matrix
+NO_COLUMN = "none"  # in the parameter `columns`, for a role that no column is to have
 
 _PLACE = re.compile("(?:supply|demand) (?:point|node|site|location|center|centre|name|id)")
 _PLANT_TO_STORE = re.compile("(?:plant|factory|supplier) (?:warehouse|depot)", re.IGNORECASE)

@@ -17,7 +17,7 @@ TABLE_PARAMETERS = (
     DECIMAL,
     Parameter("separator", "string", None, "What separates cells.", choices=tuple(SEPARATORS)),
     Parameter("sheet", "string", None, "The workbook's sheet with the main table."),
-    Parameter("columns", "string", None, "Each role's column, by heading or by number from 1: name=Site,x=3,y=4."),
+    Parameter("columns", "string", None, "Each role's heading, number from 1, or none: name=Site,x=3,y=4,z=none."),
 )
 
 

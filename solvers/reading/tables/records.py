@@ -18,6 +18,7 @@ from solvers.reading.tables.cells import CellNumbers, looks_numeric
 from solvers.reading.tables.counts import count_records, require_short_names
 from solvers.reading.tables.headings import (
     COMMON,
+    NO_COLUMN,
     Vocabulary,
     candidates,
     is_total,
@@ -25,7 +26,7 @@ from solvers.reading.tables.headings import (
     parse_columns,
     single_columns,
 )
-from solvers.reading.tables.sheet import MAX_NOTES, Row, Sheet
+from solvers.reading.tables.sheet import MAX_NOTES, ColumnRoles, Row, Sheet
 
 BATCH_ROWS = 1_000  # rows turned into numbers at a time
 MAX_NAMED = 50  # unused columns in a warning
@@ -37,11 +38,14 @@ _NOTE = re.compile(r"#(?!\d)|//|\*|(?:source|notes?|generated|exported|printed|p
 class Table:
     """A sheet being read as part of an instance."""
 
-    def __init__(self, sheet: Sheet, reading: Reading, vocabulary: Vocabulary = COMMON) -> None:
+    def __init__(
+        self, sheet: Sheet, reading: Reading, vocabulary: Vocabulary = COMMON, *, takes_columns: bool = True
+    ) -> None:
         self.sheet, self.reading, self.vocabulary = sheet, reading, vocabulary
         self.numbers = CellNumbers(sheet, reading)
         self.used_roles: set[str] = set()
-        self.chosen = parse_columns(reading.peek("columns"))
+        self.takes_columns = takes_columns
+        self.chosen = parse_columns(reading.peek("columns")) if takes_columns else {}
 
     def header(self, required: Collection[str], optional: Collection[str] = ()) -> Header | None:
         """The first row that names all of the required roles."""
@@ -206,6 +210,7 @@ class Header:
         table = self.table
         columns = single_columns(table.sheet, self.row, self.found)
         table.used_roles.update(columns)
+        table.sheet.roles = ColumnRoles(self.row, columns, table.takes_columns)
         if len(set(columns.values())) < len(columns):
             raise InvalidInput("columns gives one column two roles.", parameter="columns")
         self._require_in_line(columns)
@@ -282,7 +287,7 @@ def require_chosen_used(tables: Sequence[Table]) -> None:
     """Each role in the `columns` parameter must have found its column."""
     used = set().union(*(table.used_roles for table in tables))
     for role, choice in tables[0].chosen.items():
-        if role not in used:
+        if role not in used and choice != NO_COLUMN:
             headings = [cell for table in tables for row in table.sheet.head[:5] for cell in row.cells[:100]]
             slip = "" if choice in headings else near_miss(choice, headings)
             raise InvalidInput(f"The table has no column {shown(choice)} to use as {role}.{slip}", parameter="columns")

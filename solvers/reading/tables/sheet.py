@@ -50,6 +50,14 @@ class Merge(NamedTuple):
     columns: range
 
 
+class ColumnRoles(NamedTuple):
+    """How a sheet was read as a list of records."""
+
+    headings: Row  # of empty cells, if it has none
+    columns: dict[str, int]  # by role
+    can_be_chosen: bool  # with the parameter `columns`
+
+
 @dataclass(eq=False)
 class Sheet:
     """Rows are produced afresh for each pass, so a large table is never held as text cells."""
@@ -63,6 +71,7 @@ class Sheet:
     is_named: bool = False  # by the parameter `sheet`
     long_cells: Callable[[], Iterable[tuple[int, str, int]]] = tuple  # a workbook's: line, column letters, length
     text: str | None = None  # a delimited file's, if each of its lines is a row
+    roles: ColumnRoles | None = None
 
     @cached_property
     def head(self) -> list[Row]:

@@ -11,7 +11,7 @@ from solvers.core.readers import Reading, TableReader
 from solvers.reading.tables.cells import is_value, looks_numeric
 from solvers.reading.tables.counts import count_records
 from solvers.reading.tables.grid import is_counting, without_titles
-from solvers.reading.tables.headings import COMMON, candidates, parse_columns
+from solvers.reading.tables.headings import COMMON, NO_COLUMN, candidates, parse_columns
 from solvers.reading.tables.sheet import HEAD_ROWS, Row, Sheet
 
 MAX_COLUMNS = 50  # that are looked at
@@ -40,7 +40,8 @@ def unrecognised(sheet: Sheet, reading: Reading, expected: str, readers: Sequenc
         return Unreadable(f"{detail} It begins {found}.", file=sheet.file or None, line=sheet.head[0].line)
     row = rows[0]
     for role, choice in parse_columns(reading.peek("columns")).items():
-        if not choice.isdigit() and all(choice.casefold() not in map(str.casefold, each.cells) for each in sheet.head):
+        is_heading = not choice.isdigit() and choice != NO_COLUMN
+        if is_heading and all(choice.casefold() not in map(str.casefold, each.cells) for each in sheet.head):
             detail = f"No column is headed {shown(choice)} to use as {role}.{near_miss(choice, row.cells)}"
             return sheet.fault(detail, row.line, parameter="columns")
     line, cells = rows[:2][-1]
