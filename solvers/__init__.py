@@ -27,6 +27,7 @@ from solvers.driver.files import JsonBody, json_document, read_file, read_input,
 from solvers.driver.formats import file_parameters
 from solvers.driver.multistart import MultiStart, Progress
 from solvers.driver.options import initial_answer, require_options_within, resolve_options
+from solvers.driver.preview import preview
 from solvers.driver.registry import KINDS, METHODS, methods_for, register, warm, warm_ups
 from solvers.driver.resumption import Resumption
 from solvers.driver.solve import solve
@@ -89,6 +90,7 @@ __all__ = [
     "methods_for",
     "near_miss",
     "pointer_to",
+    "preview",
     "read_file",
     "read_input",
     "read_instance",
