@@ -109,6 +109,7 @@ def to_result(problem: Problem[Any], verified: VerifiedRun, stop_reason: StopRea
         conflict=outcome.conflict,
         alternatives=_alternatives(problem, run, best) if run.solutions > 1 else None,
         warnings=[*problem.warnings, *run.warnings],
-        timing={"setup": round(setup, 6), "solve": round(elapsed - setup, 6)},
+        timing={"setup": round(setup, 6), "solve": round(elapsed - setup, 6)}
+        | ({"roads": round(problem.road_seconds, 6)} if problem.road_seconds else {}),
         convergence=Convergence(iterations=run.budget.iterations, details=as_json(run.details), trace=trace),
     )

@@ -7,6 +7,7 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 from solvers.core import budget
+from solvers.core.method import WarmUp
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Floats
@@ -44,13 +45,21 @@ MIN_PROGRESS = 0.1
 PROGRESS_SECONDS = 10.0
 
 
-def warm() -> None:
-    local_search.warm()
+def warm_ups(problem: IntegerProblem | None) -> list[WarmUp]:
+    return [local_search.warm] if problem is None or _may_search_locally(problem) else []
 
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
     run.method = BRANCH_AND_CUT.name
-    return stages.solve(problem, run, _search)
+    return stages.solve(problem, run, _search if _may_search_locally(problem) else _prove)
+
+
+def _may_search_locally(problem: IntegerProblem) -> bool:
+    return len(problem.pair_value) > 0 or sum(problem.sizes().values()) >= MIN_PORTFOLIO_SIZE
+
+
+def _prove(reporter: Reporter) -> Outcome:
+    return prove(reporter, _GapMonitor(reporter.run).stalled)
 
 
 def _search(reporter: Reporter) -> Outcome:
@@ -61,7 +70,7 @@ def _search(reporter: Reporter) -> Outcome:
             return _solve_qubo(reporter)
         if form.quadratic or (form.m and form.size >= MIN_PORTFOLIO_SIZE):
             return _Portfolio(reporter).solve()
-    return prove(reporter, _GapMonitor(run).stalled)
+    return _prove(reporter)
 
 
 def _seconds_to_plan_with(run: Run[Floats]) -> float:
