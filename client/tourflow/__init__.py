@@ -9,12 +9,14 @@ print(job.result.objective, job.result.solution["tour"])
 from tourflow.bodies import File
 from tourflow.client import Client, Kind
 from tourflow.errors import ApiError, ClientError, Unreachable
-from tourflow.records import Event, Job, JobFailed, JobOptions, Progress, Result
+from tourflow.records import Batch, Event, Job, JobFailed, JobOptions, Progress, Result
+from tourflow.sweep import Sweep
 
 __version__ = "0.1.0"  # of the service too
 
 __all__ = [
     "ApiError",
+    "Batch",
     "Client",
     "ClientError",
     "Event",
@@ -25,5 +27,6 @@ __all__ = [
     "Kind",
     "Progress",
     "Result",
+    "Sweep",
     "Unreachable",
 ]

@@ -23,8 +23,7 @@ def with_routes(fields: Mapping[str, Any]) -> dict[str, Any]:
     shape = len(fields.get("supply", ())), len(fields.get("demand", ()))
     if costs.shape != shape or (capacities is not None and np.shape(capacities) != shape):
         raise ValueError(f"costs and capacities need a row for each of {shape[0]} sources, of {shape[1]} sinks.")
-    columns = {"from": costs.row, "to": costs.col, "cost": as_array("costs", costs.data, fields.get("sense") == "max")}
-    columns["cost"] = np.where(np.isinf(columns["cost"]), np.nan, columns["cost"])
+    columns = {"from": costs.row, "to": costs.col, "cost": np.where(np.isinf(costs.data), np.nan, costs.data)}
     if hasattr(capacities, "tocoo"):
         limits = _entries(capacities)
         keys = (np.ravel_multi_index((each.row, each.col), shape) for each in (costs, limits))
@@ -32,12 +31,12 @@ def with_routes(fields: Mapping[str, Any]) -> dict[str, Any]:
         columns["capacity"] = np.full(costs.nnz, np.nan)
         columns["capacity"][routes] = limits.data[entries]
     elif capacities is not None:
-        columns["capacity"] = as_array("capacities", capacities, False)[costs.row, costs.col].astype(float)
+        columns["capacity"] = as_array(capacities)[costs.row, costs.col].astype(float)
     types = [(name, column.dtype) for name, column in columns.items()]
     return fields | {"routes": np.rec.fromarrays(list(columns.values()), types)}
 
 
-def as_array(name: str, value: Any, maximised: bool) -> NDArray[Any]:
+def as_array(value: Any, maximised: bool = False) -> NDArray[Any]:
     """A plain array, with NaN for what is masked or, in a sparse matrix, not stored."""
     if hasattr(value, "tocoo"):
         entries, value = _entries(value), np.full(value.shape, np.nan)
@@ -49,11 +48,7 @@ def as_array(name: str, value: Any, maximised: bool) -> NDArray[Any]:
         largest = max(int(array.max()), -int(array.min()))
         narrowest = np.min_scalar_type(-1 - min(largest, 2**62))
         return array.astype(narrowest) if narrowest.itemsize < array.itemsize else array
-    if array.dtype.kind == "f" and maximised:
-        return np.where(np.isinf(array), np.nan, array)
-    if array.dtype.kind == "f" and np.fmin.reduce(array, axis=None, initial=0) == -np.inf:
-        raise ValueError(f"{name} holds minus infinity, which has no meaning there.")
-    return array
+    return np.where(np.isinf(array), np.nan, array) if array.dtype.kind == "f" and maximised else array
 
 
 def npz(arrays: Mapping[str, NDArray[Any]], json: bytes) -> bytes:

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import os
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import orjson
 from urllib3 import encode_multipart_formdata
+
+from tourflow.infinities import require_meaningful
+
+ARCHIVE = "application/octet-stream"
 
 FilePath = str | os.PathLike[str]
 
@@ -33,9 +39,11 @@ class File(NamedTuple):
 
 
 def _listed(value: Any) -> Any:
-    """What orjson cannot write itself: strided arrays, arrays of text, data frames and ranges."""
+    """What orjson cannot write itself: strided arrays, arrays of text or records, data frames and ranges."""
     if hasattr(value, "to_numpy"):
         return value.to_numpy()
+    if names := getattr(getattr(value, "dtype", None), "names", None):
+        return [dict(zip(names, row, strict=True)) for row in value.tolist()]
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -45,26 +53,42 @@ def _listed(value: Any) -> Any:
     raise TypeError(f"{type(value).__name__} cannot be sent as JSON.")
 
 
+def plain_fields(fields: Mapping[str, Any], stored: Callable[[], Mapping[str, Any]]) -> dict[str, Any]:
+    """A request with numpy arrays for pandas objects and sparse matrices. `stored` fetches what it changes."""
+    fields = dict(fields)
+    if "pandas" in sys.modules:
+        from tourflow.labels import without_labels
+
+        fields = without_labels(fields)
+        if isinstance(fields.get("changes"), Mapping):
+            fields["changes"] = without_labels(fields["changes"], functools.cache(stored))
+    require_meaningful(fields)
+    if not any(map(_is_numeric, fields.values())):
+        return fields
+    from tourflow import arrays  # imports numpy, which the caller evidently has
+
+    fields = arrays.with_routes(fields)
+    maximised = str(fields.get("sense")) == "max"
+    return {
+        name: arrays.as_array(value, maximised and name == "costs") if _is_numeric(value) else value
+        for name, value in fields.items()
+    }
+
+
 def json_body(fields: Mapping[str, Any]) -> Body:
     """NaN and infinity become null, which forbids an arc or lifts a bound."""
-    for name, value in fields.items():
-        # As null, the best cost there is would be read as a forbidden arc.
-        if getattr(getattr(value, "dtype", None), "kind", None) == "f" and (value == float("-inf")).any():
-            raise ValueError(f"{name} holds minus infinity, which has no meaning there.")
     return Body(orjson.dumps(fields, default=_listed, option=orjson.OPT_SERIALIZE_NUMPY), "application/json")
 
 
 def fields_body(fields: Mapping[str, Any]) -> Body:
-    """An .npz archive if any field is an array of numbers or a sparse matrix, and else JSON."""
-    if not any(map(_is_numeric, fields.values())):
+    """Of `plain_fields`: an .npz archive if any is an array of numbers, and else JSON."""
+    numeric = {name: value for name, value in fields.items() if _is_numeric(value)}
+    if not numeric:
         return json_body(fields)
-    from tourflow import arrays  # imports numpy, which the caller evidently has
+    from tourflow import arrays
 
-    others = arrays.with_routes(fields)
-    maximised = others.get("sense") == "max"
-    names = [name for name, value in others.items() if _is_numeric(value)]
-    numeric = {name: arrays.as_array(name, others.pop(name), maximised and name == "costs") for name in names}
-    return Body(arrays.npz(numeric, json_body(others).data), "application/octet-stream")
+    others = {name: value for name, value in fields.items() if name not in numeric}
+    return Body(arrays.npz(numeric, json_body(others).data), ARCHIVE)
 
 
 def _is_numeric(value: Any) -> bool:

@@ -7,19 +7,23 @@ import math
 import os
 import time
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from http import HTTPStatus
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, overload
 from urllib.parse import quote
 
 import orjson
 from urllib3 import BaseHTTPResponse
 from urllib3.exceptions import HTTPError
 
-from tourflow.bodies import Body, File, FilePath, fields_body, multipart_body
+from tourflow.bodies import ARCHIVE, Body, File, FilePath, fields_body, json_body, multipart_body, plain_fields
 from tourflow.connection import Connection
 from tourflow.errors import ApiError
-from tourflow.records import Event, Job, JobFailed, JobOptions
+from tourflow.records import FINAL_STATES, Batch, Event, Job, JobFailed, JobOptions
+from tourflow.sweep import Sweep, Trial, grid, in_terms_of, named
+
+if TYPE_CHECKING:
+    import pandas
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 MAX_WAIT_SECONDS = 30.0  # of one request; well inside the idle timeout of common proxies
@@ -29,6 +33,8 @@ LARGE_BODY_BYTES = 2**20
 Kind = str  # a problem type that the service has, such as "tsp"
 # The fields of a request, one file or several, or an earlier job whose instance is used again.
 Instance = Mapping[str, Any] | FilePath | bytes | File | Sequence[FilePath | bytes | File] | Job
+Instances = Mapping[str, Instance] | Sequence[Instance] | FilePath  # of a sweep, with or without names
+_FILE = (str, bytes, os.PathLike, File)
 
 
 class Client:
@@ -50,6 +56,7 @@ class Client:
         url = url or os.environ.get("TOURFLOW_URL") or DEFAULT_URL
         self._connection = Connection(url, api_key or os.environ.get("TOURFLOW_API_KEY"), timeout, retry_seconds)
         self._longest_wait = min(MAX_WAIT_SECONDS, timeout / 2)
+        self._takes_archives: bool | None = None  # not known until it refuses one
 
     @property
     def url(self) -> str:
@@ -60,13 +67,15 @@ class Client:
         kind: Kind,
         instance: Instance,
         *,
+        changes: Mapping[str, Any] | None = None,
         file_parameters: Mapping[str, Any] | None = None,
         idempotency_key: str | None = None,
         **options: Unpack[JobOptions],
     ) -> Job:
         """`submit`, then `wait`."""
         query = {**(file_parameters or {}), "wait": self._longest_wait}
-        job = self._post(kind, _body(instance, {"options": options}), query, idempotency_key)
+        request = self._request(instance, changes, {"options": options})
+        job = Job.from_json(self._post(_segment(kind), request, query, _once(idempotency_key)))
         return _unless_failed(job if job.ended else self._ended(job))
 
     def submit(
@@ -74,12 +83,72 @@ class Client:
         kind: Kind,
         instance: Instance,
         *,
+        changes: Mapping[str, Any] | None = None,
         file_parameters: Mapping[str, Any] | None = None,
         idempotency_key: str | None = None,
         **options: Unpack[JobOptions],
     ) -> Job:
-        """Queue a job and return at once. However often the request is retried, it makes one job."""
-        return self._post(kind, _body(instance, {"options": options}), file_parameters, idempotency_key)
+        """Queue a job and return at once. However often the request is retried, it makes one job.
+
+        With `changes`, `instance` is an earlier job: a changed copy is solved, starting from its answer.
+        """
+        request = self._request(instance, changes, {"options": options})
+        return Job.from_json(self._post(_segment(kind), request, file_parameters, _once(idempotency_key)))
+
+    def solve_batch(
+        self, jobs: Iterable[Mapping[str, Any]], *, idempotency_key: str | None = None, **options: Unpack[JobOptions]
+    ) -> Batch:
+        """`submit_batch`, then `wait`."""
+        batch = self._post_batch(jobs, options, {"wait": self._longest_wait}, idempotency_key)
+        return self._with_all_jobs(batch) if batch.ended else self._ended(batch)
+
+    def submit_batch(
+        self, jobs: Iterable[Mapping[str, Any]], *, idempotency_key: str | None = None, **options: Unpack[JobOptions]
+    ) -> Batch:
+        """Queue all the jobs or none. Each is a dict of a request's fields and its `type`.
+
+        `metadata` and `webhook` are the batch's own. The other options are defaults for its jobs.
+        """
+        return self._with_all_jobs(self._post_batch(jobs, options, {}, idempotency_key))
+
+    def sweep(self, kind: Kind, instances: Instances, **grid: Any) -> Sweep:
+        """`submit_sweep`, then `wait`. Returns a table with a row for each run."""
+        return Sweep.from_batch(self.wait(self.submit_sweep(kind, instances, **grid)))
+
+    def submit_sweep(
+        self,
+        kind: Kind,
+        instances: Instances,
+        *,
+        methods: str | Iterable[str] = "auto",
+        parameters: Mapping[str, Any] | None = None,
+        seeds: int | Iterable[int] = 1,
+        file_parameters: Mapping[str, Any] | None = None,
+        **options: Any,
+    ) -> Batch:
+        """Queue one batch with a job for each instance, method, seed and combination of values.
+
+        A parameter or an option may be a list of values; a parameter is given to the methods that have it.
+        `seeds` is a list, or a count from 0. `Sweep.from_batch` makes the table.
+        """
+        own = {name: options.pop(name) for name in ("metadata", "webhook") if name in options}
+        settings = grid(kind, self.methods(), methods, parameters or {}, seeds, options)
+        trials: list[Trial] = []
+        stored, uploads = {}, []
+        try:
+            for name, instance in named(instances).items():
+                if not isinstance(instance, Job):  # sent once, for all its runs to refer to
+                    uploads.append(instance := self.submit(kind, instance, file_parameters=file_parameters))
+                    self.cancel(instance)
+                stored[name] = instance
+                sense = "min" if kind in ("tsp", "routing") else self.instance(instance).get("sense", "min")
+                trials += (Trial(name, sense, each) for each in settings)
+            return self.submit_batch([trial.request(kind, stored[trial.instance]) for trial in trials], **own)
+        except ApiError as refusal:
+            raise in_terms_of(trials, refusal) from None
+        finally:
+            for upload in uploads:
+                self.delete(upload)
 
     def check(
         self,
@@ -87,19 +156,34 @@ class Client:
         instance: Instance,
         solution: Mapping[str, Any] | None = None,
         *,
+        changes: Mapping[str, Any] | None = None,
         file_parameters: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
         """Validate an instance without queueing it, and score `solution` if there is one."""
-        body = self._within_limit(_body(instance, {"solution": solution or {}}))
-        return self._connection.json("POST", f"/v1/{_segment(kind)}/check", query=file_parameters, body=body)
+        request = self._request(instance, changes, {"solution": solution or {}})
+        return self._post(f"{_segment(kind)}/check", request, file_parameters, {})
 
     def job(self, job: Job | str, *, solution: bool = True, wait: float | None = None) -> Job:
         """The job as it stands now, or within `wait` seconds as it ends. A running job has its best so far."""
         return Job.from_json(self._connection.json("GET", _path(job), query={"solution": solution, "wait": wait}))
 
-    def wait(self, job: Job | str, timeout: float | None = None) -> Job:
-        """Return the job once it has ended. Raises `JobFailed`, or `TimeoutError` and leaves it running."""
-        return _unless_failed(self._ended(job, timeout))
+    def batch(
+        self, batch: Batch | str, *, jobs: bool = True, solution: bool = True, wait: float | None = None
+    ) -> Batch:
+        """The batch as it stands now, or within `wait` seconds as it ends. Without `jobs`, only its counts."""
+        path = f"/v1/batches/{_segment(batch.id if isinstance(batch, Batch) else batch)}"
+        query = {"solution": solution and jobs, "wait": wait, "limit": None if jobs else 1}
+        page = self._connection.json("GET", path, query=query)
+        return self._with_all_jobs(Batch.from_json(page if jobs else page | {"jobs": [], "next": None}), solution)
+
+    @overload
+    def wait(self, job: Job | str, timeout: float | None = None) -> Job: ...
+    @overload
+    def wait(self, job: Batch, timeout: float | None = None) -> Batch: ...
+    def wait(self, job: Job | Batch | str, timeout: float | None = None) -> Job | Batch:
+        """Return the job or batch once it has ended. Raises `JobFailed`, or `TimeoutError` and leaves it running."""
+        ended = self._ended(job, timeout)
+        return ended if isinstance(ended, Batch) else _unless_failed(ended)
 
     def events(self, job: Job | str) -> Iterator[Event]:
         """Yield state changes and improvements until the job ends, resuming if the stream breaks."""
@@ -117,13 +201,19 @@ class Client:
                         return
             time.sleep(PAUSE_SECONDS)
 
-    def cancel(self, job: Job | str) -> Job:
-        """Stop the job, and return it once it has ended, with its best answer."""
-        stopping = Job.from_json(self._connection.json("POST", f"{_path(job)}/cancel"))
-        return stopping if stopping.ended else self._ended(job)
+    @overload
+    def cancel(self, job: Job | str) -> Job: ...
+    @overload
+    def cancel(self, job: Batch) -> Batch: ...
+    def cancel(self, job: Job | Batch | str) -> Job | Batch:
+        """Stop the job or batch, and return it once it has ended, with its best answers."""
+        stopping = self._connection.json("POST", f"{_path(job)}/cancel")
+        if stopping["state"] not in FINAL_STATES:
+            return self._ended(job)
+        return self._with_all_jobs(Batch.from_json(stopping)) if isinstance(job, Batch) else Job.from_json(stopping)
 
-    def delete(self, job: Job | str) -> None:
-        """Stop the job and forget it. A job that is already gone is no error."""
+    def delete(self, job: Job | Batch | str) -> None:
+        """Stop the job or batch and forget it. One that is already gone is no error."""
         try:
             self._connection.send("DELETE", _path(job))
         except ApiError as error:
@@ -135,13 +225,30 @@ class Client:
         query = {"format": format} | ({"bom": "true"} if bom else {})
         return self._connection.send("GET", f"{_path(job)}/solution", query=query).data
 
+    def frame(self, job: Job | str, table: str | None = None) -> pandas.DataFrame:
+        """A table of the solution as a pandas data frame: by default the tour, flows, variables or visits."""
+        from tourflow.frames import solution_frame
+
+        if not (isinstance(job, Job) and job.has_result and job.result.solution):
+            job = self.job(job)
+        return solution_frame(job.result.solution, table, lambda: self.instance(job))
+
     def instance(self, job: Job | str) -> dict[str, Any]:
         """The job's instance, in fields that can be submitted again."""
         return self._connection.json("GET", f"{_path(job)}/instance")
 
-    def jobs(self, *, state: str | None = None, label: str | None = None) -> Iterator[Job]:
-        """Yield jobs, newest first and without their solutions."""
-        query = {"state": state, "label": label}
+    def jobs(
+        self,
+        *,
+        state: str | None = None,
+        label: str | None = None,
+        search: str | None = None,
+        type: Kind | None = None,
+        solution: bool = False,
+    ) -> Iterator[Job]:
+        """Yield jobs, newest first. `label` is a whole label, and `search` a part of one."""
+        query = {"state": state, "label": label, "search": search, "type": type}
+        query["include"] = "solution" if solution else None
         while True:
             page = self._connection.json("GET", "/v1/jobs", query=query)
             yield from map(Job.from_json, page["jobs"])
@@ -153,21 +260,85 @@ class Client:
         """Each method with its problem types, parameters and size limit."""
         return self._connection.json("GET", "/v1/methods")["methods"]
 
-    def _ended(self, job: Job | str, timeout: float | None = None) -> Job:
+    def _ended(self, job: Job | Batch | str, timeout: float | None = None) -> Any:
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         while True:
             asked = time.monotonic()
-            now = self.job(job, wait=round(max(0.0, min(self._longest_wait, deadline - asked)), 3))
+            wait = round(max(0.0, min(self._longest_wait, deadline - asked)), 3)
+            now = self.batch(job, jobs=False, wait=wait) if isinstance(job, Batch) else self.job(job, wait=wait)
             if now.ended:
-                return now
+                return self.batch(now) if isinstance(now, Batch) else now
             if time.monotonic() >= deadline:
-                raise TimeoutError(f"Job {now.id} is still {now.state} after {timeout} s.")
+                raise TimeoutError(f"{type(now).__name__} {now.id} is still {now.state} after {timeout} s.")
             time.sleep(max(0.0, min(asked + PAUSE_SECONDS, deadline) - time.monotonic()))
 
-    def _post(self, kind: str, body: Body, query: Mapping[str, Any] | None, key: str | None) -> Job:
-        request = {"query": query, "headers": {"Idempotency-Key": key or str(uuid.uuid4())}}
-        path = f"/v1/{_segment(kind)}"
-        return Job.from_json(self._connection.json("POST", path, body=self._within_limit(body), **request))
+    def _with_all_jobs(self, batch: Batch, solution: bool = True) -> Batch:
+        """Given its first page."""
+        page, jobs = batch.json, list(batch.json["jobs"])
+        while page["next"]:
+            page = self._connection.json("GET", _path(batch), query={"solution": solution, "cursor": page["next"]})
+            jobs += page["jobs"]
+        return batch if page is batch.json else Batch.from_json(batch.json | {"jobs": jobs, "next": None})
+
+    def _request(
+        self, instance: Instance, changes: Mapping[str, Any] | None, extras: Mapping[str, Mapping[str, Any]]
+    ) -> dict[str, Any] | Body:
+        """The instance with further objects beside it; their entries replace those that it has itself."""
+        fields: Any = {"instance_from": instance} if isinstance(instance, Job) else instance
+        if changes is not None:
+            if not (isinstance(fields, Mapping) and "instance_from" in fields):
+                raise TypeError(
+                    "changes are made to an earlier job: pass that Job, or client.job(id), as the instance."
+                )
+            fields = {**fields, "changes": changes}
+        if isinstance(fields, Mapping):
+            merged = {name: {**fields.get(name, {}), **extra} for name, extra in extras.items() if extra}
+            return self._plain({**fields, **merged})
+        several = [fields] if isinstance(fields, _FILE) else fields
+        if not isinstance(several, Sequence) or not all(isinstance(each, _FILE) for each in several):
+            raise TypeError('An instance is a dict such as {"coordinates": points}, a file, a list of files or a Job.')
+        return multipart_body([File.read(each) for each in several], extras)
+
+    def _plain(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+        if isinstance(origin := fields.get("instance_from"), Job):
+            fields = {**fields, "instance_from": origin.id}
+        return plain_fields(fields, lambda: self.instance(fields["instance_from"]))
+
+    def _post_batch(
+        self, jobs: Iterable[Mapping[str, Any]], options: JobOptions, query: Mapping[str, Any], key: str | None
+    ) -> Batch:
+        requests = []
+        for k, job in enumerate(jobs):
+            if not isinstance(job, Mapping):
+                raise TypeError('A job of a batch is a dict such as {"type": "tsp", "coordinates": points}.')
+            try:
+                requests.append(self._plain(job))
+            except ValueError as error:
+                raise ValueError(f"In job {k}: {error}") from None
+        body = json_body({"jobs": requests, "options": options})
+        return Batch.from_json(self._post("batches", body, query, _once(key)))
+
+    def _post(
+        self, route: str, request: dict[str, Any] | Body, query: Mapping[str, Any] | None, headers: Mapping[str, str]
+    ) -> dict[str, Any]:
+        def send(body: Body) -> dict[str, Any]:
+            return self._connection.json(
+                "POST", f"/v1/{route}", query=query, body=self._within_limit(body), headers=headers
+            )
+
+        if isinstance(request, Body):
+            return send(request)
+        body = json_body(request) if self._takes_archives is False else fields_body(request)
+        try:
+            return send(body)
+        except ApiError as refusal:
+            if body.media_type != ARCHIVE or refusal.status not in (400, 422):
+                raise
+            if self._takes_archives is None:  # the first release takes none, and is known by not listing its types
+                self._takes_archives = "problems" in self._connection.json("GET", "/v1/methods")
+            if self._takes_archives:
+                raise
+        return send(json_body(request))
 
     def _within_limit(self, body: Body) -> Body:
         """Ask before sending much: a refusal in mid-upload would look like a lost connection."""
@@ -188,20 +359,12 @@ def _segment(text: str) -> str:
     return quote(text, safe="")
 
 
-def _path(job: Job | str) -> str:
-    return f"/v1/jobs/{_segment(job.id if isinstance(job, Job) else job)}"
+def _path(job: Job | Batch | str) -> str:
+    return f"/v1/{'batches' if isinstance(job, Batch) else 'jobs'}/{_segment(job if isinstance(job, str) else job.id)}"
 
 
-def _body(instance: Instance, extras: Mapping[str, Mapping[str, Any]]) -> Body:
-    """The instance with further objects beside it; their entries replace those that it has itself."""
-    fields: Any = {"instance_from": instance.id} if isinstance(instance, Job) else instance
-    if isinstance(fields, Mapping):
-        merged = {name: {**fields.get(name, {}), **extra} for name, extra in extras.items() if extra}
-        return fields_body({**fields, **merged})
-    several = [fields] if isinstance(fields, str | bytes | os.PathLike | File) else fields
-    if not isinstance(several, Sequence) or not all(isinstance(x, str | bytes | os.PathLike | File) for x in several):
-        raise TypeError('An instance is a dict such as {"coordinates": points}, a file, a list of files or a Job.')
-    return multipart_body([File.read(each) for each in several], extras)
+def _once(key: str | None) -> dict[str, str]:
+    return {"Idempotency-Key": key or str(uuid.uuid4())}
 
 
 def _messages(stream: BaseHTTPResponse) -> Iterator[dict[str, str]]:

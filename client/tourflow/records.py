@@ -26,7 +26,11 @@ class JobOptions(TypedDict, total=False):
     threads: int
     runs: int
     initial_solution: Mapping[str, Any] | None
+    solutions: int
+    duals: bool
     label: str | None
+    metadata: Mapping[str, Any] | None
+    webhook: str | None
 
 
 def _record(kind: type[Record], json: Mapping[str, Any]) -> Record:
@@ -57,6 +61,8 @@ class Result:
     explanation: str | None = None
     warnings: list[str] = field(default_factory=list)
     solution: dict[str, Any] = field(default_factory=dict, repr=False)  # empty if there is none
+    alternatives: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    conflict: dict[str, list[Any]] | None = field(default=None, repr=False)
     timing: dict[str, float] = field(default_factory=dict, repr=False)
     convergence: dict[str, Any] = field(default_factory=dict, repr=False)
 
@@ -72,6 +78,10 @@ class Job:
     sizes: dict[str, int] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict, repr=False)
     error: dict[str, str] | None = None
+    metadata: dict[str, Any] | None = field(default=None, repr=False)
+    origin: dict[str, Any] | None = field(default=None, repr=False)  # the job that it came from, and the changes
+    batch: str | None = field(default=None, repr=False)
+    webhook: dict[str, Any] | None = field(default=None, repr=False)  # how the delivery went
     json: dict[str, Any] = field(repr=False)  # the whole answer
 
     @classmethod
@@ -97,6 +107,27 @@ class Job:
         if not self.has_result:
             raise ClientError(f"Job {self.id} is {self.state} and has no result.")
         return _record(Result, self.json["result"])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    """Jobs that were accepted together, as they stood when they were fetched."""
+
+    id: str
+    state: str
+    counts: dict[str, int]  # of its jobs, by state
+    jobs: list[Job] = field(repr=False)  # in the order given
+    metadata: dict[str, Any] | None = field(default=None, repr=False)
+    webhook: dict[str, Any] | None = field(default=None, repr=False)
+    json: dict[str, Any] = field(repr=False)
+
+    @classmethod
+    def from_json(cls, json: dict[str, Any]) -> Batch:
+        return _record(cls, {**json, "jobs": list(map(Job.from_json, json["jobs"])), "json": json})
+
+    @property
+    def ended(self) -> bool:
+        return self.state in FINAL_STATES
 
 
 class JobFailed(ClientError):

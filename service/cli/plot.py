@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from itertools import cycle
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
 
 from service.cli.summary import number, percent, short_name, verdict
 from solvers import KINDS, Bars, Map, Problem, along_lines
+from tourflow.svg import ACCENT, GRID, INK, LETTER_WIDTH, MAIN, MUTED, PALETTE, WARNING, add, blank, finished, ticks
 
 Floats = NDArray[np.float64]
 
@@ -20,51 +21,36 @@ MARGIN = 40
 MAP_HEIGHT = 560
 CHART_HEIGHT = 170
 ROW_HEIGHT = 22
-LETTER_WIDTH = 6.5
 MAX_ROWS = 30  # flows or variables; the largest are drawn
 MAX_LABELS = 60
 MAX_DOTS = 3_000
 FLAT_SHARE = 1e-6  # relative; curves that vary by less are drawn as level
-INK, MUTED, GRID, MAIN, ACCENT = "#17242b", "#56666f", "#dfe5e8", "#0e838c", "#d9730d"
-WARNING = "#b02318"
-PATH_COLOURS = (MAIN, "#7b4fb5", "#c2386b", "#4a8a1f", "#2f63c9", "#9a6b00", "#56666f")
 
 
 def plot_svg(problem: Problem[Any], result: dict[str, Any]) -> bytes:
-    root = Element(
-        "svg", {"xmlns": "http://www.w3.org/2000/svg", "font-family": "Arial, sans-serif", "font-size": "12"}
-    )
-    _add(root, "rect", width="100%", height="100%", fill="white")
+    root = blank()
     figures = f"objective {number(result['objective'])}, bound {number(result['bound'])}, gap {percent(result['gap'])}"
-    _add(root, "text", verdict(result), x=MARGIN, y=36, fill=INK, font_size=18, font_weight="bold")
-    _add(root, "text", f"{short_name(result['method'])}: {figures}", x=MARGIN, y=56, fill=MUTED)
+    add(root, "text", verdict(result), x=MARGIN, y=36, fill=INK, font_size=18, font_weight="bold")
+    add(root, "text", f"{short_name(result['method'])}: {figures}", x=MARGIN, y=56, fill=MUTED)
     top = 84.0
     figure = KINDS[problem.kind].figure(problem, result["solution"]) if result["solution"] else None
     if isinstance(figure, Map) and problem.road_points is not None:
         figure = along_lines(figure, problem.road_points, result.get("lines", ()))
     panels: list[tuple[Any, Any]] = [(_map if isinstance(figure, Map) else _bars, figure)] if figure else []
     for draw, content in (*panels, (_convergence, result)):
-        height = draw(_add(root, "g", transform=f"translate(0 {top:g})"), content)
+        height = draw(add(root, "g", transform=f"translate(0 {top:g})"), content)
         top += height + MARGIN if height else 0
-    root.attrib |= {"width": str(WIDTH), "height": f"{top:g}", "viewBox": f"0 0 {WIDTH} {top:g}"}
-    return tostring(root, encoding="utf-8")
-
-
-def _add(parent: Element, tag: str, text: str | None = None, **attributes: Any) -> Element:
-    written = {name: f"{value:.6g}" if isinstance(value, float) else str(value) for name, value in attributes.items()}
-    element = SubElement(parent, tag, {name.replace("_", "-"): value for name, value in written.items()})
-    element.text = text
-    return element
+    return finished(root, WIDTH, top)
 
 
 def _line(parent: Element, points: Floats, colour: str, width: float, **attributes: Any) -> None:
     path = "M" + " ".join(f"{x:.2f},{y:.2f}" for x, y in points.tolist())
-    _add(parent, "path", d=path, fill="none", stroke=colour, stroke_width=width, stroke_linejoin="round", **attributes)
+    add(parent, "path", d=path, fill="none", stroke=colour, stroke_width=width, stroke_linejoin="round", **attributes)
 
 
 def _map(group: Element, figure: Map) -> float:
     if figure.note:
-        _add(group, "text", figure.note, x=MARGIN, y=-10, fill=MUTED)
+        add(group, "text", figure.note, x=MARGIN, y=-10, fill=MUTED)
     points, count = np.concatenate([figure.points, *figure.lines]), len(figure.points)
     extent, room = np.ptp(points, axis=0), np.array([WIDTH - 5 * MARGIN, MAP_HEIGHT - 20])
     units_a_pixel = (extent / room).max() or 1.0
@@ -72,19 +58,19 @@ def _map(group: Element, figure: Map) -> float:
     points = (points - points.min(axis=0) - extent / 2) / units_a_pixel * (1, -1) + (WIDTH / 2, height / 2)
     weight = min(2.0, max(0.3, 40 / math.sqrt(count)))
     points, *lines = np.split(points, np.cumsum([count, *map(len, figure.lines)])[:-1])
-    for line, colour in zip(lines or [points[path] for path in figure.paths], cycle(PATH_COLOURS)):
+    for line, colour in zip(lines or [points[path] for path in figure.paths], cycle(PALETTE)):
         _line(group, line, colour, weight)
-    colours = {k: colour for path, colour in zip(figure.paths, cycle(PATH_COLOURS)) for k in path}
+    colours = {k: colour for path, colour in zip(figure.paths, cycle(PALETTE)) for k in path}
     for k, (x, y) in enumerate(points.tolist() if count <= MAX_DOTS else ()):
-        _add(group, "circle", cx=x, cy=y, r=1.5 * weight, fill=colours.get(k, MUTED))
+        add(group, "circle", cx=x, cy=y, r=1.5 * weight, fill=colours.get(k, MUTED))
     for k in figure.left_out[:MAX_DOTS]:
         for arm in np.array([(1, 1), (1, -1)]) * (1 + 2 * weight):
             _line(group, np.array([points[k] - arm, points[k] + arm]), WARNING, weight)
     for first in {path[0] for path in figure.paths}:
-        _add(group, "circle", cx=points[first, 0], cy=points[first, 1], r=5, fill=ACCENT)
+        add(group, "circle", cx=points[first, 0], cy=points[first, 1], r=5, fill=ACCENT)
     if figure.names is not None and count <= MAX_LABELS:
         for name, (x, y) in zip(figure.names, points.tolist(), strict=True):
-            _add(group, "text", short_name(name, 20), x=x + 7, y=y - 4, fill=INK, font_size=11)
+            add(group, "text", short_name(name, 20), x=x + 7, y=y - 4, fill=INK, font_size=11)
     return height
 
 
@@ -95,20 +81,14 @@ def _bars(group: Element, figure: Bars) -> float:
         for parts, value in sorted(rows, key=lambda row: -abs(row[1]))[:MAX_ROWS]
     ]
     caption = f"The {MAX_ROWS} largest of {len(rows):,} {noun}" if len(rows) > MAX_ROWS else f"The {noun}"
-    _add(group, "text", caption, x=MARGIN, y=10, fill=MUTED)
+    add(group, "text", caption, x=MARGIN, y=10, fill=MUTED)
     left = MARGIN + 12 + LETTER_WIDTH * max((len(name) for name, _ in largest), default=0)
     for k, (name, value) in enumerate(largest, start=1):
         y, length = k * ROW_HEIGHT, (WIDTH - 3 * MARGIN - left) * abs(value / largest[0][1])
-        _add(group, "text", name, x=left - 8, y=y + 12, fill=INK, text_anchor="end")
-        _add(group, "rect", x=left, y=y, width=length, height=16, rx=2, fill=MAIN if value > 0 else ACCENT)
-        _add(group, "text", number(value), x=left + length + 6, y=y + 12, fill=INK)
+        add(group, "text", name, x=left - 8, y=y + 12, fill=INK, text_anchor="end")
+        add(group, "rect", x=left, y=y, width=length, height=16, rx=2, fill=MAIN if value > 0 else ACCENT)
+        add(group, "text", number(value), x=left + length + 6, y=y + 12, fill=INK)
     return (len(largest) + 1) * ROW_HEIGHT
-
-
-def _ticks(low: float, high: float) -> list[float]:
-    power = 10.0 ** math.floor(math.log10((high - low) / 4))
-    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= (high - low) / 6)
-    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 def _convergence(group: Element, result: dict[str, Any]) -> float:
@@ -126,18 +106,18 @@ def _convergence(group: Element, result: dict[str, Any]) -> float:
         x, y = np.interp(seconds, (0, end), (left, right)), np.interp(value, (low, high), (CHART_HEIGHT, 16))
         return np.column_stack([x, y])
 
-    for tick in _ticks(low, high):
+    for tick in ticks(low, high):
         level = placed([0, end], [tick, tick])
         _line(group, level, GRID, 1)
-        _add(group, "text", number(tick), x=left - 8, y=level[0, 1] + 4, fill=MUTED, text_anchor="end")
-    for tick in _ticks(0, end):
+        add(group, "text", number(tick), x=left - 8, y=level[0, 1] + 4, fill=MUTED, text_anchor="end")
+    for tick in ticks(0, end):
         x = placed([tick], [low])[0, 0]
-        _add(group, "text", f"{tick:g} s", x=x, y=CHART_HEIGHT + 18, fill=MUTED, text_anchor="middle")
+        add(group, "text", f"{tick:g} s", x=x, y=CHART_HEIGHT + 18, fill=MUTED, text_anchor="middle")
     for k, (name, colour, dashes) in enumerate((("objective", MAIN, "none"), ("bound", ACCENT, "4 3"))):
         if curves[name]:
             seconds, heights = np.array(curves[name], dtype=np.float64).T
             steps = placed(np.append(np.repeat(seconds, 2)[1:], end), np.repeat(heights, 2))
             _line(group, steps, colour, 2, stroke_dasharray=dashes)
-            _add(group, "circle", cx=steps[-1, 0], cy=steps[-1, 1], r=3, fill=colour)
-            _add(group, "text", name, x=left + 70 * k, y=4, fill=colour, font_weight="bold")
+            add(group, "circle", cx=steps[-1, 0], cy=steps[-1, 1], r=3, fill=colour)
+            add(group, "text", name, x=left + 70 * k, y=4, fill=colour, font_weight="bold")
     return CHART_HEIGHT

@@ -14,19 +14,15 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from tests.service.running import ROOT, free_port
 from tourflow import ApiError, Client, ClientError, File, JobFailed, Unreachable
-from tourflow.bodies import fields_body
+from tourflow.bodies import fields_body, plain_fields
 
 RECTANGLE = {"coordinates": [[0, 0], [4, 3], [0, 3], [4, 0]]}
 LONG_SEARCH = {"coordinates": np.random.default_rng(0).random((3000, 2))}
 QUEUED = {"id": "a", "type": "tsp", "state": "queued", "result": None, "field_of_a_later_release": 1}
-
-
-@pytest.fixture
-def client(service):
-    return Client(service.url)
 
 
 @contextlib.contextmanager
@@ -61,7 +57,7 @@ def scripted(*steps, tls=None):
 
 
 def test_importing_it_loads_no_solver():
-    code = "import sys, tourflow; print(sorted({'numpy', 'service', 'solvers', 'flask', 'redis'} & set(sys.modules)))"
+    code = "import sys, tourflow; print(sorted({'numpy', 'pandas', 'service', 'solvers', 'redis'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True, timeout=60) == "[]\n"
 
 
@@ -293,7 +289,6 @@ def test_arrays_are_sent_as_they_are_and_alike_each_time():
 
 
 def test_what_a_sparse_matrix_does_not_store_is_null(client):
-    sparse = pytest.importorskip("scipy.sparse")
     costs = sparse.coo_array(([0, 2, 3, 1], ([0, 0, 1, 1], [0, 1, 1, 1])), shape=(2, 2))
     table = {"supply": [5, 5], "demand": [2, 6], "costs": costs}
     routes = client.instance(client.submit("transportation", table))["routes"]
@@ -307,14 +302,30 @@ def test_what_a_sparse_matrix_does_not_store_is_null(client):
         assert client.solve("tsp", {"matrix": matrix}).result.objective == 15
 
 
-def test_either_infinity_forbids_a_route_when_maximising(client):
-    table = {"supply": [1, 1], "demand": [1, 1], "costs": np.array([[1, np.inf], [-np.inf, 2]]), "sense": "max"}
-    assert client.solve("transportation", table).result.objective == 3
+def test_a_service_that_refuses_archives_gets_json():
+    refusal, first_release = (400, {"detail": "Not a workbook."}, {}), (200, {"methods": [], "limits": {}}, {})
+    table = {"supply": np.array([1]), "demand": [1, 0], "costs": sparse.csr_array([[7, 0]])}
+    with scripted(refusal, first_release, (202, QUEUED, {}), (202, QUEUED, {})) as (url, requests):
+        client = Client(url)
+        for _ in range(2):
+            client.submit("transportation", table)
+    sent = {"supply": [1], "demand": [1, 0], "routes": [{"from": 0, "to": 0, "cost": 7}]}
+    assert [json.loads(each.body) for each in requests[2:]] == [sent, sent]
+
+
+def test_a_fault_in_an_archive_is_not_sent_again():
+    refusal, catalogue = (422, {"detail": "Not square."}, {}), (200, {"problems": []}, {})
+    with scripted(refusal, catalogue, refusal) as (url, requests):
+        client = Client(url)
+        for _ in range(2):
+            with pytest.raises(ApiError, match="Not square"):
+                client.submit("tsp", {"matrix": np.ones((2, 3))})
+    assert [each.command for each in requests] == ["POST", "GET", "POST"]
 
 
 @pytest.mark.parametrize(("extreme", "dtype"), [(127, "i1"), (128, "i2"), (-40_000, "i4"), (2**63 - 1, "i8")])
 def test_a_large_array_of_whole_numbers_is_sent_in_the_smallest_type_that_holds_them(extreme, dtype):
     matrix = np.eye(400, dtype=np.int64) * extreme
-    sent = np.load(io.BytesIO(fields_body({"matrix": matrix}).data))["matrix"]
+    sent = np.load(io.BytesIO(fields_body(plain_fields({"matrix": matrix}, dict)).data))["matrix"]
     assert sent.dtype == dtype
     assert (sent == matrix).all()
