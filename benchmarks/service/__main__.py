@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.data import add_data_argument, runnable
-from benchmarks.service import answers, chaos, deadlines, load
+from benchmarks.service import answers, chaos, deadlines, load, sharing
 
 PARTS = {
     "start": load.warm_start,
@@ -17,11 +17,15 @@ PARTS = {
     "deadlines": deadlines.time_limits,
     "cancel": deadlines.cancelling,
     "throughput": load.throughput,
+    "batches": sharing.batches,
+    "fairness": sharing.fairness,
     "scaling": load.scaling,
     "waiting": load.waiting_clients,
     "memory": load.memory,
     "recovery": chaos.recovery,
-    "chaos": chaos.random_kills,
+    "frozen": chaos.frozen,
+    "chaos": chaos.on_own_redis,
+    "failover": chaos.on_sentinel,
     "cold": load.cold_start,
 }
 

@@ -1,4 +1,4 @@
-"""Jobs under kill -9."""
+"""Jobs under kill -9, SIGSTOP and failovers."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ import random
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import permutations, product
 from pathlib import Path
 from typing import Any
@@ -18,10 +20,13 @@ from scipy.optimize import linear_sum_assignment
 
 from benchmarks.service.calls import Line
 from tests.service.instances import cities, has_answer, is_running, tour_length
-from tests.service.running import VICTIMS, Service, until
+from tests.service.running import VICTIMS, ReplicatedRedis, Service, alive, until
 
 JOBS, CLIENTS = 2000, 32
-MAX_SECONDS = 360
+BATCH_SIZE = 10  # a quarter of the clients send batches
+MAX_SECONDS = 600
+
+Fault = Callable[[], object]
 
 
 def recovery(folder: Path) -> None:
@@ -38,6 +43,22 @@ def recovery(folder: Path) -> None:
             service.post(f"/v1/jobs/{job_id}/cancel")
 
 
+def frozen(folder: Path) -> None:
+    with Service(folder, workers=1) as service:
+        for victim in ("solver", "worker"):
+            job_id = service.submit("tsp", cities(), time_limit=2)
+            service.job_when(job_id, has_answer)
+            began, (process,) = time.perf_counter(), VICTIMS[victim](service)
+            process.suspend()
+            until(lambda victim=victim, process=process: set(VICTIMS[victim](service)) - {process})
+            replaced = time.perf_counter() - began
+            timing = service.ended(job_id)["result"]["timing"]
+            print(
+                f"SIGSTOP of {victim}: replaced after {replaced:.1f} s; its 2 s job ended after "
+                f"{time.perf_counter() - began:.1f} s and reports {timing['setup'] + timing['solve']:.2f} s"
+            )
+
+
 def _job(number: int) -> tuple[str, dict[str, Any], float | None]:
     """A job, and its optimum by other means. One in twenty is a timed search with no known optimum."""
     rng = np.random.default_rng(number)
@@ -45,7 +66,11 @@ def _job(number: int) -> tuple[str, dict[str, Any], float | None]:
         return "tsp", {**cities(1000, number), "options": {"time_limit": 0.5}}, None
     if number % 3 == 0:
         body = cities(6, number)
-        return "tsp", body, min(tour_length(body, [0, *rest]) for rest in permutations(range(1, 6)))
+        shortest = min(tour_length(body, [0, *rest]) for rest in permutations(range(1, 6)))
+        if number % 2:
+            return "tsp", body, shortest
+        stops = [{"place": place, "delivery": 1} for place in range(1, 6)]  # one van can take them all
+        return "routing", {**body, "stops": stops, "vehicles": [{"start": 0, "count": 2, "capacity": 5}]}, shortest
     if number % 3 == 1:
         costs = rng.integers(1, 100, (12, 12))
         body = {"supply": [1] * 12, "demand": [1] * 12, "costs": costs}
@@ -69,9 +94,38 @@ def _verdict(job: dict[str, Any], body: dict[str, Any], optimum: float | None) -
     return "right" if np.isclose(result["objective"], expected, rtol=1e-9) else "wrong"
 
 
-def random_kills(folder: Path) -> None:
+def _signal(service: Service, victim: str, how: str, chooser: random.Random) -> None:
+    processes = until(lambda: VICTIMS[victim](service), what=victim)
+    processes = processes if victim == "everything" else [chooser.choice(processes)]
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            getattr(process, how)()
+    until(lambda: not any(map(alive, processes)), what=f"the end of the {victim}")
+
+
+def _process_faults(service: Service, spared: str = "") -> dict[str, Fault]:
+    chooser = random.Random(0)
+    victims = [*((each, "kill") for each in VICTIMS if each != spared), ("solver", "suspend"), ("worker", "suspend")]
+    return {f"{how} {victim}": partial(_signal, service, victim, how, chooser) for victim, how in victims}
+
+
+def on_own_redis(folder: Path) -> None:
+    with Service(folder, api_processes=2) as service:
+        _run(service, _process_faults(service))
+
+
+def on_sentinel(folder: Path) -> None:
+    def failover() -> None:
+        redis.kill_primary()
+        redis.add_replica()
+
+    with ReplicatedRedis(folder) as redis, Service(folder, api_processes=2, redis_url=redis.url) as service:
+        _run(service, _process_faults(service, spared="redis") | {"failover": failover})
+
+
+def _run(service: Service, faults: dict[str, Fault]) -> None:
     statuses: list[int | str] = []
-    kills: Counter[str] = Counter()
+    made: Counter[str] = Counter()
     over, began = threading.Event(), time.monotonic()
 
     def insist(line: Line, *arguments: Any, **headers: str) -> tuple[int, Any]:
@@ -86,41 +140,47 @@ def random_kills(folder: Path) -> None:
             time.sleep(0.2)
         raise TimeoutError("the service did not recover")
 
-    def client(first: int) -> list[tuple[str, int, dict[str, Any]]]:
-        line, found = Line(service.url), []
-        for number in range(first, JOBS, CLIENTS):
-            kind, body, optimum = _job(number)
-            status, job = insist(line, "POST", f"/v1/{kind}", body, Idempotency_Key=str(number))
-            assert status == 202, job
-            while status != 404 and not job["finished_at"]:
-                status, job = insist(line, "GET", f"/v1/jobs/{job['id']}?wait=10")
-            found.append(("lost", 0, {}) if status == 404 else (_verdict(job, body, optimum), job["attempts"], job))
-        return found
+    def solve(line: Line, numbers: range, batched: bool) -> list[tuple[str, dict[str, Any]]]:
+        cases = [_job(number) for number in numbers]
+        batch = {"jobs": [{"type": kind, **body} for kind, body, _ in cases]}
+        path, body = ("batches", batch) if batched else cases[0][:2]
+        status, found = insist(line, "POST", f"/v1/{path}", body, Idempotency_Key=str(numbers[0]))
+        assert status == 202, found
+        while status != 404 and not found["finished_at"]:
+            status, found = insist(line, "GET", f"/v1/{'batches' if batched else 'jobs'}/{found['id']}?wait=10")
+        if status == 404:
+            return [("lost", {})] * len(cases)
+        jobs = found["jobs"] if batched else [found]
+        return [(_verdict(job, body, optimum), job) for job, (_, body, optimum) in zip(jobs, cases, strict=True)]
 
-    def killer() -> None:
+    def client(first: int) -> list[tuple[str, dict[str, Any]]]:
+        line, numbers, size = Line(service.url), range(first, JOBS, CLIENTS), 1 if first % 4 else BATCH_SIZE
+        return [each for k in range(0, len(numbers), size) for each in solve(line, numbers[k : k + size], size > 1)]
+
+    def disturb() -> None:
         chooser, order = random.Random(0), []
         while not over.wait(chooser.uniform(0.5, 2.0)):
-            order = order or chooser.sample(list(VICTIMS), len(VICTIMS))
-            if processes := VICTIMS[victim := order.pop()](service):
-                kills[victim] += 1
-                for process in processes if victim == "everything" else [chooser.choice(processes)]:
-                    with contextlib.suppress(psutil.Error):
-                        process.kill()
-                time.sleep(0.2)
-                # Kills that come faster than processes start would measure nothing.
-                until(lambda: service.solver_processes() and VICTIMS["api process"](service), what="a restart")
+            order = order or chooser.sample(list(faults), len(faults))
+            made[name := order.pop()] += 1
+            faults[name]()
+            # Faults that come faster than processes start would measure nothing.
+            until(lambda: service.solver_processes() and VICTIMS["api process"](service), what="a restart")
 
-    with Service(folder, api_processes=2) as service, ThreadPoolExecutor(CLIENTS + 1) as pool:
-        killing = pool.submit(killer)
+    with ThreadPoolExecutor(CLIENTS + 1) as pool:
+        disturbing = pool.submit(disturb)
         try:
             outcomes = [each for found in pool.map(client, range(CLIENTS)) for each in found]
         finally:
             over.set()
-        killing.result()
-        line = Line(service.url)
-        changed = sum(insist(line, "GET", f"/v1/jobs/{job['id']}")[1] != job for _, _, job in outcomes if job)
-        stored = service.redis().zcard("tourflow:list:public")
-    print(f"{JOBS} jobs from {CLIENTS} clients in {time.monotonic() - began:.0f} s; kills: {dict(kills)}")
-    print(f"outcomes: {dict(Counter(each[0] for each in outcomes))}")
-    print(f"attempts: {dict(Counter(each[1] for each in outcomes))}")
+        disturbing.result()
+    line, jobs = Line(service.url), [job for _, job in outcomes if job]
+    changed = sum(insist(line, "GET", f"/v1/jobs/{job['id']}")[1] != job for job in jobs)
+    stored, page = 0, {"next": str(2**53)}
+    while page["next"]:
+        page = insist(line, "GET", f"/v1/jobs?limit=1000&cursor={page['next']}")[1]
+        stored += len(page["jobs"])
+    print(f"{JOBS} jobs from {CLIENTS} clients in {time.monotonic() - began:.0f} s; faults: {dict(made)}")
+    print(f"outcomes: {dict(Counter(verdict for verdict, _ in outcomes))}")
+    print(f"types: {dict(Counter(job['type'] for job in jobs))}; in batches: {sum(bool(job['batch']) for job in jobs)}")
+    print(f"attempts: {dict(Counter(job['attempts'] for job in jobs))}")
     print(f"jobs stored: {stored}; results that later changed: {changed}; HTTP: {dict(Counter(statuses))}")

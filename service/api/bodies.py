@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass
 from typing import Any
 
 from flask import request
@@ -16,27 +17,57 @@ from solvers import InvalidInput, Limits, TooLarge, Unreadable, Upload
 
 CHUNK_BYTES = 2**20
 LARGE_BODY_BYTES = 4 * 2**20  # parsing takes about seven times a body, so larger ones take turns
+NUMBER_BYTES = 8
 MAX_PARTS = 64
 _UPLOAD_FIELDS = ("file", "instance", *SIDE_FIELDS)
 
 
-@contextmanager
-def uploads_in_turn(limits: Limits, turn: AbstractContextManager[Any], query: dict[str, str]) -> Iterator[list[Upload]]:
-    """The request's uploads. A large or zipped body holds `turn` while it is parsed, and a large one waits on disk."""
-    with tempfile.SpooledTemporaryFile(LARGE_BODY_BYTES) as spool, ExitStack() as held:
+class Turn(ExitStack):
+    """A request that needs much memory holds `lock` from then until this block ends.
+
+    A few lines can describe a large matrix. Readers ask `limits` before they build one, and that takes the turn.
+    """
+
+    def __init__(self, lock: AbstractContextManager[Any], limits: Limits) -> None:
+        super().__init__()
+        self._lock: AbstractContextManager[Any] | None = lock
+        self.limits: Limits = _LimitsInTurn(**vars(limits), turn=self)
+
+    def take(self) -> None:
+        if self._lock is not None:
+            self.enter_context(self._lock)
+            self._lock = None
+
+    def take_for(self, size: float) -> None:
+        if size > LARGE_BODY_BYTES:
+            self.take()
+
+
+@dataclass(frozen=True, kw_only=True)
+class _LimitsInTurn(Limits):
+    turn: Turn
+
+    def require(self, name: str, found: float, pointer: str | None = None, **place: Any) -> None:
+        super().require(name, found, pointer, **place)
+        if name not in ("body_bytes", "name_length"):
+            self.turn.take_for(NUMBER_BYTES * found)
+
+
+def read_uploads(turn: Turn, query: dict[str, str]) -> list[Upload]:
+    """The request's uploads. A large or zipped body takes the turn, and a large one waits for it on disk."""
+    with tempfile.SpooledTemporaryFile(LARGE_BODY_BYTES) as spool:
         try:
-            for chunk in _chunks(limits):
+            for chunk in _chunks(turn.limits):
                 spool.write(chunk)
-            large = spool.tell() > LARGE_BODY_BYTES
+            size = spool.tell()
             spool.seek(0)
         except OSError:
             raise ServiceUnavailable("There is no room for the body in the temporary folder.", retry_after=30) from None
-        if large:
-            held.enter_context(turn)
+        turn.take_for(size)
         uploads = _split_body(spool.read(), query)
-        if not large and any(each.is_compressed for each in uploads):
-            held.enter_context(turn)
-        yield uploads
+    if any(each.is_compressed for each in uploads):
+        turn.take()
+    return uploads
 
 
 def _chunks(limits: Limits) -> Iterator[bytes]:

@@ -10,8 +10,11 @@ from typing import Any
 from flask import Response, current_app, g, request
 from werkzeug.exceptions import NotFound
 
+from service.api.places import WaitingPlaces
+from service.jobs.admission import Admission
 from service.jobs.records import JobRecord, dumps
 from service.jobs.store import JobStore
+from service.jobs.webhooks import WebhookSender
 from service.runtime.settings import Settings
 from solvers import InvalidInput, Problem
 
@@ -22,13 +25,16 @@ NO_SUCH_JOB = "There is no such job. It may have been deleted, or have expired."
 class Context:
     settings: Settings
     store: JobStore
-    waiting_places: threading.Semaphore  # fewer than the threads, so that waiting never starves a request
+    admission: Admission
+    webhooks: WebhookSender
+    waiting_places: WaitingPlaces
     large_parse: threading.Lock = field(default_factory=threading.Lock)
     stopping: bool = False
 
     @classmethod
     def of(cls, settings: Settings) -> Context:
-        return cls(settings, JobStore.of(settings), threading.Semaphore(settings.max_waiting))
+        store, places = JobStore.of(settings), WaitingPlaces(settings.max_waiting, shared=len(settings.api_keys) > 1)
+        return cls(settings, store, Admission(store, settings), WebhookSender(store, settings), places)
 
 
 def context() -> Context:

@@ -12,16 +12,16 @@ from werkzeug.exceptions import HTTPException
 
 from service.api.context import json_response
 from service.intake.roads import RoadsUnavailable
+from service.jobs.admission import Refused
 from service.jobs.records import UnknownFormat
-from service.jobs.store import Refused
 from service.runtime.logs import log
 from solvers import Fault, InvalidInput, TooLarge, Unreadable
 
 MEDIA_TYPE = "application/problem+json"
 _REFUSALS = {
     "conflict": (409, "This Idempotency-Key was used for a different request.", None),
-    "queue_full": (429, "The queue is full.", 5),
-    "quota_used": (429, "This API key has as many queued jobs as it may.", 5),
+    "queue_full": (429, "The queue has no room for this.", 5),
+    "quota_used": (429, "This would give the API key more queued jobs than it may have.", 5),
     "storage_full": (429, "The service stores as many bytes as it may. Delete jobs, or wait for some to expire.", 60),
 }
 

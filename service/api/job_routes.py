@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from flask import Response, g, request
 from flask_smorest import Blueprint
 from werkzeug.exceptions import Conflict
@@ -13,7 +15,8 @@ from service.api.waiting import WAIT, event_stream, wait_for_end
 from service.intake.fields import component
 from service.intake.query import read_query, typed
 from service.intake.roads import with_lines
-from service.jobs.records import STATES
+from service.jobs.listing import Filter, owners_page
+from service.jobs.records import JOBS_ON_A_PAGE, LISTED_FIELDS, SOLUTION_FIELDS, STATES
 from solvers import KINDS, Parameter, download_formats, find_download, render_solution
 
 CANCEL_WAIT_SECONDS = 2.0
@@ -21,25 +24,32 @@ _DOWNLOADS = download_formats()
 _FORMATS_BY_TYPE = " ".join(f"For {name}: {', '.join(kind.downloads)}." for name, kind in KINDS.items())
 _INSTANCES = [component(kind.instance_schema["title"]) for kind in KINDS.values()]
 _JOB_ERRORS = (*KEYED_ERRORS, 404)
+CURSOR = Parameter("cursor", "string", None, "`next` from the page before.")
 _LISTING = (
-    Parameter("limit", "integer", 50, "Jobs on a page.", 1, 1000),
-    Parameter("cursor", "integer", None, "`next` from the page before.", 0),
+    Parameter("limit", "integer", 50, "Jobs on a page.", 1, JOBS_ON_A_PAGE),
+    CURSOR,
     Parameter("state", "string", None, "Only jobs in this state.", choices=STATES),
     Parameter("label", "string", None, "Only jobs with exactly this label."),
+    Parameter("search", "string", None, "Only jobs whose label holds this text, in any letter case."),
+    Parameter("type", "string", None, "Only jobs of this problem type.", choices=tuple(KINDS)),
+    Parameter("include", "string", None, "Add what lists leave out.", choices=("solution",)),
 )
-_READING = (WAIT, Parameter("solution", "boolean", True, "Whether to include solutions, which can be large."))
+READING = (WAIT, Parameter("solution", "boolean", True, "Whether to include solutions, which can be large."))
 _FORMAT = Parameter("format", "string", "csv", _FORMATS_BY_TYPE, choices=tuple(_DOWNLOADS))
 _BOM = Parameter("bom", "boolean", False, "Begin CSV with a byte-order mark, so that Excel shows its accents.")
 _LAST_EVENT = Parameter("Last-Event-ID", "integer", 0, "Resume after this event.", 0)
-_ID = [
-    {
-        "name": "job_id",
-        "in": "path",
-        "required": True,
-        "description": "The `id` from a submission.",
-        "schema": {"type": "string"},
-    }
-]
+
+
+def id_in_path(name: str) -> list[dict[str, Any]]:
+    description = "The `id` from a submission."
+    return [{"name": name, "in": "path", "required": True, "description": description, "schema": {"type": "string"}}]
+
+
+def cursor_of(asked: dict[str, Any]) -> int | None:
+    return None if asked["cursor"] is None else typed(Parameter("cursor", "integer", None, "", 0), asked["cursor"])
+
+
+_ID = id_in_path("job_id")
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Follow a job and fetch its answer.")
 
@@ -47,16 +57,19 @@ blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Foll
 @blueprint.route("")
 @document(blueprint, "list_jobs", {200: answer("A page of jobs.", JobListSchema)}, KEYED_ERRORS, _LISTING)
 def list_jobs() -> Response:
-    """List jobs, newest first, without solutions and traces"""
-    records, cursor = context().store.page(g.owner, **read_query(query(), _LISTING))
+    """List jobs, newest first, without traces, and without solutions unless they are asked for"""
+    asked = read_query(query(), _LISTING)
+    wanted = Filter(asked["state"], asked["label"], asked["search"], asked["type"])
+    names = (*LISTED_FIELDS, *SOLUTION_FIELDS) if asked["include"] else LISTED_FIELDS
+    records, cursor = owners_page(context().store, g.owner, wanted, cursor_of(asked), asked["limit"], names)
     return json_response({"jobs": [each.to_json() for each in records], "next": cursor and str(cursor)})
 
 
 @blueprint.route("/<job_id>", parameters=_ID)
-@document(blueprint, "get_job", {200: answer("The job.", JobSchema)}, _JOB_ERRORS, _READING)
+@document(blueprint, "get_job", {200: answer("The job.", JobSchema)}, _JOB_ERRORS, READING)
 def get_job(job_id: str) -> Response:
     """Get a job; while it runs, its result is the best so far"""
-    asked = read_query(query(), _READING)
+    asked = read_query(query(), READING)
     if asked["wait"] and not own_job(job_id, bulky=False).ended:
         wait_for_end(job_id, asked["wait"])
     return json_response(own_job(job_id, bulky=asked["solution"]).to_json())
@@ -77,11 +90,11 @@ def delete_job(job_id: str) -> Response:
     "cancel_job",
     {200: answer("The job. One that had ended is unchanged.", JobSchema)},
     _JOB_ERRORS,
-    _READING,
+    READING,
 )
 def cancel_job(job_id: str) -> Response:
     """Stop a job and keep its best answer"""
-    asked = read_query(query(), _READING)
+    asked = read_query(query(), READING)
     context().store.cancel(own_job(job_id, bulky=False).id)
     wait_for_end(job_id, CANCEL_WAIT_SECONDS if asked["wait"] is None else asked["wait"])
     return json_response(own_job(job_id, bulky=asked["solution"]).to_json())

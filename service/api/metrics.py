@@ -9,7 +9,8 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from service.jobs.store import HISTOGRAM_EDGES, JobStore
+from service.jobs.steps import HISTOGRAM_EDGES
+from service.jobs.store import JobStore
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

@@ -62,7 +62,8 @@ def preview_files() -> Response:
     """Show the layout, the columns' roles, the first rows and any fault of some files"""
     shared, given = context(), query()
     declared = {each.name: each for each in (_TYPE, *file_parameters())}
-    with bodies.uploads_in_turn(shared.settings.limits, shared.large_parse, given) as uploads:
+    with bodies.Turn(shared.large_parse, shared.settings.limits) as turn:
+        uploads = bodies.read_uploads(turn, given)
         require_known(given, declared)
         parameters = {name: typed(declared[name], text) for name, text in given.items()}
-        return json_response(preview(uploads, parameters.pop(_TYPE.name, None), parameters, shared.settings.limits))
+        return json_response(preview(uploads, parameters.pop(_TYPE.name, None), parameters, turn.limits))

@@ -11,6 +11,7 @@ from solvers import KINDS, Status, StopReason, schema
 NUMBER, NUMBER_OR_NULL, TEXT, array_of = schema.NUMBER, schema.NUMBER_OR_NULL, schema.TEXT, schema.array_of
 _COUNT = {"type": "integer", "minimum": 0}
 _TEXT_OR_NULL = {"type": ["string", "null"]}
+_OBJECT_OR_NULL = {"type": ["object", "null"]}
 _MOMENT = {"type": ["string", "null"], "format": "date-time"}
 _KIND = {"type": "string", "enum": list(KINDS)}
 _STATUS = {"type": "string", "enum": [each.value for each in Status]}
@@ -35,6 +36,7 @@ class TracePointSchema(Open):
     iteration = _always("As the method counts them.", _COUNT)
     objective = _always("Of the best answer then.", NUMBER_OR_NULL)
     bound = _always("The best bound then.", NUMBER_OR_NULL)
+    engine = described("For an integer model, the engine that found that answer.", _TEXT_OR_NULL)
 
 
 class RunSummarySchema(Open):
@@ -56,6 +58,7 @@ class ConvergenceSchema(Open):
 
 class TimingSchema(Open):
     queued = _always("Seconds from submission to the first start.", NUMBER)
+    roads = described("Seconds of waiting for the road server, before the job was accepted; only if it did.", NUMBER)
     setup = _always("Seconds of loading and preparing.", NUMBER)
     solve = _always("Seconds of searching and checking.", NUMBER)
 
@@ -71,8 +74,15 @@ class ResultSchema(Open):
     bound = _always("No answer to the instance is better than this.", NUMBER_OR_NULL)
     gap = _always("|objective - bound| / |objective|.", NUMBER_OR_NULL)
     solution = described(
-        "Left out of lists, and with `solution=false`.",
+        "Left out of lists without `include=solution`, and with `solution=false`.",
         {"anyOf": [*(component(kind.solution_schema["title"]) for kind in KINDS.values()), {"type": "null"}]},
+    )
+    alternatives = described(
+        "With the option `solutions`: each one's `objective` and `solution`, best first. Left out where `solution` is.",
+        array_of({"type": "object"}),
+    )
+    conflict = described(
+        "Of an infeasible integer model: `constraints`, `bounds` and `sos` that cannot all hold.", {"type": "object"}
     )
     explanation = _always("Why the instance is infeasible or unbounded, in the caller's names.", _TEXT_OR_NULL)
     warnings = _always("Conventions that were applied, and other things worth knowing.", array_of(TEXT))
@@ -95,18 +105,38 @@ class FailureSchema(Open):
     detail = _always("What happened.", TEXT)
 
 
+class OriginSchema(Open):
+    job = _always("The `instance_from` of the request. That job may be gone by now.", TEXT)
+    changes = described("As they were given; null if there were none. Left out of lists.", _OBJECT_OR_NULL)
+
+
+class WebhookSchema(Open):
+    url = _always("As it was given.", TEXT)
+    state = _always("`failed` once no attempt is left.", schema.one_of(("pending", "delivered", "failed")))
+    attempts = _always("So far.", _COUNT)
+    status = _always("The HTTP status of the latest answer.", {"type": ["integer", "null"]})
+    error = _always("What went wrong in the latest attempt.", _TEXT_OR_NULL)
+    attempted_at = _always("When the latest attempt began.", _MOMENT)
+    next_attempt_at = _always("After a failure, when the next is due.", _MOMENT)
+
+
 class JobSchema(Open):
     id = _always("Cannot be guessed.", TEXT)
     type = _always("The problem type.", _KIND)
     state = _always("An infeasible instance is a `completed` job.", {"type": "string", "enum": list(STATES)})
     label = _always("The caller's own text.", _TEXT_OR_NULL)
+    metadata = _always("The caller's own object.", _OBJECT_OR_NULL)
     created_at = _always("When it was accepted.", {**_MOMENT, "type": "string"})
     started_at = _always("When its first attempt began.", _MOMENT)
     finished_at = _always("When it ended.", _MOMENT)
-    expires_at = _always("When it will be removed; null until it ends.", _MOMENT)
+    expires_at = _always("When it will be removed; null until it, or its batch, ends.", _MOMENT)
     attempts = _always("Above 1 after a crash or a restart.", _COUNT)
     version = _always("The release that accepted it.", TEXT)
     sizes = _always("The instance's dimensions.", _SIZES)
+    sense = _always("`min` or `max`; null for a job of stored format 1.", _TEXT_OR_NULL)
+    batch = _always("The id of its batch.", _TEXT_OR_NULL)
+    origin = fields.Nested(OriginSchema, required=True, allow_none=True)
+    webhook = fields.Nested(WebhookSchema, required=True, allow_none=True)
     options = _always(
         "As resolved, defaults included.",
         {"anyOf": [component(f"{kind.title()}Options") for kind in KINDS]},
@@ -118,6 +148,24 @@ class JobSchema(Open):
 
 class JobListSchema(Open):
     jobs = fields.List(fields.Nested(JobSchema), required=True)
+    next = _always("The `cursor` of the next page; null on the last.", _TEXT_OR_NULL)
+
+
+class BatchSchema(Open):
+    id = _always("Cannot be guessed.", TEXT)
+    state = _always(
+        "`completed` once all its jobs have ended, in whatever way, unless it was cancelled as a whole.",
+        schema.one_of(("queued", "running", "completed", "cancelled")),
+    )
+    counts = _always("Its jobs in each state.", {"type": "object", "properties": dict.fromkeys(STATES, _COUNT)})
+    label = _always("The caller's own text.", _TEXT_OR_NULL)
+    metadata = _always("The caller's own object.", _OBJECT_OR_NULL)
+    created_at = _always("When it was accepted.", {**_MOMENT, "type": "string"})
+    started_at = _always("When its first job began.", _MOMENT)
+    finished_at = _always("When its last job ended.", _MOMENT)
+    expires_at = _always("When it and its jobs will be removed; null until it ends.", _MOMENT)
+    webhook = fields.Nested(WebhookSchema, required=True, allow_none=True)
+    jobs = fields.List(fields.Nested(JobSchema), required=True, metadata={"description": "In the order given."})
     next = _always("The `cursor` of the next page; null on the last.", _TEXT_OR_NULL)
 
 

@@ -42,7 +42,8 @@ def health() -> Response:
 @blueprint.route("/readyz")
 @document(blueprint, "readiness", {200: answer("Ready.", HealthSchema)}, (403, 503), security=[])
 def readiness() -> Response:
-    """Whether Redis answers and a warm worker exists"""
+    """Whether Redis takes new jobs and a warm worker exists"""
+    context().store.require_writable()
     workers = len(context().store.warm_workers())
     if not workers:
         raise ServiceUnavailable("No worker is ready. A first start compiles for a minute or two.", retry_after=2)

@@ -16,31 +16,61 @@ from service.api.context import context, json_response, own_instance, own_job, q
 from service.api.documenting import KEYED_ERRORS, answer, document, in_header, in_query
 from service.api.responses import CheckReportSchema, JobSchema
 from service.api.waiting import WAIT, wait_for_end
+from service.intake.annotations import METADATA
 from service.intake.fields import component
 from service.intake.query import typed
 from service.intake.roads import on_roads
 from service.intake.schemas import ENVELOPES, FROM_JOB
-from service.intake.submission import Submission, read_submission
-from solvers import KINDS, SCALAR_OPTIONS, InvalidInput, Upload, file_parameters
+from service.intake.submission import PLAIN_OPTIONS, JobFinder, Submission, read_submission
+from service.jobs.admission import Idempotency
+from service.jobs.records import JobRecord
+from solvers import KINDS, InvalidInput, Problem, Upload, file_parameters, shown
 
 MAX_IDEMPOTENCY_KEY_LENGTH = 255
+IDEMPOTENCY_KEY = in_header(
+    "Idempotency-Key",
+    "A repeat with this key returns the same job or batch.",
+    {"type": "string", "minLength": 1, "maxLength": MAX_IDEMPOTENCY_KEY_LENGTH},
+)
+LOCATION: dict[str, Any] = {"headers": {"Location": {"description": "Its path.", "schema": {"type": "string"}}}}
 _FILE = {"type": "string", "format": "binary"}
 
 blueprint = Blueprint("submit", __name__, url_prefix="/v1", description="Post an instance, as JSON or as a file.")
 
 
-def _read(kind: str | None, given: dict[str, str], *, checking: bool) -> tuple[Submission, list[Upload]]:
-    shared = context()
-    limits = shared.settings.limits
-    with bodies.uploads_in_turn(limits, shared.large_parse, given) as uploads:
-        own = {name: text for name, text in given.items() if checking or name != WAIT.name}
-        submission = read_submission(kind, uploads, own, limits, checking=checking, find_instance=own_instance)
+def job_finder(turn: bodies.Turn) -> JobFinder:
+    def find(job_id: str, with_solution: bool) -> tuple[Problem[Any], dict[str, Any] | None]:
+        if context().store.is_large(job_id):
+            turn.take()
+        try:
+            result = own_job(job_id).result() if with_solution else None
+            return own_instance(job_id), result and result["solution"]
+        except NotFound:
+            raise NotFound(f"instance_from: there is no job {shown(job_id)}. It may be deleted or expired.") from None
+
+    return find
+
+
+def _read(
+    kind: str | None, given: dict[str, str], turn: bodies.Turn, *, checking: bool
+) -> tuple[Submission, list[Upload]]:
+    settings, uploads = context().settings, bodies.read_uploads(turn, given)
+    own = {name: text for name, text in given.items() if checking or name != WAIT.name}
+    submission = read_submission(
+        kind,
+        uploads,
+        own,
+        turn.limits,
+        checking=checking,
+        find_job=job_finder(turn),
+        webhook_hosts=settings.webhook_hosts,
+    )
     if not checking or submission.solution is not None:
-        submission = on_roads(submission, shared.settings.osrm_url, limits)
+        submission = on_roads(submission, settings.osrm_url, turn.limits)
     return submission, uploads
 
 
-def _idempotency(kind: str, uploads: list[Upload], given: dict[str, str]) -> tuple[str, str] | None:
+def idempotency(kind: str, uploads: list[Upload], given: dict[str, str]) -> Idempotency | None:
     """The caller's key, and a digest of what was asked. Multipart boundaries and `wait` do not count."""
     key = request.headers.get("Idempotency-Key")
     if key is None:
@@ -52,13 +82,18 @@ def _idempotency(kind: str, uploads: list[Upload], given: dict[str, str]) -> tup
     return key, hashlib.sha256(ascii([kind, asked, contents]).encode()).hexdigest()
 
 
+def _accept(kind: str, given: dict[str, str]) -> tuple[JobRecord, float | None]:
+    """The job, and how long to wait for it. The instance is not held while waiting."""
+    shared = context()
+    with bodies.Turn(shared.large_parse, shared.settings.limits) as turn:
+        submission, uploads = _read(kind, given, turn, checking=False)
+        wait = typed(WAIT, given[WAIT.name]) if WAIT.name in given else None
+        draft = shared.admission.draft(submission.problem, submission.options, submission.annotations)
+        return shared.admission.submit(draft, g.owner, idempotency(kind, uploads, given)), wait
+
+
 def _submit(kind: str) -> Response:
-    shared, given = context(), query()
-    submission, uploads = _read(kind, given, checking=False)
-    wait = typed(WAIT, given[WAIT.name]) if WAIT.name in given else None
-    idempotency = _idempotency(kind, uploads, given)
-    record = shared.store.submit(submission.problem, submission.options, g.owner, shared.settings, idempotency)
-    del submission, uploads  # not held while waiting
+    record, wait = _accept(kind, query())
     g.job = record.id
     if wait is not None:
         with suppress(RedisError, NotFound):  # the job is accepted, and the caller must learn its id
@@ -69,7 +104,8 @@ def _submit(kind: str) -> Response:
 
 
 def _check(kind: str | None) -> Response:
-    submission, _ = _read(kind, query(), checking=True)
+    with bodies.Turn(context().large_parse, context().settings.limits) as turn:
+        submission, _ = _read(kind, query(), turn, checking=True)
     problem = submission.problem
     report: dict[str, Any] = {
         "valid": True,
@@ -107,26 +143,22 @@ def _query_parameters(kind: str | None) -> list[dict[str, Any]]:
         "description": "The method's parameters as JSON, or one at a time as `parameters.NAME=VALUE`.",
         "schema": {"type": "string"},
     }
-    return [*map(in_query, SCALAR_OPTIONS), methods_own, *map(in_query, file_parameters(kind))]
+    metadata = {"name": "metadata", "in": "query", "description": METADATA, "schema": {"type": "string"}}
+    return [*map(in_query, PLAIN_OPTIONS), methods_own, metadata, *map(in_query, file_parameters(kind))]
 
 
 def _add_submit_route(kind: str) -> None:
-    location: dict[str, Any] = {
-        "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}}
-    }
-    key = {"type": "string", "minLength": 1, "maxLength": MAX_IDEMPOTENCY_KEY_LENGTH}
-
     @blueprint.route(f"/{kind}", methods=["POST"], endpoint=f"submit_{kind}")
     @document(
         blueprint,
         f"submit_{kind}",
         {
-            200: answer("The job, which ended within `wait`.", JobSchema, **location),
-            202: answer("The job.", JobSchema, **location),
+            200: answer("The job, which ended within `wait`.", JobSchema, **LOCATION),
+            202: answer("The job.", JobSchema, **LOCATION),
         },
         (*KEYED_ERRORS, 400, 404, 409, 413, 429),
         [WAIT],
-        [*_query_parameters(kind), in_header("Idempotency-Key", "A repeat with this key returns the same job.", key)],
+        [*_query_parameters(kind), IDEMPOTENCY_KEY],
         summary=f"Solve {KINDS[kind].noun}",
         requestBody=_body([kind], checking=False),
     )

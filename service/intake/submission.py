@@ -5,11 +5,14 @@ The API and `tourflow solve` both come through here, so they accept exactly the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
+from service.intake.annotations import ANNOTATIONS, WEBHOOK, read_annotations
+from service.intake.fields import Strict
 from service.intake.query import json_value, require_known, typed
 from service.intake.schemas import ENVELOPES, FROM_JOB, OPTIONS
 from solvers import (
@@ -20,6 +23,7 @@ from solvers import (
     Options,
     Problem,
     Upload,
+    apply_changes,
     create_problem,
     file_parameters,
     initial_answer,
@@ -32,10 +36,13 @@ from solvers import (
 )
 
 PARAMETER_PREFIX = "parameters."
-JSON_OPTIONS = ("parameters", "initial_solution")  # in a query, these hold JSON
+JSON_OPTIONS = ("parameters", "initial_solution", "metadata")  # in a query, these hold JSON
 SIDE_FIELDS = ("options", "initial_solution", "solution")  # multipart fields that are not the instance
 
-InstanceFinder = Callable[[str], Problem[Any]]
+PLAIN_OPTIONS = (*SCALAR_OPTIONS, WEBHOOK)
+
+# From a job's id to its instance and, if the flag asks for it, its solution.
+JobFinder = Callable[[str, bool], tuple[Problem[Any], dict[str, Any] | None]]
 
 
 @dataclass(frozen=True)
@@ -43,10 +50,11 @@ class Submission:
     problem: Problem[Any]
     options: Options  # resolved
     solution: dict[str, Any] | None = None  # to be scored
+    annotations: dict[str, Any] = field(default_factory=dict)  # metadata, webhook, origin and changes
 
 
 def query_names() -> list[str]:
-    return [*(each.name for each in (*SCALAR_OPTIONS, *file_parameters())), *JSON_OPTIONS]
+    return [*(each.name for each in (*PLAIN_OPTIONS, *file_parameters())), *JSON_OPTIONS]
 
 
 def read_submission(
@@ -56,11 +64,12 @@ def read_submission(
     limits: Limits,
     *,
     checking: bool = False,
-    find_instance: InstanceFinder | None = None,
+    find_job: JobFinder | None = None,
+    webhook_hosts: Collection[str] = (),
 ) -> Submission:
     """Validate a request. Without a `kind`, the content decides. Raises `InvalidInput`.
 
-    Only when `checking` may it bring a `solution`. `find_instance` resolves `instance_from`.
+    Only when `checking` may it bring a `solution`. `find_job` resolves `instance_from`.
     """
     parameters = {each.name: typed(each, query[each.name]) for each in file_parameters() if each.name in query}
     require_known((name for name in query if not name.startswith(PARAMETER_PREFIX)), query_names())
@@ -75,7 +84,7 @@ def read_submission(
     if isinstance(content, Problem):
         problem = content
     else:
-        problem, body = _from_json(kind, content, checking, find_instance)
+        problem, body = _from_json(kind, content, checking, find_job)
         problem.require_within(limits)
         if content.warnings:
             problem = replace(problem, warnings=[*content.warnings, *problem.warnings])
@@ -87,7 +96,23 @@ def read_submission(
         _add(given, {"initial_solution": read_solution_file(side["initial_solution"], problem, limits)})
     if "solution" in side:
         _add(body, {"solution": read_solution_file(side["solution"], problem, limits)}, "")
-    return Submission(problem, _resolved(problem, given, query, limits), body.get("solution"))
+    _add_from_query(given, query, problem.kind)
+    with _as_parameters(query):
+        return _resolved(problem, body, given, limits, webhook_hosts)
+
+
+def read_request(
+    kind: str,
+    document: dict[str, Any],
+    defaults: Mapping[str, Any],
+    limits: Limits,
+    find_job: JobFinder,
+    webhook_hosts: Collection[str],
+) -> Submission:
+    """Like `read_submission`, for a JSON body that is already parsed. `defaults` are options."""
+    problem, body = _from_json(kind, document, False, find_job)
+    problem.require_within(limits)
+    return _resolved(problem, body, {**defaults, **(body.get("options") or {})}, limits, webhook_hosts)
 
 
 def _side_uploads(uploads: Sequence[Upload], checking: bool) -> dict[str, Upload]:
@@ -108,24 +133,35 @@ def _form_options(upload: Upload, limits: Limits) -> Any:
 
 
 def _query_options(query: Mapping[str, str]) -> dict[str, Any]:
-    return {each.name: typed(each, query[each.name]) for each in SCALAR_OPTIONS if each.name in query}
+    return {each.name: typed(each, query[each.name]) for each in PLAIN_OPTIONS if each.name in query}
 
 
 def _from_json(
-    kind: str | None, document: Any, checking: bool, find_instance: InstanceFinder | None
+    kind: str | None, document: Any, checking: bool, find_job: JobFinder | None
 ) -> tuple[Problem[Any], dict[str, Any]]:
-    """The problem, and what else the body holds."""
+    """The problem, and what else the body holds. After changes, that includes the earlier answer as `start`."""
     if isinstance(document, dict) and "instance_from" in document:
-        if find_instance is None or not isinstance(document["instance_from"], str):
+        if find_job is None or not isinstance(document["instance_from"], str):
             raise InvalidInput("instance_from is the id of a job on a running service.", "/instance_from")
-        problem = find_instance(document["instance_from"])
+        problem, solution = find_job(document["instance_from"], document.get("changes") is not None)
         if kind not in (None, problem.kind):
             raise InvalidInput(f"That job is a {problem.kind} problem: post to /v1/{problem.kind}.", "/instance_from")
-        return problem, FROM_JOB[problem.kind, checking]().read(document)
+        body = _reader(FROM_JOB[problem.kind, checking]).read(document)
+        if body.get("changes") is not None:
+            problem, body["start"] = apply_changes(problem, solution, body["changes"])
+        return problem, body
+    if isinstance(document, dict) and "changes" in document:
+        raise InvalidInput("changes needs instance_from, the id of the job whose instance to change.", "/changes")
     kind = kind_of_json(document, kind)
-    envelope = ENVELOPES[kind, checking]()
+    envelope = _reader(ENVELOPES[kind, checking])
     body = envelope.read({name: document[name] for name in envelope.fields if name in document})
     return create_problem(document, kind, envelope.fields), body
+
+
+@cache
+def _reader(schema: type[Strict]) -> Strict:
+    """Making one takes longer than reading a small request with it."""
+    return schema()
 
 
 def _add(known: dict[str, Any], more: Mapping[str, Any], pointer: str = "/options") -> None:
@@ -137,21 +173,30 @@ def _add(known: dict[str, Any], more: Mapping[str, Any], pointer: str = "/option
         known[name] = value
 
 
-def _resolved(problem: Problem[Any], given: dict[str, Any], query: Mapping[str, str], limits: Limits) -> Options:
-    """Merge the query's options with the body's, and check them against the method."""
+def _add_from_query(given: dict[str, Any], query: Mapping[str, str], kind: str) -> None:
     _add(given, _query_options(query))
     _add(given, {name: json_value(query[name], name) for name in JSON_OPTIONS if name in query})
     method = METHODS.get(given.get("method", "auto"))
-    declared = {each.name: each for each in method.parameters if each.applies_to(problem.kind)} if method else {}
+    declared = {each.name: each for each in method.parameters if each.applies_to(kind)} if method else {}
     for key, text in query.items():
         if key.startswith(PARAMETER_PREFIX) and isinstance(given.setdefault("parameters", {}), dict):
             name = key.removeprefix(PARAMETER_PREFIX)
             value = typed(declared[name], text, key) if name in declared else text
             _add(given["parameters"], {name: value}, "/options/parameters")
-    with _as_parameters(query):
-        options = resolve_options(problem, Options(**given), limits)
-        initial_answer(problem, options)
-    return options
+
+
+def _resolved(
+    problem: Problem[Any], body: dict[str, Any], given: dict[str, Any], limits: Limits, webhook_hosts: Collection[str]
+) -> Submission:
+    """Check the `given` options against the method."""
+    kept = read_annotations(given, webhook_hosts)
+    kept |= {"origin": body.get("instance_from"), "changes": body.get("changes")}
+    own = {name: value for name, value in given.items() if name not in ANNOTATIONS}
+    options = resolve_options(problem, Options(**own), limits)
+    initial_answer(problem, options)
+    if "initial_solution" not in given and "initial_solution" in METHODS[options.method].honours:
+        options = replace(options, initial_solution=body.get("start"))
+    return Submission(problem, options, body.get("solution"), kept)
 
 
 @contextmanager

@@ -9,11 +9,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
 from enum import IntEnum
-from typing import Any, TypeVar
+from typing import Any
 
 from redis import RedisError
 
-from service.jobs.records import UnknownFormat, dumps, pack_result
+from service.jobs.connection import persistently
+from service.jobs.records import MAX_VALUE_BYTES, UnknownFormat, dumps, pack_result
 from service.jobs.store import Attempt, JobStore
 from service.runtime.logs import log
 from service.runtime.settings import Settings
@@ -25,6 +26,7 @@ from solvers import (
     Result,
     Resumption,
     StopReason,
+    TooLarge,
     solve,
 )
 
@@ -32,15 +34,12 @@ FIRST_REPORT_SECONDS = 0.08  # a job that ends sooner writes only its result
 REPORT_SECONDS = 0.2
 QUIET_REPORT_SECONDS = 0.5  # between reports that bring nothing new
 SNAPSHOT_SHARE = 0.04  # of the job's time, at most, goes to checking and storing answers so far
-RETRY_SECONDS = 0.2
 _FAILURE_TITLES: dict[type[Exception], str] = {
     CheckFailed: "The answer failed its check",
     InvalidInput: "The worker cannot take this job",
     UnknownFormat: "The worker cannot take this job",
     MemoryError: "Out of memory",
 }
-
-Value = TypeVar("Value")
 
 
 class Order(IntEnum):
@@ -51,21 +50,15 @@ class Order(IntEnum):
     DRAIN = 2  # store the best answer and give the job back
 
 
-def persistently(action: Callable[[], Value]) -> Value:
-    """Repeat an action until Redis takes it. The worker ends this process if it must stop sooner."""
-    while True:
-        try:
-            return action()
-        except RedisError:
-            time.sleep(RETRY_SECONDS)
-
-
 def failure_fields(title: str, detail: str) -> dict[str, bytes]:
     return {"error": dumps({"title": title, "detail": detail})}
 
 
 def result_fields(result: Result) -> dict[str, Any]:
-    return {**pack_result(result), "method": result.method, "status": result.status.value}
+    fields = pack_result(result)
+    if (size := sum(map(len, fields.values()))) > MAX_VALUE_BYTES:
+        raise TooLarge(f"The answer takes {size:,} bytes, and {MAX_VALUE_BYTES:,} can be stored. Use shorter names.")
+    return {**fields, "method": result.method, "status": result.status.value}
 
 
 class AttemptRunner:
@@ -111,7 +104,7 @@ class AttemptRunner:
         return state == "completed"
 
     def _solve(self, facts: dict[str, Any]) -> Result | None:
-        record = persistently(lambda: self._store.claim(self._attempt, self._settings.lease_seconds))
+        record = persistently(lambda: self._store.held(self._attempt))
         problem = persistently(lambda: self._store.instance(self._attempt.job_id))
         if record is None or problem is None:
             return None

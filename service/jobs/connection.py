@@ -1,40 +1,150 @@
-"""Connecting to Redis, and checking that it will keep what it is given."""
+"""Connecting to Redis, also through Sentinel, and checking that it will keep what it is given."""
 
 from __future__ import annotations
 
+import logging
 import time
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
-from redis import Redis, RedisError
+from redis import ConnectionPool, Redis, RedisError, Sentinel
 from redis.backoff import NoBackoff
-from redis.exceptions import AuthenticationError
+from redis.connection import parse_url
+from redis.exceptions import AuthenticationError, BusyLoadingError, NoPermissionError, ReadOnlyError
 from redis.exceptions import ConnectionError as ConnectionLost
 from redis.retry import Retry
 
+from service.jobs.steps import Steps
+from service.runtime.logs import log
 from service.runtime.settings import Settings, StartupError
 
-SOCKET_SECONDS = 8.0  # above any blocking read, and enough for the largest instance
+SOCKET_SECONDS = 8.0  # without progress; above any blocking read
+CONNECT_SECONDS = 2.0
+SLICE_BYTES = 2**18
 STARTUP_SECONDS = 30.0  # how long a role waits for Redis to come up
+LOADING_LOG_SECONDS = 2.0
 OLDEST_VERSION = 7  # scripts declare flags
+SENTINEL_PORT = 26379
+RETRY_SECONDS = 0.2
+
+Value = TypeVar("Value")
 
 
 def connect(url: str) -> Redis:
-    # The one retry replaces a pooled connection that a restart of Redis has broken.
-    return Redis.from_url(
-        url,
-        protocol=2,
-        socket_timeout=SOCKET_SECONDS,
-        socket_connect_timeout=2.0,
-        retry=Retry(NoBackoff(), 1, (ConnectionLost,)),
-        max_connections=100_000,  # threads, not the pool, set the limit
-    )
+    options: dict[str, Any] = {
+        "protocol": 2,
+        "socket_timeout": SOCKET_SECONDS,
+        "socket_connect_timeout": CONNECT_SECONDS,
+        "retry": Retry(NoBackoff(), 1, (ConnectionLost,)),  # replaces a connection that a restart or failover broke
+        "max_connections": 100_000,  # threads, not the pool, set the limit
+    }
+    redis = _through_sentinel(url, options) if "+sentinel" in url.partition(":")[0] else Redis.from_url(url, **options)
+    _adapt_connections(redis.connection_pool)
+    return redis
+
+
+def _through_sentinel(url: str, options: dict[str, Any]) -> Redis:
+    """For `redis[s]+sentinel://[USER:PASSWORD@]HOST[:PORT],.../SERVICE[/DB][?sentinel_password=...]`."""
+    scheme, _, rest = url.partition("://")
+    places, _, rest = rest.partition("/")
+    credentials, _, hosts = places.rpartition("@")
+    path, _, query = rest.partition("?")
+    service, _, database = path.partition("/")
+    parts = [urlsplit(f"//{each}") for each in hosts.split(",")]
+    addresses = [(each.hostname or "", each.port or SENTINEL_PORT) for each in parts]
+    if not (service and all(host for host, _ in addresses)):
+        raise ValueError("A Sentinel URL names hosts and a service.")
+    given = parse_url(f"{scheme.removesuffix('+sentinel')}://{credentials}@/{database}?{query}")
+    given["ssl"] = given.pop("connection_class", None) is not None
+    own = {name: given.pop(f"sentinel_{name}", None) for name in ("username", "password")}
+    own |= {name: value for name, value in given.items() if name.startswith("ssl")}
+    sentinel = Sentinel(addresses, sentinel_kwargs={**own, "protocol": 2, "socket_timeout": CONNECT_SECONDS})
+    return sentinel.master_for(service, **options | given)
+
+
+def _adapt_connections(pool: ConnectionPool) -> None:
+    class Connection(pool.connection_class):  # type: ignore[name-defined]
+        def send_packed_command(self, command: Iterable[bytes], check_health: bool = True) -> None:
+            """A socket's timeout covers a whole `sendall`, so a large value goes in slices."""
+            slices = (
+                memoryview(part)[at : at + SLICE_BYTES] for part in command for at in range(0, len(part), SLICE_BYTES)
+            )
+            super().send_packed_command(slices, check_health)
+
+        def read_response(self, *arguments: Any, **options: Any) -> Any:
+            """After a failover the same address leads to the new primary, but only for new connections."""
+            try:
+                return super().read_response(*arguments, **options)
+            except ReadOnlyError:
+                self.disconnect()
+                pool.disconnect(inuse_connections=False)
+                raise ConnectionLost("This Redis is a replica.") from None
+
+    pool.connection_class = Connection
+
+
+def persistently(action: Callable[[], Value]) -> Value:
+    """Repeat an action until Redis takes it."""
+    while True:
+        try:
+            return action()
+        except RedisError:
+            time.sleep(RETRY_SECONDS)
 
 
 def require_durable_redis(settings: Settings) -> None:
-    """Wait for the configured Redis, and refuse one that could lose an accepted job."""
+    """Wait for the configured Redis, and refuse one that could lose an accepted job or denies us a command."""
     if not settings.redis_url:
         raise StartupError("Give --redis-url or TOURFLOW_REDIS_URL, or run `tourflow serve`, which starts a Redis.")
-    facts = _wait_for_info(settings.redis_url)
+    try:
+        redis = connect(settings.redis_url)
+    except ValueError:
+        raise StartupError(
+            "The Redis URL is not a valid redis://, rediss://, unix:// or redis+sentinel://HOSTS/SERVICE URL."
+        ) from None
+    steps = Steps(redis, settings.key_prefix)
+    deadline = time.monotonic() + STARTUP_SECONDS
+    with redis:
+        while True:
+            try:
+                facts = _facts(redis)
+                if facts is None:
+                    steps("check_rights", {})
+                    log("redis_unchecked", logging.WARNING, detail="INFO is denied, so durability is taken on trust.")
+                    return
+                if not facts["loading"]:
+                    _require_durable(facts, settings)
+                    steps("check_rights", {})
+                    return
+                deadline = _wait_while_loading(facts.get("loading_loaded_perc"))
+            except BusyLoadingError:
+                deadline = _wait_while_loading(None)
+            except AuthenticationError:
+                raise StartupError("Redis refused the user name or password in its URL.") from None
+            except RedisError as error:
+                if isinstance(error, NoPermissionError) or "ACL failure" in str(error):
+                    lacking = str(error).partition(";")[0].partition(" script: ")[0]
+                    raise StartupError(f"Redis denies a right: {lacking}. docs/operations.md lists them.") from None
+                if time.monotonic() > deadline:
+                    raise StartupError(f"Redis does not answer: {error}") from None
+                time.sleep(0.05)
+
+
+def _facts(redis: Redis) -> dict[str, Any] | None:
+    try:
+        return redis.info()
+    except NoPermissionError:
+        return None
+
+
+def _wait_while_loading(percent: str | None) -> float:
+    log("redis_loading", percent=percent)
+    time.sleep(LOADING_LOG_SECONDS)
+    return time.monotonic() + STARTUP_SECONDS
+
+
+def _require_durable(facts: dict[str, Any], settings: Settings) -> None:
     if int(str(facts["redis_version"]).split(".")[0]) < OLDEST_VERSION:
         raise StartupError(
             f"Redis {facts['redis_version']} is too old: use Redis {OLDEST_VERSION} or later, or Valkey."
@@ -49,21 +159,3 @@ def require_durable_redis(settings: Settings) -> None:
             f"This Redis could lose accepted jobs. Configure it with `{'` and `'.join(missing)}`, "
             "or accept the risk with TOURFLOW_ALLOW_VOLATILE_REDIS=1."
         )
-
-
-def _wait_for_info(url: str) -> dict[str, Any]:
-    try:
-        redis = connect(url)
-    except ValueError:
-        raise StartupError("The Redis URL is not a valid redis://, rediss:// or unix:// URL.") from None
-    deadline = time.monotonic() + STARTUP_SECONDS
-    with redis:
-        while True:
-            try:
-                return redis.info()
-            except AuthenticationError:
-                raise StartupError("Redis refused the user name or password in its URL.") from None
-            except RedisError as error:
-                if time.monotonic() > deadline:
-                    raise StartupError(f"Redis does not answer: {error}") from None
-                time.sleep(0.05)

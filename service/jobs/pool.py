@@ -1,4 +1,4 @@
-"""`tourflow worker`: load the kernels once, then fork the workers and replace any that dies."""
+"""`tourflow worker`: load the kernels once, then fork the workers and replace any that dies or freezes."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import partial
 
 from service.jobs.connection import require_durable_redis
+from service.jobs.frozen import FreezeWatch
 from service.jobs.warm_up import warm_all
 from service.jobs.worker import DRAIN_SECONDS, TourflowWorker
 from service.runtime import processes
@@ -30,12 +31,14 @@ def run_workers(settings: Settings) -> None:
     stop = processes.StopRequest()
     running: dict[int, int] = {}  # pid -> place
     start_at = [0.0] * len(places)
+    freezes = FreezeWatch(settings.lease_seconds / 2)
     while not stop:
         for place in set(range(len(places))) - set(running.values()):
             if time.monotonic() >= start_at[place]:
                 start_at[place] = time.monotonic() + RESPAWN_SECONDS
                 running[processes.fork(partial(_work, settings, places[place]), signal.SIGTERM)] = place
         time.sleep(0.05)
+        freezes.kill_frozen(running)
         for pid, code in _reap(running).items():
             log("worker_ended", logging.WARNING, worker=pid, how=processes.describe_exit(code))
     _drain(running)

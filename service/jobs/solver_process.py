@@ -18,7 +18,6 @@ from multiprocessing import Pipe
 import psutil
 
 from service.jobs.attempt import AttemptRunner, Order
-from service.jobs.connection import connect
 from service.jobs.store import Attempt, JobStore
 from service.runtime import processes
 from service.runtime.settings import Settings
@@ -78,7 +77,7 @@ class SolverProcess:
         for each in (signal.SIGINT, signal.SIGTERM):  # the worker decides how a job stops
             signal.signal(each, signal.SIG_IGN)
         sys.setswitchinterval(0.001)  # so that an engine busy in Python does not hold up the deadline's thread
-        store = JobStore(connect(self._settings.redis_url))
+        store = JobStore.of(self._settings)
         with suppress(EOFError):
             for done in range(1, MAX_JOBS + 1):
                 attempt = Attempt(*self._far_end.recv_bytes().decode().split())

@@ -10,19 +10,22 @@ import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 from redis import RedisError
+from redis.exceptions import OutOfMemoryError
 from rq import Queue, Worker
 from rq.exceptions import DequeueTimeout, StopRequested
 from rq.job import Job
+from rq.worker import WorkerStatus
 
 from service.jobs import solver_process
-from service.jobs.attempt import RETRY_SECONDS, Order, failure_fields, result_fields
-from service.jobs.connection import connect
-from service.jobs.records import JobRecord, UnknownFormat
+from service.jobs.attempt import Order, failure_fields, result_fields
+from service.jobs.connection import RETRY_SECONDS
+from service.jobs.frozen import FreezeWatch
 from service.jobs.solver_process import SolverProcess
-from service.jobs.store import GENERAL_QUEUE, SHORT_QUEUE, Attempt, JobStore
+from service.jobs.store import GENERAL_QUEUE, SHORT_QUEUE, Attempt, Claim, JobStore
 from service.runtime.logs import log
 from service.runtime.processes import StopRequest, describe_exit
 from service.runtime.settings import Settings
@@ -32,7 +35,9 @@ POLL_SECONDS = 0.08  # between looks at a running job's cancel flag and memory
 PULSE_SECONDS = 0.9  # between sweeps, and between renewals of a lease
 DRAIN_SECONDS = 8.0  # a solver process that has not given its job back by then is killed
 # `solve` leaves a silent engine behind by itself. This is for a process that is wholly stuck.
-STUCK_SECONDS = 30.0
+STUCK_LEASES = 2
+SLOWEST_BYTES_A_SECOND = 10**7  # at which an instance is loaded and checked
+FROZEN_SECONDS = 1.0  # a solver process that is stopped for so long is replaced
 
 
 def pool_name(pid: int) -> str:
@@ -48,21 +53,26 @@ class TourflowWorker(Worker):
     """
 
     def __init__(self, settings: Settings, *, short_only: bool) -> None:
-        redis = connect(settings.redis_url)
         names = [SHORT_QUEUE] if short_only else [GENERAL_QUEUE, SHORT_QUEUE]
-        self._settings, self._store = settings, JobStore(redis)
+        self._settings, self._store = settings, JobStore.of(settings)
         self._stop, self._parent = StopRequest(), os.getppid()
         self._solver: SolverProcess | None = None
         self._pulse_due = 0.0
         self._outage = False
+        self._freezes = FreezeWatch(FROZEN_SECONDS)
         name = pool_name(self._parent) + secrets.token_hex(4)
-        super().__init__(names, name, connection=redis, serializer="json", worker_ttl=20)
+        super().__init__(names, name, connection=self._store.redis, serializer="json", worker_ttl=20)
+        self._state = WorkerStatus.IDLE.value
+
+    def _set_ip_address(self, connection: Any) -> None:
+        """RQ would ask Redis, which may be away or deny it."""
+        self.ip_address = "unknown"
+
+    def bootstrap(self, *_: Any, **__: Any) -> None:
+        """A full Redis refuses RQ's registration, and needs its workers most. `_pulse` registers when it can."""
 
     def _install_signal_handlers(self) -> None:
         """`StopRequest` has them. RQ's own raise an exception wherever the worker happens to be."""
-
-    def subscribe(self) -> None:
-        """RQ's command channel is unused, and its thread would not survive a fork."""
 
     def check_for_suspension(self, burst: bool) -> None:
         """RQ's suspension is not offered."""
@@ -82,43 +92,50 @@ class TourflowWorker(Worker):
     def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> tuple[Job, Queue]:
         while not self._stopping:
             self._pulse()
-            if self._solver is not None and self._solver.hear(0) == solver_process.DIED:
-                self._end_solver()
-            self._solver = self._solver or SolverProcess(self._settings)
+            self._ready_solver()
             with self._riding_out_outages(RETRY_SECONDS), suppress(DequeueTimeout):
-                taken = Queue.dequeue_any(
-                    self._ordered_queues, 1, connection=self.connection, serializer=self.serializer
-                )
-                if taken is not None:
-                    self._ordered_queues.sort(key=lambda queue: queue.name == taken[1].name)  # take turns
-                    return taken
+                # For a single queue `dequeue_any` uses BLMOVE, which a full Redis refuses.
+                key, ticket = Queue.lpop(self.queue_keys(), 1, self.connection)
+                return Job(ticket.decode(), self.connection), self.queues[self.queue_keys().index(key.decode())]
         raise StopRequested
 
     def execute_job(self, job: Job, queue: Queue) -> None:
-        attempt = Attempt(job.id, secrets.token_hex(8))
-        record = None
+        """Solve jobs as their turns come, until none is queued. An unused ticket is issued again by the next sweep."""
+        claim = self._claim(job.id)
+        while claim is not None:
+            self._state = WorkerStatus.BUSY.value
+            running = self._ready_solver()
+            running.start(claim.attempt)
+            if not self._watch(running, claim):
+                self._end_solver()
+            self._pulse()
+            claim = self._claim(None)
+        self._state = WorkerStatus.IDLE.value
+
+    def _claim(self, ticket: str | None) -> Claim | None:
         with self._riding_out_outages(RETRY_SECONDS):
-            try:
-                record = None if self._stopping else self._store.claim(attempt, self._settings.lease_seconds)
-            except UnknownFormat as error:
-                self._conclude(attempt, "failed", failure_fields("The worker cannot take this job", str(error)))
-        if record is None:
-            return  # the job is taken or gone, or else the next sweep issues its ticket again
-        if self._solver is None or self._solver.hear(0) == solver_process.DIED:
+            if not self._stopping:
+                return self._store.claim(secrets.token_hex(8), self.queue_names(), self._settings.lease_seconds, ticket)
+        return None
+
+    def _ready_solver(self) -> SolverProcess:
+        if self._solver is not None and (self._ended_frozen(self._solver) or self._solver.hear(0) is not None):
             self._end_solver()
-            self._solver = SolverProcess(self._settings)
-        self._solver.start(attempt)
-        if not self._watch(self._solver, attempt, record):
-            self._end_solver()
+        self._solver = self._solver or SolverProcess(self._settings)
+        return self._solver
+
+    def _ended_frozen(self, solver: SolverProcess) -> bool:
+        return self._freezes.kill_frozen([solver.pid])
 
     @property
     def _stopping(self) -> bool:
         return bool(self._stop) or os.getppid() != self._parent
 
-    def _watch(self, running: SolverProcess, attempt: Attempt, record: JobRecord) -> bool:
+    def _watch(self, running: SolverProcess, claim: Claim) -> bool:
         """Stay with an attempt until it is over. True if the solver process can take another."""
-        limit = record.options().time_limit or self._settings.limits.time_limit
-        stuck_at = time.monotonic() + max(0.0, limit - record.spent) + STUCK_SECONDS
+        attempt, began = claim.attempt, time.monotonic()
+        patience = STUCK_LEASES * self._settings.lease_seconds + claim.bytes / SLOWEST_BYTES_A_SECOND
+        stuck_at = began + max(0.0, (claim.time_limit or self._settings.limits.time_limit) - claim.spent) + patience
         drained_by, renew_at = math.inf, time.monotonic() + PULSE_SECONDS
         wish, solved = "go", False
         while (message := running.hear(POLL_SECONDS)) not in (solver_process.READY, solver_process.SPENT):
@@ -128,17 +145,22 @@ class TourflowWorker(Worker):
             if message == solver_process.DIED:
                 self._conclude(attempt, "queued", {}, crash=f"the solver's process {describe_exit(self._end_solver())}")
                 return False
+            if self._ended_frozen(running):
+                self._conclude(attempt, "queued", {}, crash="the solver's process was frozen")
+                return False
             now = time.monotonic()
             with self._riding_out_outages():
                 wish = self._store.renew(attempt, self._settings.lease_seconds if now >= renew_at else None)
                 renew_at = now + self._pulse_seconds if now >= renew_at else renew_at
                 self._pulse()
+            if self._outage:  # the solver process may only be waiting for Redis
+                stuck_at = max(stuck_at, time.monotonic() + patience)
             if wish == "lost" and not solved:
                 log("job", job=attempt.job_id, state="superseded")
                 return False
             if wish == "cancel":
                 running.tell(Order.CANCEL)
-                stuck_at = min(stuck_at, now + STUCK_SECONDS)
+                stuck_at = min(stuck_at, now + patience)
             if self._stopping and drained_by == math.inf:
                 running.tell(Order.CANCEL if wish == "cancel" else Order.DRAIN)
                 drained_by = now + DRAIN_SECONDS
@@ -149,7 +171,7 @@ class TourflowWorker(Worker):
                 self._conclude(attempt, "queued", {})
                 return False
             if now >= stuck_at and not solved:
-                self._end_stuck(attempt, "cancelled" if wish == "cancel" else "completed")
+                self._end_stuck(attempt, "cancelled" if wish == "cancel" else "completed", claim.spent + now - began)
                 return False
         return message == solver_process.READY
 
@@ -160,17 +182,19 @@ class TourflowWorker(Worker):
         )
         self._conclude(attempt, "failed", failure_fields("Out of memory", detail))
 
-    def _end_stuck(self, attempt: Attempt, state: str) -> None:
-        """End the job with the last answer that it stored."""
+    def _end_stuck(self, attempt: Attempt, state: str, spent: float) -> None:
+        """End the job with the last answer that it stored, and the time that it really took."""
         self._end_solver()
         with self._riding_out_outages():
-            record = self._store.claim(attempt, self._settings.lease_seconds)
-            if record is not None:
-                options = record.options()
-                empty = Result(status=Status.NO_SOLUTION, stop_reason=None, method=options.method, seed=options.seed)
-                empty.timing = {"setup": 0.0, "solve": record.spent}
-                fields = {} if record.result(parsed=False) else result_fields(empty)
-                self._conclude(attempt, state, {**fields, "stop_reason": StopReason.TIME_LIMIT.value})
+            if (record := self._store.held(attempt)) is None:
+                return
+            options, stored = record.options(), record.result()
+            empty = Result(status=Status.NO_SOLUTION, stop_reason=None, method=options.method, seed=options.seed)
+            result = Result.from_json(stored) if stored else empty
+            setup = result.timing.get("setup", 0.0)
+            timing = result.timing | {"setup": setup, "solve": round(spent - setup, 6)}
+            fields = result_fields(replace(result, stop_reason=StopReason.TIME_LIMIT, timing=timing))
+            self._conclude(attempt, state, {**fields, "spent": spent})
 
     def _conclude(self, attempt: Attempt, state: str, fields: dict[str, Any], crash: str = "") -> None:
         """End an attempt in the solver process's place. If Redis is away, the lease runs out and a sweep does it."""
@@ -195,10 +219,20 @@ class TourflowWorker(Worker):
             # An idle worker is silent for the second in which it waits for a ticket.
             for job_id in self._store.sweep(self.name, self._settings.lease_seconds + 2):
                 log("job_recovered", logging.WARNING, job=job_id)
-            super().heartbeat()
+            with suppress(OutOfMemoryError):
+                self._show_in_rq()
             if self._outage:
                 self._outage = False
                 log("redis_available")
+
+    def _show_in_rq(self) -> None:
+        """Only for `rq info` and its like. An entry lapses in a long outage."""
+        if not self.connection.exists(self.key):
+            self.register_birth()
+        with self.connection.pipeline(transaction=False) as writes:
+            self.set_state(self._state, writes)
+            super().heartbeat(pipeline=writes)
+            writes.execute()
 
     @contextmanager
     def _riding_out_outages(self, pause: float = 0.0) -> Iterator[None]:

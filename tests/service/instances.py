@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from service.jobs.instances import pack_instance, unpack_instance
 from solvers import KINDS
 
 EXAMPLE_INSTANCES = {name: kind.example for name, kind in KINDS.items()}
@@ -25,6 +26,11 @@ def tour_length(body, tour):
     points = np.array(body["coordinates"], dtype=float)
     assert sorted(tour) == list(range(len(points)))
     return np.linalg.norm(points[tour] - points[np.roll(tour, 1)], axis=1).sum()
+
+
+def stored_and_read(problem):
+    packed = pack_instance(problem)
+    return unpack_instance({name.encode(): value for name, value in packed.whole.items()}, packed.pieces.get)
 
 
 def has_answer(job):

@@ -215,6 +215,7 @@ class RedisServer(Process):
     def __init__(self, folder, *options, port=None):
         self.port = port or free_port()
         self.url = f"redis://127.0.0.1:{self.port}"
+        Path(folder).mkdir(parents=True, exist_ok=True)
         own = [
             "--bind",
             "127.0.0.1",
@@ -229,3 +230,43 @@ class RedisServer(Process):
         ]
         super().__init__([find_server(), *own, *options], Path(folder) / "redis.log")
         self.wait_for_output("Ready to accept connections")
+
+
+class ReplicatedRedis(contextlib.ExitStack):
+    """A primary and its replica, and a Sentinel that is quick to fail over between them."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self._folder, port = Path(folder), free_port()
+        self.url = f"redis+sentinel://127.0.0.1:{free_port()},127.0.0.1:{port}/jobs"  # the first is down
+        with contextlib.ExitStack() as started:
+            self.primary = started.enter_context(RedisServer(self._folder / "0", "--repl-diskless-sync-delay", "0"))
+            self.replica = started.enter_context(self._follower(1))
+            configuration = self._folder / "sentinel.conf"
+            configuration.write_text(
+                f"bind 127.0.0.1\nport {port}\ndir {folder}\nsentinel monitor jobs 127.0.0.1 {self.primary.port} 1\n"
+                "sentinel down-after-milliseconds jobs 1000\nsentinel failover-timeout jobs 3000\n"
+            )
+            command = [find_server(), configuration, "--sentinel"]
+            self._sentinel = started.enter_context(Process(command, self._folder / "sentinel.log"))
+            self._await_sentinel()
+            self.push(started.pop_all())
+
+    def kill_primary(self):
+        """And return once the replica has taken its place."""
+        self.primary.process.kill()
+        self._sentinel.wait_for_output(rf"\+switch-master .* {self.replica.port}\n")
+        self.primary = self.replica
+
+    def add_replica(self):
+        self.replica = self.enter_context(self._follower(self.primary.port))
+        self._await_sentinel()
+
+    def _follower(self, name):
+        options = "--replicaof", "127.0.0.1", str(self.primary.port), "--repl-diskless-sync-delay", "0"
+        server = RedisServer(self._folder / str(name), *options)
+        server.wait_for_output("sync: Finished with success")
+        return server
+
+    def _await_sentinel(self):
+        self._sentinel.wait_for_output(rf"\+slave slave 127.0.0.1:{self.replica.port}")

@@ -9,7 +9,7 @@ import tracemalloc
 import flask
 import pytest
 
-from service.api.bodies import LARGE_BODY_BYTES, uploads_in_turn
+from service.api.bodies import LARGE_BODY_BYTES, Turn, read_uploads
 from service.intake.submission import read_submission
 from solvers import Upload
 from solvers.core.limits import Limits
@@ -166,7 +166,8 @@ def test_a_large_or_zipped_body_takes_its_turn_and_waits_outside_memory(data, wa
 
     with flask.Flask(__name__).test_request_context(method="POST", data=data):
         tracemalloc.start()
-        with uploads_in_turn(Limits(), turn(), {}) as uploads:
+        with Turn(turn(), Limits()) as held:
+            uploads = read_uploads(held, {})
             tracemalloc.stop()
             assert uploads == [Upload(data)]
     assert [held < LARGE_BODY_BYTES for held in held_while_waiting] == [True] * waits

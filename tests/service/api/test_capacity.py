@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from service.jobs.connection import connect
+from service.jobs.store import JobStore
 from tests.service.instances import SQUARE, cities
 from tests.service.running import Api, RedisServer, until
 
@@ -48,6 +49,22 @@ def test_a_full_queue_gets_429_until_there_is_room(api, redis):
     api.submit("tsp", SQUARE)
 
 
+def test_a_batch_is_accepted_whole_or_not_at_all(api, redis):
+    api.submit("tsp", SQUARE)
+    jobs = [{"type": "tsp", **SQUARE}] * 4
+    assert api.post("/v1/batches", json={"jobs": jobs}).status_code == 413
+    assert_told_to_retry(api.post("/v1/batches", json={"jobs": jobs[:3]}), 429)
+    assert len(connect(redis.url).keys("tourflow:job:*")) == 1
+    assert api.post("/v1/batches", json={"jobs": jobs[:2]}).status_code == 202
+
+
+def test_nothing_is_written_for_a_job_that_is_refused(api, redis):
+    api.submit("tsp", cities(8000))
+    connect(redis.url).config_resetstat()
+    assert [api.post("/v1/tsp", json=cities(count)).status_code for count in (8000, 20_000)] == [429, 413]
+    assert connect(redis.url).info("stats")["total_net_input_bytes"] < 50_000
+
+
 def test_too_many_stored_bytes_get_429_until_a_job_is_deleted(api):
     first = api.submit("tsp", cities(8000))
     assert_told_to_retry(api.post("/v1/tsp", json=cities(8000)), 429)
@@ -59,10 +76,14 @@ def test_too_many_stored_bytes_get_429_until_a_job_is_deleted(api):
 @pytest.mark.parametrize(("setting", "broken", "sound"), [("maxmemory", 1, 0), ("min-replicas-to-write", 1, 0)])
 def test_a_redis_that_cannot_write_gives_503_and_recovers(api, redis, setting, broken, sound):
     kept = api.submit("tsp", SQUARE)
+    JobStore(connect(redis.url)).sweep("a worker", 60)
+    assert api.get("/readyz").ok
     connect(redis.url).config_set(setting, broken)
     try:
+        assert_told_to_retry(api.get("/readyz"), 503)
         assert_told_to_retry(api.post("/v1/tsp", json=SQUARE), 503)
         assert api.job(kept)["state"] == "queued"
+        assert api.get("/metrics").ok
         if setting == "maxmemory":
             assert api.call("DELETE", f"/v1/jobs/{kept}").status_code == 204
     finally:

@@ -46,9 +46,9 @@ def test_the_openapi_document_is_valid_and_its_examples_work(service):
     examples = {
         path: item["post"]["requestBody"]["content"]["application/json"]["example"]
         for path, item in document["paths"].items()
-        if "requestBody" in item.get("post", {})
+        if "application/json" in item.get("post", {}).get("requestBody", {}).get("content", ())
     }
-    assert len(examples) == 2 * len(KINDS) + 1
+    assert len(examples) >= 2 * len(KINDS) + 2
     assert all(service.post(path, json=example).ok for path, example in examples.items())
 
 

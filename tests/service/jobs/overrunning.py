@@ -29,7 +29,5 @@ if __name__ == "__main__":
         **dict.fromkeys(("summary", "iteration", "size_limit"), ""),
     )
     from service.cli import main
-    from service.jobs import worker
 
-    worker.STUCK_SECONDS = 3.0
     main()

@@ -16,7 +16,7 @@ def api(tmp_path_factory):
     with (
         RedisServer(folder) as redis,
         Api(folder, COMMAND, redis_url=redis.url) as api,
-        Workers(folder, COMMAND, redis_url=redis.url),
+        Workers(folder, COMMAND, redis_url=redis.url, lease_seconds=1.5),
     ):
         yield api
 
@@ -31,4 +31,5 @@ def test_the_job_ends_with_the_answer_so_far_and_the_worker_goes_on(api, blockin
         "time_limit",
         [0, 1, 2, 3],
     )
+    assert result["timing"]["setup"] + result["timing"]["solve"] >= 1
     assert api.solve("tsp", SQUARE)["result"]["objective"] == SQUARE_LENGTH

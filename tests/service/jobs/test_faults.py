@@ -1,4 +1,4 @@
-"""kill -9 of each process under a running job."""
+"""kill -9 and SIGSTOP of each process under a running job."""
 
 import contextlib
 
@@ -46,6 +46,20 @@ def test_every_accepted_job_completes_once(fragile, victim):
         lambda: len(fragile.solver_processes()) == 1 and len(children(*fragile.role("api"))) == 1,
         what="one of each process",
     )
+
+
+@pytest.mark.parametrize("victim", ["solver", "worker"])
+def test_a_frozen_process_is_replaced_and_its_job_reports_the_time_that_it_had(fragile, victim):
+    job_id = fragile.submit("tsp", cities(), time_limit=2.5 if victim == "worker" else 1)
+    fragile.job_when(job_id, has_answer)
+    (frozen,) = VICTIMS[victim](fragile)
+    frozen.suspend()
+    until(lambda: not alive(frozen), 9, "the end of the frozen process")
+    job = fragile.ended(job_id)
+    timing = job["result"]["timing"]
+    assert job["state"] == "completed"
+    assert timing["setup"] + timing["solve"] >= 0.8 * job["options"]["time_limit"]
+    until(fragile.solver_processes, what="a new process")
 
 
 def test_a_second_attempt_has_only_the_time_that_was_left(fragile):

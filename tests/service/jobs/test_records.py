@@ -16,7 +16,7 @@ import pytest
 from service.jobs.connection import connect
 from service.jobs.records import FORMAT
 from tests.service.instances import EXAMPLE_INSTANCES, FOUR_BY_FIVE, FOUR_BY_FIVE_COST, cities, has_answer
-from tests.service.running import Api, RedisServer, Service, Workers
+from tests.service.running import Api, RedisServer, Workers
 
 STORED = Path(__file__).with_name("stored")
 CENTURY = 100 * 365 * 86_400
@@ -86,13 +86,30 @@ def as_text(word):
 
 
 def write_sample(folder, name):
-    with Service(folder, workers=1, keep_seconds=CENTURY) as service:
+    # Small pieces, so that a small sample has some.
+    program = "import service.jobs.instances as i; i.PIECE_BYTES = 4096; from service.cli import main; main()"
+    with (
+        RedisServer(folder) as server,
+        Api(folder, [sys.executable, "-c", program], redis_url=server.url, keep_seconds=CENTURY) as service,
+        Workers(folder, redis_url=server.url) as workers,
+    ):
         ids = [service.solve(kind, body, label="kept")["id"] for kind, body in FORMS]
+        changed = {
+            "type": "tsp",
+            "instance_from": ids[0],
+            "changes": {"closed": False},
+            "options": {"metadata": {"a": 1}},
+        }
+        options = {"label": "kept", "metadata": {"b": 2}}
+        batch = service.post("/v1/batches?wait=60", json={"jobs": [changed], "options": options}).json()
+        ids.append(batch["jobs"][0]["id"])
         ids.append(service.submit("tsp", cities(400), method="lin-kernighan", time_limit=2))
         service.job_when(ids[-1], has_answer)
-        service.solver_processes()[0].suspend()
+        stopped = [workers.process, *workers.process.children(recursive=True)]
+        for each in stopped:
+            each.suspend()
         ids.append(service.submit("transportation", FOUR_BY_FIVE))
-        redis = service.redis()
+        redis = connect(server.url)
         keys = sorted(
             key
             for pattern in ("tourflow:*", "rq:job:*", "rq:queue:*")
@@ -101,11 +118,13 @@ def write_sample(folder, name):
         )
         sample = {
             "commands": [list(map(as_text, command)) for key in keys for command in commands_for(redis, key)],
+            "batches": [batch],
             "jobs": [
                 {"job": service.job(each), "instance": service.get(f"/v1/jobs/{each}/instance").json()} for each in ids
             ],
         }
-        service.solver_processes()[0].resume()
+        for each in stopped:
+            each.resume()
     STORED.mkdir(exist_ok=True)
     (STORED / name).write_text(json.dumps(sample, separators=(",", ":")) + "\n")
 
@@ -134,6 +153,8 @@ def test_jobs_of_every_released_format_open_whole_and_finish(name, tmp_path):
         for each in sample["jobs"]:
             assert holds(api.job(each["job"]["id"]), each["job"])
             assert holds(api.get(f"/v1/jobs/{each['job']['id']}/instance").json(), each["instance"])
+        for each in sample.get("batches", ()):
+            assert holds(api.get(f"/v1/batches/{each['id']}").json(), each)
         assert len(api.get("/v1/jobs?label=kept").json()["jobs"]) == len(sample["jobs"]) - 2
 
         running, queued = (each["job"] for each in sample["jobs"][-2:])

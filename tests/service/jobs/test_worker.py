@@ -2,44 +2,15 @@
 
 import contextlib
 import shutil
-import socket
 import subprocess
-import threading
 import time
 
 import pytest
 
 from service.jobs.connection import connect
 from tests.service.instances import SQUARE, SQUARE_LENGTH, cities, has_answer, is_running
+from tests.service.network import Link
 from tests.service.running import Api, RedisServer, Service, Workers, free_port, until
-
-
-class Link:
-    """Forwards a loopback port to another until it is cut; then it swallows everything, as a dead network does."""
-
-    def __init__(self, port):
-        self.cut = False
-        self._port, self._listener = port, socket.create_server(("127.0.0.1", 0))
-        self.url = f"redis://127.0.0.1:{self._listener.getsockname()[1]}"
-        threading.Thread(target=self._accept, daemon=True).start()
-
-    def close(self):
-        self._listener.shutdown(socket.SHUT_RDWR)
-        self._listener.close()
-
-    def _accept(self):
-        with contextlib.suppress(OSError):
-            while True:
-                near, far = self._listener.accept()[0], socket.create_connection(("127.0.0.1", self._port))
-                for ends in ((near, far), (far, near)):
-                    threading.Thread(target=self._pump, args=ends, daemon=True).start()
-
-    def _pump(self, source, sink):
-        with contextlib.suppress(OSError), source:
-            while data := source.recv(65536):
-                if not self.cut:
-                    sink.sendall(data)
-            sink.shutdown(socket.SHUT_RDWR)
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +49,7 @@ def test_an_expired_job_leaves_nothing_behind(tight):
 def test_a_worker_cut_off_in_mid_job_loses_it_to_another_and_later_rejoins(tmp_path):
     with contextlib.ExitStack() as stack:
         redis = stack.enter_context(RedisServer(tmp_path))
-        link = stack.enter_context(contextlib.closing(Link(redis.port)))
+        link = stack.enter_context(Link(redis.port))
         api = stack.enter_context(Api(tmp_path, redis_url=redis.url))
         far = stack.enter_context(Workers(tmp_path / "far", redis_url=link.url, lease_seconds=3))
         job_id = api.submit("tsp", cities(), time_limit=3)
