@@ -27,6 +27,10 @@ class ApiProcess(ThreadWorker):
         processes.end_with_parent(self.ppid, signal.SIGTERM)
         super().init_process()
 
+    def run(self) -> None:
+        self.app.wsgi().extensions["tourflow"].webhooks.start()
+        super().run()
+
     def handle_exit(self, sig: int, frame: Any) -> None:
         self.app.wsgi().extensions["tourflow"].stopping = True  # ends waits and streams, which would hold the drain
         super().handle_exit(sig, frame)

@@ -68,6 +68,9 @@ def api(settings: Settings) -> None:
 @_role
 def worker(settings: Settings) -> None:
     """Run workers alone, on a Redis that you give."""
+    from service.jobs.steps import prefixes
+
+    os.environ["RQ_KEY_PREFIX"] = prefixes(settings.key_prefix)[1].removesuffix(":")  # RQ reads it when it is imported
     from service.jobs.pool import run_workers
 
     run_workers(settings)
