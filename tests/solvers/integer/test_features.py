@@ -5,9 +5,9 @@ import os
 import numpy as np
 import pytest
 
-from service.jobs.records import pack_instance, unpack_instance
 from solvers import IntegerProblem, InvalidInput, TspProblem, solve
 from solvers.integer import reformulation
+from tests.service.instances import stored_and_read
 from tests.solvers.integer.models import enumerated_optimum, evaluated, feasible_points, random_body
 
 SEEDS = range(int(os.environ.get("SEEDS", 12)))
@@ -197,7 +197,7 @@ def test_alternatives_are_the_next_best():
 def test_features_survive_json_and_storage():
     body = body_with("when quadratic sos", 1) | {"then": [{"sense": "max", "linear": {"y": 2}}]}
     problem = IntegerProblem.create(**body)
-    stored = unpack_instance({key.encode(): bytes(value) for key, value in pack_instance(problem).items()})
+    stored = stored_and_read(problem)
     assert stored.to_json() == problem.to_json() == IntegerProblem.create(**problem.to_json()).to_json()
     assert enumerated_optimum(body) == solve(stored).objective
 
