@@ -7,7 +7,16 @@ import time
 from flask import Flask, Response, g, request
 
 from service import web
-from service.api import access, description, errors, job_routes, preview_routes, status_routes, submit_routes
+from service.api import (
+    access,
+    batch_routes,
+    description,
+    errors,
+    job_routes,
+    preview_routes,
+    status_routes,
+    submit_routes,
+)
 from service.api.context import Context
 from service.runtime.logs import log
 from service.runtime.settings import Settings
@@ -17,7 +26,7 @@ def create_app(settings: Settings) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.extensions["tourflow"] = Context.of(settings)
     api = description.create_api(app)
-    for routes in (submit_routes, preview_routes, job_routes, status_routes):
+    for routes in (submit_routes, preview_routes, job_routes, batch_routes, status_routes):
         api.register_blueprint(routes.blueprint)
     app.register_blueprint(web.blueprint)
     errors.register(app)
