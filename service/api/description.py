@@ -56,6 +56,7 @@ def create_api(app: Flask) -> Api:
     api.spec.components.security_scheme("key", key)
     for kind in KINDS.values():
         _add_schemas(api, kind)
+    _add_job_options(api)
     app.register_blueprint(_routes(api))
     return api
 
@@ -89,6 +90,17 @@ def _add_schemas(api: Api, kind: Kind) -> None:
             }
         )
         components.schema(from_job.__name__, schema=from_job)
+
+
+def _add_job_options(api: Api) -> None:
+    """One schema for the options of any job. A generated client could not tell those of the types apart."""
+    first = next(iter(OPTIONS.values())).__name__
+    properties = dict(api.spec.components.schemas[first]["properties"])
+    solutions = [component(kind.solution_schema["title"]) for kind in KINDS.values()]
+    general = {"method": schema.TEXT, "parameters": {"type": "object"}}
+    for name, shape in {**general, "initial_solution": {"anyOf": [*solutions, {"type": "null"}]}}.items():
+        properties[name] = {**shape, "description": properties[name]["description"]}
+    api.spec.components.schema("JobOptions", {"type": "object", "properties": properties})
 
 
 def _for_generators(document: dict[str, Any]) -> dict[str, Any]:
