@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from solvers.core.method import WarmUp
 from solvers.core.run import Outcome, Run
 from solvers.routing import ruin_and_recreate, tour
 from solvers.routing.exact import dynamic_programming
@@ -31,7 +32,8 @@ def solve(problem: RoutingProblem, run: Run[Plan]) -> Outcome:
     return ruin_and_recreate.search(problem, run, hopeless)
 
 
-def warm() -> None:
-    dynamic_programming.warm()
-    ruin_and_recreate.warm()
-    tsp_auto.warm()
+def warm_ups(problem: RoutingProblem | None) -> list[WarmUp]:
+    if problem is None:
+        return [dynamic_programming.warm, ruin_and_recreate.warm, *tsp_auto.warm_ups(None)]
+    proof = [dynamic_programming.warm] if beyond_proof(problem) is None else []
+    return [*proof, *(tsp_auto.warm_ups(None) if tour.is_plain(problem) else [ruin_and_recreate.warm])]

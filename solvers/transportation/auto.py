@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from solvers.core.method import WarmUp
 from solvers.core.run import Outcome, Run
 from solvers.transportation import network_simplex
 from solvers.transportation.design import engine as design
@@ -20,6 +21,6 @@ def solve(problem: TransportationProblem | NetworkProblem, run: Run[Any]) -> Out
     return network_simplex.solve(problem, run)
 
 
-def warm() -> None:
-    network_simplex.warm()
-    design.warm()
+def warm_ups(problem: TransportationProblem | NetworkProblem | None) -> list[WarmUp]:
+    may_design = problem is None or (isinstance(problem, NetworkProblem) and not problem.is_flow)
+    return [*network_simplex.warm_ups(problem), *([design.warm] if may_design else [])]

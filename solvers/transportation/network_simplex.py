@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from solvers.core.method import WarmUp
 from solvers.core.run import Outcome, Run
 from solvers.transportation.flow import engine as any_graph
 from solvers.transportation.flow import listed_routes
@@ -18,6 +19,9 @@ def solve(problem: TransportationProblem | NetworkProblem, run: Run[Any]) -> Out
     return listed_routes.solve(problem, run) or two_layers.solve(problem, run)
 
 
-def warm() -> None:
-    two_layers.warm()
-    any_graph.warm()
+def warm_ups(problem: TransportationProblem | NetworkProblem | None) -> list[WarmUp]:
+    if isinstance(problem, NetworkProblem):
+        return [any_graph.warm]
+    if problem is not None and problem.route_cost is None:
+        return [two_layers.warm]
+    return [two_layers.warm, any_graph.warm]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from solvers.core.budget import Budget
-from solvers.core.method import DEFAULT_SECONDS
+from solvers.core.method import DEFAULT_SECONDS, WarmUp
 from solvers.core.result import OPTIMAL_GAP
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Indices
@@ -46,9 +46,10 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     return lin_kernighan.solve(problem, run)
 
 
-def warm() -> None:
-    lin_kernighan.warm()
-    proof.warm()
+def warm_ups(problem: TspProblem | None) -> list[WarmUp]:
+    if problem is not None and problem.n > MAX_EXACT_CITIES:
+        return [lin_kernighan.warm]
+    return proof.warm_ups(problem)
 
 
 def worth_trying(problem: TspProblem, seconds: float) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from solvers.core.method import WarmUp
 from solvers.core.run import Outcome, Run
 from solvers.core.values import Indices
 from solvers.tsp.exact import proof
@@ -14,5 +15,5 @@ def solve(problem: TspProblem, run: Run[Indices]) -> Outcome:
     return proof.prove(problem, run)
 
 
-def warm() -> None:
-    proof.warm()
+def warm_ups(problem: TspProblem | None) -> list[WarmUp]:
+    return proof.warm_ups(problem)

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from solvers.core import budget
+from solvers.core.method import WarmUp
 from solvers.core.options import Options
 from solvers.core.result import Status
 from solvers.core.run import Outcome, Run
@@ -58,15 +59,23 @@ def prove(problem: TspProblem, run: Run[Indices], seconds: float = math.inf) -> 
     return _verdict(problem, run) if search.complete else Outcome()
 
 
-def warm() -> None:
+def warm_ups(problem: TspProblem | None) -> list[WarmUp]:
+    if problem is not None and is_tiny(problem):
+        return [_warm_tiny]
+    return [_warm_tiny, lin_kernighan.warm, _warm_branch_and_cut]
+
+
+def _warm_tiny() -> None:
+    dynamic_programming.shortest_cycle(Circuit(TspProblem.create(matrix=np.ones((3, 3)))))
+
+
+def _warm_branch_and_cut() -> None:
     """Petersen's graph has no tour, so a proof that none costs 0 takes every kind of cut and has to branch."""
-    lin_kernighan.warm()
     outer = np.arange(5)
     matrix = np.ones((10, 10))
     for a, b in ((outer, (outer + 1) % 5), (outer, outer + 5), (outer + 5, (outer + 2) % 5 + 5)):
         matrix[a, b] = matrix[b, a] = 0.0
     problem = TspProblem.create(matrix=matrix)
-    _solve_tiny(problem, Run(problem, Options()))
     for _ in BranchAndCut(Circuit(problem), Run(problem, Options())).run():
         pass
 
