@@ -14,7 +14,7 @@ from redis import Redis
 from service.runtime.settings import StartupError
 
 HISTOGRAM_EDGES = ("0.005", "0.025", "0.1", "0.5", "1.0", "2.5", "5.0", "10.0", "30.0", "60.0", "300.0", "3600.0")
-_PARTS = ("jobs", "admission", "attempts", "deliveries")  # each may use those before it
+_PARTS = ("jobs", "admission", "attempts", "deliveries", "restoring")  # each may use those before it
 # A full Redis refuses these. It must still finish and remove the jobs that it has.
 _NEED_ROOM = ("reserve", "submit", "probe")
 
