@@ -13,6 +13,7 @@ import orjson
 from urllib3 import encode_multipart_formdata
 
 from tourflow.infinities import require_meaningful
+from tourflow.records import Job
 
 ARCHIVE = "application/octet-stream"
 
@@ -53,22 +54,27 @@ def _listed(value: Any) -> Any:
     raise TypeError(f"{type(value).__name__} cannot be sent as JSON.")
 
 
-def plain_fields(fields: Mapping[str, Any], stored: Callable[[], Mapping[str, Any]]) -> dict[str, Any]:
+def plain_fields(fields: Mapping[str, Any], stored: Callable[[str], Mapping[str, Any]]) -> dict[str, Any]:
     """A request with numpy arrays for pandas objects and sparse matrices. `stored` fetches what it changes."""
-    fields = dict(fields)
+    fields, changes = dict(fields), fields.get("changes")
+    if isinstance(origin := fields.get("instance_from"), Job):
+        fields["instance_from"] = origin.id
+    sense = (
+        changes.get("sense", getattr(origin, "sense", None)) if isinstance(changes, Mapping) else fields.get("sense")
+    )
+    maximised = str(sense) == "max"
     if "pandas" in sys.modules:
         from tourflow.labels import without_labels
 
         fields = without_labels(fields)
-        if isinstance(fields.get("changes"), Mapping):
-            fields["changes"] = without_labels(fields["changes"], functools.cache(stored))
-    require_meaningful(fields)
+        if isinstance(changes, Mapping):
+            fields["changes"] = without_labels(changes, functools.cache(lambda: stored(fields["instance_from"])))
+    require_meaningful(fields, maximised)
     if not any(map(_is_numeric, fields.values())):
         return fields
     from tourflow import arrays  # imports numpy, which the caller evidently has
 
     fields = arrays.with_routes(fields)
-    maximised = str(fields.get("sense")) == "max"
     return {
         name: arrays.as_array(value, maximised and name == "costs") if _is_numeric(value) else value
         for name, value in fields.items()

@@ -16,10 +16,11 @@ import orjson
 from urllib3 import BaseHTTPResponse
 from urllib3.exceptions import HTTPError
 
-from tourflow.bodies import ARCHIVE, Body, File, FilePath, fields_body, json_body, multipart_body, plain_fields
+from tourflow.bodies import FilePath
 from tourflow.connection import Connection
 from tourflow.errors import ApiError
 from tourflow.records import FINAL_STATES, Batch, Event, Job, JobFailed, JobOptions
+from tourflow.sender import Instance, Sender
 from tourflow.sweep import Sweep, Trial, grid, in_terms_of, named
 
 if TYPE_CHECKING:
@@ -28,13 +29,9 @@ if TYPE_CHECKING:
 DEFAULT_URL = "http://127.0.0.1:8000"
 MAX_WAIT_SECONDS = 30.0  # of one request; well inside the idle timeout of common proxies
 PAUSE_SECONDS = 0.2  # before asking again when the service let go early, as a busy one does
-LARGE_BODY_BYTES = 2**20
 
 Kind = str  # a problem type that the service has, such as "tsp"
-# The fields of a request, one file or several, or an earlier job whose instance is used again.
-Instance = Mapping[str, Any] | FilePath | bytes | File | Sequence[FilePath | bytes | File] | Job
 Instances = Mapping[str, Instance] | Sequence[Instance] | FilePath  # of a sweep, with or without names
-_FILE = (str, bytes, os.PathLike, File)
 
 
 class Client:
@@ -56,7 +53,7 @@ class Client:
         url = url or os.environ.get("TOURFLOW_URL") or DEFAULT_URL
         self._connection = Connection(url, api_key or os.environ.get("TOURFLOW_API_KEY"), timeout, retry_seconds)
         self._longest_wait = min(MAX_WAIT_SECONDS, timeout / 2)
-        self._takes_archives: bool | None = None  # not known until it refuses one
+        self._sender = Sender(self._connection)
 
     @property
     def url(self) -> str:
@@ -74,8 +71,8 @@ class Client:
     ) -> Job:
         """`submit`, then `wait`."""
         query = {**(file_parameters or {}), "wait": self._longest_wait}
-        request = self._request(instance, changes, {"options": options})
-        job = Job.from_json(self._post(_segment(kind), request, query, _once(idempotency_key)))
+        request = self._sender.request(instance, changes, {"options": options})
+        job = Job.from_json(self._sender.post(_segment(kind), request, query, _once(idempotency_key)))
         return _unless_failed(job if job.ended else self._ended(job))
 
     def submit(
@@ -92,8 +89,8 @@ class Client:
 
         With `changes`, `instance` is an earlier job: a changed copy is solved, starting from its answer.
         """
-        request = self._request(instance, changes, {"options": options})
-        return Job.from_json(self._post(_segment(kind), request, file_parameters, _once(idempotency_key)))
+        request = self._sender.request(instance, changes, {"options": options})
+        return Job.from_json(self._sender.post(_segment(kind), request, file_parameters, _once(idempotency_key)))
 
     def solve_batch(
         self, jobs: Iterable[Mapping[str, Any]], *, idempotency_key: str | None = None, **options: Unpack[JobOptions]
@@ -141,8 +138,7 @@ class Client:
                     uploads.append(instance := self.submit(kind, instance, file_parameters=file_parameters))
                     self.cancel(instance)
                 stored[name] = instance
-                sense = "min" if kind in ("tsp", "routing") else self.instance(instance).get("sense", "min")
-                trials += (Trial(name, sense, each) for each in settings)
+                trials += (Trial(name, instance.sense, each) for each in settings)
             return self.submit_batch([trial.request(kind, stored[trial.instance]) for trial in trials], **own)
         except ApiError as refusal:
             raise in_terms_of(trials, refusal) from None
@@ -160,8 +156,8 @@ class Client:
         file_parameters: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
         """Validate an instance without queueing it, and score `solution` if there is one."""
-        request = self._request(instance, changes, {"solution": solution or {}})
-        return self._post(f"{_segment(kind)}/check", request, file_parameters, {})
+        request = self._sender.request(instance, changes, {"solution": solution or {}})
+        return self._sender.post(f"{_segment(kind)}/check", request, file_parameters, {})
 
     def job(self, job: Job | str, *, solution: bool = True, wait: float | None = None) -> Job:
         """The job as it stands now, or within `wait` seconds as it ends. A running job has its best so far."""
@@ -235,7 +231,7 @@ class Client:
 
     def instance(self, job: Job | str) -> dict[str, Any]:
         """The job's instance, in fields that can be submitted again."""
-        return self._connection.json("GET", f"{_path(job)}/instance")
+        return self._sender.instance(job.id if isinstance(job, Job) else job)
 
     def jobs(
         self,
@@ -280,73 +276,11 @@ class Client:
             jobs += page["jobs"]
         return batch if page is batch.json else Batch.from_json(batch.json | {"jobs": jobs, "next": None})
 
-    def _request(
-        self, instance: Instance, changes: Mapping[str, Any] | None, extras: Mapping[str, Mapping[str, Any]]
-    ) -> dict[str, Any] | Body:
-        """The instance with further objects beside it; their entries replace those that it has itself."""
-        fields: Any = {"instance_from": instance} if isinstance(instance, Job) else instance
-        if changes is not None:
-            if not (isinstance(fields, Mapping) and "instance_from" in fields):
-                raise TypeError(
-                    "changes are made to an earlier job: pass that Job, or client.job(id), as the instance."
-                )
-            fields = {**fields, "changes": changes}
-        if isinstance(fields, Mapping):
-            merged = {name: {**fields.get(name, {}), **extra} for name, extra in extras.items() if extra}
-            return self._plain({**fields, **merged})
-        several = [fields] if isinstance(fields, _FILE) else fields
-        if not isinstance(several, Sequence) or not all(isinstance(each, _FILE) for each in several):
-            raise TypeError('An instance is a dict such as {"coordinates": points}, a file, a list of files or a Job.')
-        return multipart_body([File.read(each) for each in several], extras)
-
-    def _plain(self, fields: Mapping[str, Any]) -> dict[str, Any]:
-        if isinstance(origin := fields.get("instance_from"), Job):
-            fields = {**fields, "instance_from": origin.id}
-        return plain_fields(fields, lambda: self.instance(fields["instance_from"]))
-
     def _post_batch(
         self, jobs: Iterable[Mapping[str, Any]], options: JobOptions, query: Mapping[str, Any], key: str | None
     ) -> Batch:
-        requests = []
-        for k, job in enumerate(jobs):
-            if not isinstance(job, Mapping):
-                raise TypeError('A job of a batch is a dict such as {"type": "tsp", "coordinates": points}.')
-            try:
-                requests.append(self._plain(job))
-            except ValueError as error:
-                raise ValueError(f"In job {k}: {error}") from None
-        body = json_body({"jobs": requests, "options": options})
-        return Batch.from_json(self._post("batches", body, query, _once(key)))
-
-    def _post(
-        self, route: str, request: dict[str, Any] | Body, query: Mapping[str, Any] | None, headers: Mapping[str, str]
-    ) -> dict[str, Any]:
-        def send(body: Body) -> dict[str, Any]:
-            return self._connection.json(
-                "POST", f"/v1/{route}", query=query, body=self._within_limit(body), headers=headers
-            )
-
-        if isinstance(request, Body):
-            return send(request)
-        body = json_body(request) if self._takes_archives is False else fields_body(request)
-        try:
-            return send(body)
-        except ApiError as refusal:
-            if body.media_type != ARCHIVE or refusal.status not in (400, 422):
-                raise
-            if self._takes_archives is None:  # the first release takes none, and is known by not listing its types
-                self._takes_archives = "problems" in self._connection.json("GET", "/v1/methods")
-            if self._takes_archives:
-                raise
-        return send(json_body(request))
-
-    def _within_limit(self, body: Body) -> Body:
-        """Ask before sending much: a refusal in mid-upload would look like a lost connection."""
-        if len(body.data) > LARGE_BODY_BYTES:
-            limit = self._connection.json("GET", "/v1/methods")["limits"]["body_bytes"]
-            if len(body.data) > limit:
-                raise ApiError(413, f"The service takes {limit:,} bytes in a body, and this has {len(body.data):,}.")
-        return body
+        body = self._sender.batch(jobs, options)
+        return Batch.from_json(self._sender.post("batches", body, query, _once(key)))
 
 
 def _unless_failed(job: Job) -> Job:

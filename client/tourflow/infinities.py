@@ -18,9 +18,8 @@ _PROFITS = ("costs", "cost")  # when maximising
 _PLAIN = frozenset({int, float, str, bool, type(None)})
 
 
-def require_meaningful(fields: Mapping[str, Any]) -> None:
+def require_meaningful(fields: Mapping[str, Any], maximised: bool) -> None:
     """Raise `ValueError` for an infinity whose null would make another model."""
-    maximised = "max" in (str(fields.get("sense")), str((fields.get("changes") or {}).get("sense")))
     instance = {name: value for name, value in fields.items() if name != "options"}
     for pointer, field, value in _infinities(instance, "", ""):
         if maximised and field in _PROFITS:

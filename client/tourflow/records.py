@@ -75,6 +75,7 @@ class Job:
     type: str
     state: str
     label: str | None = None
+    sense: str = field(default="min", repr=False)
     sizes: dict[str, int] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict, repr=False)
     error: dict[str, str] | None = None
@@ -115,6 +116,7 @@ class Batch:
 
     id: str
     state: str
+    label: str | None = None
     counts: dict[str, int]  # of its jobs, by state
     jobs: list[Job] = field(repr=False)  # in the order given
     metadata: dict[str, Any] | None = field(default=None, repr=False)

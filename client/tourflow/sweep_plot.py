@@ -14,7 +14,7 @@ Variants = Mapping[str, list[dict[str, Any]]]
 
 MARGIN = 30
 ROW_HEIGHT = 24
-OBJECTIVE_WIDTH, SECONDS_WIDTH, COUNT_WIDTH = 420, 200, 90
+OBJECTIVE_WIDTH, SECONDS_WIDTH, COUNT_WIDTH, EXCESS_WIDTH = 400, 180, 110, 130
 FLAT_SHARE = 1e-6  # relative; values that differ by less are drawn as equal
 
 
@@ -33,10 +33,12 @@ def sweep_svg(instances: Mapping[str, Variants]) -> bytes:
             add(panel, "text", name, x=MARGIN, y=y, fill=INK)
             colour = MUTED if solved == len(runs) else WARNING
             add(panel, "text", f"{solved} of {len(runs)} solved", x=right, y=y, fill=colour)
+            if excesses := [run["excess"] for run in runs if run["excess"] is not None]:
+                add(panel, "text", f"mean excess {100 * fmean(excesses):,.2f} %", x=right + COUNT_WIDTH, y=y, fill=INK)
         _dots(panel, variants, "objective", left, OBJECTIVE_WIDTH)
         _dots(panel, variants, "seconds", middle, SECONDS_WIDTH)
         top += len(variants) * ROW_HEIGHT + 80
-    return finished(root, right + COUNT_WIDTH + MARGIN, top - 20)
+    return finished(root, right + COUNT_WIDTH + EXCESS_WIDTH + MARGIN, top - 20)
 
 
 def _dots(panel: Element, variants: Variants, column: str, left: float, width: float) -> None:
