@@ -1,4 +1,4 @@
-"""The files that `tourflow solve` writes. They are checked before the search, so none of it is lost to a typo."""
+"""The files that a command writes. They are checked before the search, so none of it is lost to a typo."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def targets(paths: Sequence[Path], format: str | None, plot: Path | None, as_jso
     return found
 
 
-def require_fitting(targets: Sequence[Target], problem: Problem[Any], inputs: Sequence[str]) -> None:
+def require_writable(targets: Sequence[Target], inputs: Sequence[str]) -> None:
     taken = {Path(name).resolve() for name in inputs}
     for target in targets:
         path = target.path.resolve()
@@ -52,6 +52,10 @@ def require_fitting(targets: Sequence[Target], problem: Problem[Any], inputs: Se
         taken.add(path)
         if not (target.is_standard_output or path.exists() or os.access(path.parent, os.W_OK)):
             raise InvalidInput(f"The folder {target.path.parent} is missing or read-only.", parameter=target.flag)
+
+
+def require_fitting(targets: Sequence[Target], problem: Problem[Any]) -> None:
+    for target in targets:
         if target.format not in ("json", "svg"):
             try:
                 find_download(problem, target.format)
@@ -79,7 +83,7 @@ def write(
     # Files come first: a pipe that closes early must not cost them.
     for target in sorted(targets, key=lambda each: each.is_standard_output):
         if target.format == "json":
-            data = orjson.dumps(result, option=orjson.OPT_APPEND_NEWLINE)
+            data = json_line(result)
         elif target.format == "svg":
             data = plot_svg(problem, drawn)
         elif result["solution"] is None:
@@ -87,8 +91,16 @@ def write(
             continue
         else:
             data = render_solution(problem, drawn, target.format, bom=bom)
-        if target.is_standard_output:
-            click.echo(data, nl=False)
-        else:
-            target.path.write_bytes(data)
-            say(f"Wrote {target.path}")
+        save(target, data, say)
+
+
+def save(target: Target, data: bytes, say: Callable[[str], None]) -> None:
+    if target.is_standard_output:
+        click.echo(data, nl=False)
+    else:
+        target.path.write_bytes(data)
+        say(f"Wrote {target.path}")
+
+
+def json_line(value: Any) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE)

@@ -45,3 +45,6 @@ class ProgressLine:
         limit = "" if self._time_limit is None else f"/{self._time_limit:g}"
         figures = f"best {number(now.objective)}  bound {number(now.bound)}  gap {percent(now.gap)}"
         self._display.update(self._task, completed=now.seconds, description=f"{now.seconds:.1f}{limit} s  {figures}")
+
+    def count(self, ended: int, total: int) -> None:
+        self._display.update(self._task, completed=ended, total=total, description=f"{ended:,} of {total:,} ended")

@@ -1,25 +1,25 @@
-"""The two ways in which `tourflow solve` gets a result: in this process, or from a service."""
+"""The two ways in which a command gets a result: in this process, or from a service."""
 
 from __future__ import annotations
 
 import signal
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from service.cli.progress import ProgressLine
 from service.intake.submission import Submission
-from solvers import Result, Status, StopReason, Upload, solve, warm
-from tourflow import Client, File, JobFailed, Progress
+from solvers import Options, Problem, Result, Status, StopReason, solve, warm
+from tourflow import Batch, Client, Job, JobFailed, Progress
 
 COMPILE_NOTICE_SECONDS = 4.0  # loading from the cache takes less
 POLL_SECONDS = 0.2
 
 
 @contextmanager
-def _cancel_on_interrupt() -> Iterator[threading.Event]:
+def cancel_on_interrupt() -> Iterator[threading.Event]:
     """The first Ctrl-C sets the event; a second one interrupts as usual."""
     cancel = threading.Event()
 
@@ -34,8 +34,7 @@ def _cancel_on_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, before)
 
 
-def solve_here(submission: Submission, progress: ProgressLine) -> dict[str, Any]:
-    problem, options = submission.problem, submission.options
+def load_solver(problem: Problem[Any], options: Options, progress: ProgressLine) -> None:
     progress.waiting("Loading the solver")
     notice = threading.Timer(
         COMPILE_NOTICE_SECONDS, progress.say, ["Compiling the solver. This happens once, and can take a minute."]
@@ -46,20 +45,22 @@ def solve_here(submission: Submission, progress: ProgressLine) -> dict[str, Any]
         warm(options.method, problem.kind, problem)
     finally:
         notice.cancel()
-    with _cancel_on_interrupt() as cancel:
+
+
+def solve_here(submission: Submission, progress: ProgressLine) -> dict[str, Any]:
+    problem, options = submission.problem, submission.options
+    load_solver(problem, options, progress)
+    with cancel_on_interrupt() as cancel:
         result = solve(
             problem, options, cancel=cancel, watch=lambda search: progress.show(Progress(**vars(search.progress())))
         )
     return result.to_json()
 
 
-def solve_there(
-    client: Client, kind: str, uploads: Sequence[Upload], query: Mapping[str, str], progress: ProgressLine
-) -> dict[str, Any]:
+def solve_there(client: Client, submit: Callable[[], Job], progress: ProgressLine) -> dict[str, Any]:
     progress.waiting("Sending")
-    files = [File(each.data, each.name, each.field) for each in uploads]
-    with _cancel_on_interrupt() as cancel:
-        job = client.submit(kind, files, file_parameters=query)
+    with cancel_on_interrupt() as cancel:
+        job = submit()
         progress.say(f"Job {client.url}/#/jobs/{job.id}")
         while not job.ended and not cancel.is_set():
             if job.progress is None:
@@ -71,9 +72,28 @@ def solve_there(
             if not job.ended:  # a busy service lets go at once
                 time.sleep(max(0.0, asked + POLL_SECONDS - time.monotonic()))
         job = client.job(job) if job.ended else client.cancel(job)
+    return result_of(job)
+
+
+def result_of(job: Job) -> dict[str, Any]:
+    """Of a job that has ended or has an answer."""
     if job.state == "failed":
         raise JobFailed(job)
     if job.has_result:
         return job.json["result"]
     method, seed = job.options["method"], job.options["seed"]
     return Result(status=Status.NO_SOLUTION, stop_reason=StopReason.CANCELLED, method=method, seed=seed).to_json()
+
+
+def follow_batch(client: Client, batch: Batch, progress: ProgressLine) -> Batch:
+    """The batch, once it has ended. Ctrl-C cancels it."""
+    progress.say(f"Batch {batch.id}")
+    with cancel_on_interrupt() as cancel:
+        while not batch.ended and not cancel.is_set():
+            total = sum(batch.counts.values())
+            progress.count(total - batch.counts["queued"] - batch.counts["running"], total)
+            asked = time.monotonic()
+            batch = client.batch(batch, jobs=False, wait=POLL_SECONDS)
+            if not batch.ended:
+                time.sleep(max(0.0, asked + POLL_SECONDS - time.monotonic()))
+        return client.batch(batch) if batch.ended else client.cancel(batch)

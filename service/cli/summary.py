@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
@@ -56,7 +57,7 @@ def short_name(name: str, most: int = MAX_NAME_LETTERS) -> str:
 
 def verdict(result: dict[str, Any]) -> str:
     reason = result["stop_reason"]
-    return f"{_VERDICTS[result['status']][0]} ({_REASONS.get(reason, reason)})"
+    return f"{_VERDICTS[result['status']][0]} ({_REASONS.get(reason, reason or 'so far')})"
 
 
 def summary(problem: Problem[Any], result: dict[str, Any]) -> str:
@@ -113,16 +114,23 @@ def _itineraries(answer: Itineraries) -> list[str]:
     return lines + _rest(len(answer.routes), MAX_ROWS, "routes")
 
 
-def _listing(listing: Listing) -> list[str]:
+def table(columns: Mapping[str, Sequence[Any]]) -> list[str]:
     """Text to the left of its column, and numbers to the right."""
-    columns = []
-    for heading, cells in listing.columns.items():
-        first = cells[:MAX_ROWS]
-        texts = [heading, *(short_name(cell) if isinstance(cell, str) else number(cell) for cell in first)]
-        justify = str.ljust if any(isinstance(cell, str) for cell in first) else str.rjust
-        columns.append([justify(text, max(map(len, texts))) for text in texts])
-    head, *rows = ("  ".join(["", *row]).rstrip() for row in zip(*columns, strict=True))
+    justified = []
+    for heading, cells in columns.items():
+        texts = [heading, *(printable(cell) if isinstance(cell, str) else number(cell) for cell in cells)]
+        justify, width = str.ljust if any(isinstance(cell, str) for cell in cells) else str.rjust, max(map(len, texts))
+        justified.append([justify(text, width) for text in texts])
+    head, *rows = ("  ".join(row).rstrip() for row in zip(*justified, strict=True))
+    return [click.style(head, dim=True), *rows]
+
+
+def _listing(listing: Listing) -> list[str]:
+    first = {
+        heading: [short_name(cell) if isinstance(cell, str) else cell for cell in cells[:MAX_ROWS]]
+        for heading, cells in listing.columns.items()
+    }
     totals = [f"  {name}: {number(amount)}" for name, amount in listing.totals.items() if amount]
     notes = [textwrap.fill(printable(note), WIDTH, subsequent_indent="  ") for note in listing.notes]
-    rest = _rest(len(cells), MAX_ROWS, listing.noun)
-    return [click.style(head, dim=True), *rows, *rest, *totals, *([""] if notes else []), *notes]
+    rest = _rest(max(map(len, listing.columns.values())), MAX_ROWS, listing.noun)
+    return [*(f"  {line}" for line in table(first)), *rest, *totals, *([""] if notes else []), *notes]
