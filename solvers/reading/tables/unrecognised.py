@@ -39,7 +39,8 @@ def unrecognised(sheet: Sheet, reading: Reading, expected: str, readers: Sequenc
         found = shown((sheet.separator or " ").join(sheet.head[0].filled[:20]))
         return Unreadable(f"{detail} It begins {found}.", file=sheet.file or None, line=sheet.head[0].line)
     row = rows[0]
-    for role, choice in parse_columns(reading.peek("columns")).items():
+    chosen = parse_columns(reading.peek("columns"))
+    for role, choice in chosen.items():
         is_heading = not choice.isdigit() and choice != NO_COLUMN
         if is_heading and all(choice.casefold() not in map(str.casefold, each.cells) for each in sheet.head):
             detail = f"No column is headed {shown(choice)} to use as {role}.{near_miss(choice, row.cells)}"
@@ -51,7 +52,7 @@ def unrecognised(sheet: Sheet, reading: Reading, expected: str, readers: Sequenc
         if _MEASURE.fullmatch(cell) and all(is_value(each) or _MEASURE.fullmatch(each) for each in cells[1:50]):
             return sheet.fault(f"Expected a plain number, found {shown(cell)}. Give all in one unit.", line, at)
     usual = [heading for reader in readers for heading in reader.headings]
-    texts = (cell for cell in row.filled[:50] if not is_value(cell))
+    texts = (cell for cell in row.filled[:50] if not is_value(cell) and cell not in chosen.values())
     unknown = [cell for cell in texts if not any(reader.is_heading(cell) for reader in readers)]
     slip = next((f" {shown(cell)} is not known.{miss}" for cell in unknown if (miss := near_miss(cell, usual))), "")
     if not slip and (fault := only_addresses(sheet)):
@@ -60,9 +61,8 @@ def unrecognised(sheet: Sheet, reading: Reading, expected: str, readers: Sequenc
     count, width = max(count_records(sheet, 0), len(sheet.head)), max(each.width for each in body)
     size = f"{width:,} columns and {'at least ' * (len(sheet.head) >= HEAD_ROWS)}{count:,} rows"
     roles = {role for reader in readers for role in reader.roles}
-    likeness = (
-        _likeness(body, roles) or f"To say which column holds what, set columns, as in {readers[0].columns_example}."
-    )
+    advice = f"To say which column holds what, set columns, as in {readers[0].columns_example}."
+    likeness = _likeness(body, roles, chosen) or advice
     detail = f"Expected {expected}; found {size}, beginning {', '.join(map(shown, row.filled[:8]))}.{slip} {likeness}"
     return sheet.fault(detail, row.line, parameter="columns")
 
@@ -77,14 +77,17 @@ def only_addresses(sheet: Sheet) -> InvalidInput | None:
     return None
 
 
-def _likeness(rows: list[Row], roles: Collection[str]) -> str | None:
+def _likeness(rows: list[Row], roles: Collection[str], given: dict[str, str]) -> str | None:
     """The list that the table is most like, what it lacks for that, and the `columns` that would settle it."""
     headings, body = rows[0], rows[1:] or rows
     columns = {at: cells for at in range(MAX_COLUMNS) if (cells := [row.cell(at) for row in body if row.cell(at)])}
     numeric = [at for at, cells in columns.items() if 2 * sum(map(looks_numeric, cells)) > len(cells)]
     if not numeric:
         return "No column holds numbers. Add the places' latitude and longitude, or the costs between them."
-    guesses = [_guess(noun, needed, headings, columns, numeric) for noun, needed in _LISTS if set(needed) <= set(roles)]
+    lists = [(noun, needed) for noun, needed in _LISTS if set(needed) <= set(roles)]
+    guesses = [
+        _guess(noun, needed, candidates(headings, needed, given, COMMON), columns, numeric) for noun, needed in lists
+    ]
     guess = max(guesses, key=lambda each: each.rank, default=None)
     if guess is None or not guess.missing or not any(guess.rank[:2]):
         return None
@@ -103,8 +106,10 @@ class _Guess(NamedTuple):
     columns: dict[str, int]
 
 
-def _guess(noun: str, needed: Sequence[str], headings: Row, cells: dict[int, list[str]], numeric: list[int]) -> _Guess:
-    found = {role: at[0] for role, at in candidates(headings, needed, {}, COMMON).items()}
+def _guess(
+    noun: str, needed: Sequence[str], named: dict[str, list[int]], cells: dict[int, list[str]], numeric: list[int]
+) -> _Guess:
+    found = {role: at[0] for role, at in named.items()}
     missing = [role for role in needed if role not in found]
     for role in missing:
         spare = [at for at in cells if (at in numeric) != (role in COMMON.text_roles) and at not in found.values()]

@@ -6,53 +6,22 @@ from playwright.sync_api import expect
 
 from tests.service.running import ROOT, Api
 from tests.service.web.browsing import (
-    CHROMIUM,
-    PATIENCE_MS,
-    chromium,
+    MARKUP,
+    PHONE,
+    STOPS,
+    card,
+    drop,
     expect_status,
     figure,
+    fits,
     job_id,
     moving_on,
     painted,
+    paste,
+    show,
     submit,
 )
 from tourflow import Client
-
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="the page's tests need Chromium on PATH")
-
-MARKUP = '<img src=x onerror="alert(1)">'
-STOPS = "name\tx\ty\nA\t0\t0\nB\t4\t3\nC\t0\t3\nD\t4\t0\n"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def page(browser, service):
-    """The start view. A script error, a broken policy or a request to another host fails the test."""
-    page, faults = browser.new_page(viewport={"width": 1300, "height": 850}), []
-    page.set_default_timeout(PATIENCE_MS)
-    page.on("pageerror", lambda error: faults.append(error.stack))
-    page.on("console", lambda line: line.type == "error" and "load resource" not in line.text and faults.append(line))
-    page.on("request", lambda request: "//127.0.0.1:" not in request.url and faults.append(request.url))
-    page.goto(service.url)
-    yield page
-    page.close()
-    assert faults == []
-
-
-def card(page, heading):
-    return page.locator(".card", has=page.get_by_role("heading", name=heading, exact=True))
-
-
-def show(page, service, kind, instance, **options):
-    job = Client(service.url).solve(kind, instance, **options)
-    with moving_on(page):
-        page.goto(f"{service.url}/#/jobs/{job.id}")
-    return job
 
 
 def test_a_tour_example_is_solved_drawn_and_downloaded(page):
@@ -67,7 +36,7 @@ def test_a_tour_example_is_solved_drawn_and_downloaded(page):
     page.get_by_role("button", name="Fit").click()
     assert painted(page) == whole
     with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").click()
+        page.get_by_role("button", name="CSV", exact=True).click()
     assert download.value.suggested_filename == "delivery-round-solution.csv"
     assert download.value.path().read_text("utf-8").startswith("\ufeffstop,index,name,lat,lon")
 
@@ -105,12 +74,7 @@ def test_every_example_is_read_without_a_question(page):
 
 
 def test_a_dropped_model_gives_a_searchable_table(page):
-    drop = """text => {
-      const dataTransfer = new DataTransfer();
-      dataTransfer.items.add(new File([text], "plan.lp"));
-      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-    }"""
-    page.evaluate(drop, (ROOT / "examples" / "production-plan.lp").read_text())
+    drop(page, "plan.lp", (ROOT / "examples" / "production-plan.lp").read_text())
     expect(page.locator("#reading")).to_contain_text("Integer program: 13 variables")
     submit(page)
     expect_status(page, "Optimal")
@@ -178,9 +142,9 @@ def test_methods_are_compared_side_by_side(page):
     page.locator("#text").fill(json.dumps({"matrix": matrix.tolist(), "options": {"label": "Its own"}}))
     page.get_by_label("Compare methods").check()
     submit(page)
-    expect(page.locator("main .notice")).to_contain_text("Left out: som")
     for _ in ("as submitted", "from its link"):
         expect(page.get_by_role("heading", level=1)).to_have_text("Its own")
+        expect(page.locator("main .notice").first).to_contain_text("Left out: som cannot take this instance")
         rows = card(page, "Methods compared").locator("tbody tr")
         expect(rows).to_contain_text(["auto", "hopfield", "overlap-annealing"])
         expect(rows.first).to_contain_text("best")
@@ -208,6 +172,8 @@ def test_an_ambiguous_file_opens_the_parameter_that_settles_it(page):
     page.get_by_label("Or an example").select_option("Production plan")  # for which decimal is not on offer
     expect(page.locator("#reading")).to_contain_text("Integer program")
     page.locator("#text").fill('name,x,y\na,"1,000","1,000"\nb,"4,000","5,000"')
+    page.locator("#faults").get_by_role("button", name="Decimal").press("Enter")
+    expect(page.get_by_label("Decimal")).to_be_focused()
     page.get_by_label("Decimal").select_option("comma")
     submit(page)
     expect_status(page, "Optimal")
@@ -215,23 +181,20 @@ def test_an_ambiguous_file_opens_the_parameter_that_settles_it(page):
 
 
 def test_a_paste_anywhere_replaces_the_data(page):
-    paste = """text => {
-      const clipboardData = new DataTransfer();
-      clipboardData.setData("text/plain", text);
-      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
-    }"""
     page.locator("#files").set_input_files(ROOT / "examples" / "freight-plan.json")
     expect(page.locator("#reading")).to_contain_text("4 sources")
-    page.evaluate(paste, STOPS)
+    paste(page, STOPS)
     expect(page.locator("#reading")).to_contain_text("4 cities")
     expect(page.locator("#text")).to_have_value(STOPS)
 
 
-def test_an_infeasible_instance_is_explained(page, service):
+def test_an_infeasible_instance_is_explained_and_one_click_ships_what_it_can(page, service):
     job = show(page, service, "transportation", {"supply": [1], "demand": [2], "costs": [[1]]})
     expect_status(page, "Infeasible")
-    expect(page.locator("main .notice")).to_have_text(job.result.explanation)
-    expect(page.get_by_role("button", name="CSV")).to_be_hidden()
+    expect(page.locator("main .notice")).to_have_text(job.result.explanation.partition(" Set allow_shortage")[0])
+    expect(page.get_by_role("button", name="CSV", exact=True)).to_be_hidden()
+    page.get_by_role("button", name="Ship as much as possible").click()
+    expect(page.locator("main .notice")).to_contain_text("1 of 2 is missing")
 
 
 def test_names_stay_text(page, service):
@@ -259,6 +222,24 @@ def test_a_job_is_listed_linked_and_deleted(page, service):
     expect(page.get_by_role("heading", level=1)).to_have_text("No such job")
 
 
+def test_a_key_that_is_entered_late_clears_the_refusal(phone, service, tmp_path):
+    socket = service.redis().connection_pool.connection_kwargs["path"]
+    key = "a-key-that-is-entered-late"
+    with Api(tmp_path, redis_url=f"unix://{socket}", api_keys=key) as api:
+        phone.goto(api.url)
+        expect(phone.get_by_role("dialog")).to_be_visible()
+        phone.keyboard.press("Escape")
+        phone.locator("#text").fill(STOPS)
+        expect(phone.get_by_role("dialog")).to_be_visible()
+        phone.keyboard.press("Escape")
+        expect(phone.locator("#faults")).to_contain_text("Enter it under “API key”")
+        phone.get_by_role("button", name="API key").press("Enter")
+        phone.keyboard.type(key + "\n")
+        expect(phone.locator("#reading")).to_contain_text("4 cities")
+        expect(phone.locator("#faults")).to_be_empty()
+        phone.goto("about:blank")
+
+
 def test_a_lost_connection_is_reported_and_outlasted(page, service):
     job = Client(service.url).solve("tsp", STOPS.encode())
     page.route("**/v1/jobs/*", lambda route: route.abort())
@@ -277,6 +258,7 @@ def test_the_key_is_asked_for_until_it_is_right(page, service, tmp_path):
         for reason, attempt in (("needs a key", "wrong"), ("did not accept", key)):
             expect(page.get_by_role("dialog")).to_contain_text(reason)
             page.get_by_label("Key", exact=True).fill(attempt)
+            expect(page.get_by_role("dialog")).not_to_contain_text(reason)
             page.keyboard.press("Enter")
         page.get_by_role("button", name="Solve a freight plan").click()
         expect_status(page, "Optimal")
@@ -287,16 +269,12 @@ def test_the_key_is_asked_for_until_it_is_right(page, service, tmp_path):
 
 
 def test_no_view_is_wider_than_a_phone(page, service):
-    def fits():
-        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-        return page.evaluate("document.documentElement.scrollWidth") <= 360
-
-    page.set_viewport_size({"width": 360, "height": 700})
-    assert fits()
+    page.set_viewport_size(PHONE)
+    assert fits(page)
     for kind, name in (("tsp", "delivery-round"), ("transportation", "freight-plan"), ("integer", "production-plan")):
         job = show(page, service, kind, ROOT / "examples" / f"{name}.json", label="W" * 80)
-        assert fits(), kind
+        assert fits(page), kind
     for address in (f"compare/{job.id},{job.id}", "jobs"):
         page.goto(f"{service.url}/#/{address}")
         expect(page.locator("main .badge").first).to_be_visible()
-        assert fits(), address
+        assert fits(page), address

@@ -2,12 +2,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.service.web.browsing import CHROMIUM, expect_status, figure, job_id, moving_on, painted
-from tests.service.web.test_page import MARKUP, browser, card, page, show  # noqa: F401 (fixtures)
+from tests.service.web.browsing import MARKUP, card, expect_status, figure, job_id, moving_on, painted, show
 from tourflow import Client
-
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="the page's tests need Chromium on PATH")
-# ruff: noqa: F811
 
 CROSS = {
     "coordinates": [[0, 0], [-10, 0], [10, 0], [0, 10], [0, -10]],
@@ -44,7 +40,7 @@ def test_one_click_plans_what_fits_and_a_pick_is_marked_in_every_view(page, serv
     with moving_on(page):
         page.get_by_role("button", name="Plan as much as fits").click()
     expect(card(page, "Not served").locator("tbody tr")).to_contain_text([MARKUP])
-    assert (figure(page, "Cost"), page.locator("main .card h2").first.inner_text()) == (60, "Not served")
+    assert (figure(page, "Cost"), page.locator("main .card h2:visible").first.inner_text()) == (60, "Not served")
 
     plain, canvas = painted(page), page.locator("main canvas").first
     box = canvas.bounding_box()

@@ -36,6 +36,7 @@ async function request(path, { query = {}, json, ...init } = {}) {
     const response = await reaching(() => fetch(search ? `${path}?${search}` : path, { ...init, headers }));
     if (response.ok) return response;
     const problem = await response.json().catch(() => ({ detail: `The service answered ${response.status}.` }));
+    if (response.status === 401) problem.detail = "This needs a valid key. Enter it under “API key”, at the top of the page.";
     const reason = key ? "The service did not accept this key." : "This service needs a key. Its operator has one for you.";
     if (response.status !== 401 || (key === apiKey() && !(await askForKey(reason)))) {
       throw new ApiError(response.status, problem);
@@ -68,22 +69,36 @@ function form(files, options) {
   return body;
 }
 
-/** Validate files. Without a kind, the service tells which problem type they hold. */
-export const checkFiles = (kind, files, query, signal) =>
-  fetchJson(kind ? `v1/${kind}/check` : "v1/check", { method: "POST", body: form(files), query, signal });
+export const previewFiles = (files, query, signal) => fetchJson("v1/preview", { method: "POST", body: form(files), query, signal });
 
 export const submitFiles = (kind, files, query, options) =>
   fetchJson(`v1/${kind}`, { method: "POST", body: form(files, options), query });
 
-export const submitInstance = (kind, instance, options) => fetchJson(`v1/${kind}`, { method: "POST", json: { ...instance, options } });
+export const submitAgain = (job, options, changes) =>
+  fetchJson(`v1/${job.type}`, { method: "POST", json: { instance_from: job.id, changes, options } });
 
-export const submitAgain = (job, options) =>
-  fetchJson(`v1/${job.type}`, { method: "POST", json: { instance_from: job.id, options } });
+export const checkAgain = (job, options, signal) =>
+  fetchJson(`v1/${job.type}/check`, { method: "POST", json: { instance_from: job.id, options }, signal });
 
 export const fetchJob = (id, query, signal) => fetchJson(jobPath(id), { query, signal });
 export const fetchJobs = (query, signal) => fetchJson("v1/jobs", { query, signal });
 export const cancelJob = (id) => request(`${jobPath(id)}/cancel`, { method: "POST" });
 export const deleteJob = (id) => request(jobPath(id), { method: "DELETE" });
+
+/** Yields a list of {name, data}, which may be empty, each time that the service writes. EventSource could not send the key. */
+export async function* jobEvents(id, signal) {
+  const { body, status } = await request(`${jobPath(id)}/events`, { signal });
+  if (status === 204) return;
+  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  for (let rest = ""; ; ) {
+    const { done, value } = await reaching(() => reader.read());
+    if (done) return;
+    const blocks = (rest + value).split("\n\n");
+    rest = blocks.pop();
+    const events = blocks.map((block) => block.match(/^event: (.*)\ndata: (.*)$/m)).filter(Boolean);
+    yield events.map(([, name, data]) => ({ name, data: JSON.parse(data) }));
+  }
+}
 
 export async function fetchSolutionFile(id, format) {
   const response = await request(`${jobPath(id)}/solution`, { query: { format, bom: true } });

@@ -29,6 +29,22 @@ export function refill(node, ...children) {
 
 export const button = (text, onclick, attributes = {}) => el("button", { type: "button", onclick, ...attributes }, text);
 
+const REPEAT_MS = 600;
+
+/** Run an action that makes a job, unless its button is still at it or has just made one. `action` resolves to whether it did. */
+export async function once(control, action) {
+  if (control.ariaDisabled) return;
+  control.ariaDisabled = "true"; // `disabled` would drop the keyboard's focus
+  let made = false;
+  try {
+    made = await action();
+  } finally {
+    setTimeout(() => (control.ariaDisabled = null), made ? REPEAT_MS : 0);
+  }
+}
+
+export const jobButton = (text, action, attributes) => button(text, ({ currentTarget }) => once(currentTarget, action), attributes);
+
 export const card = (title, tools, ...children) =>
   el("section", { class: "card" }, el("header", {}, el("h2", {}, title), tools), children);
 

@@ -1,5 +1,6 @@
 // What every view says about a job.
 
+import { submitAgain } from "./api.js";
 import { el } from "./dom.js";
 import { ended } from "./follow.js";
 import { kindTitle } from "./kinds.js";
@@ -8,7 +9,14 @@ import { title } from "./words.js";
 const TONES = { optimal: "good", feasible: "", infeasible: "bad", unbounded: "bad", no_solution: "warn" };
 
 export const jobLink = (job) => `#/jobs/${encodeURIComponent(job.id)}`;
+export const openJob = (job) => (location.hash = jobLink(job));
 export const jobName = (job) => job.label || kindTitle(job.type);
+
+/** Solve a changed copy of a job's instance with that job's limits, and show it. */
+export async function solveChanged(job, changes, label) {
+  const { time_limit, target_gap, seed, threads, duals } = job.options;
+  return openJob(await submitAgain(job, { time_limit, target_gap, seed, threads, duals, label }, changes));
+}
 
 export function badge(job) {
   const show = (text, tone) => el("span", { class: `badge ${tone}` }, text);

@@ -3,6 +3,7 @@
 import { byId } from "./dom.js";
 
 const NAME = "tourflow-api-key";
+const ABOUT_KEYS = "Needed only if the operator has set keys. Each key sees its own jobs.";
 const dialog = byId("key-dialog");
 let key = "";
 let asking = null;
@@ -29,7 +30,7 @@ function save(event) {
 }
 
 /** Resolves to whether a key was saved. Requests that need one at the same time share the dialog. */
-export function askForKey(reason) {
+export function askForKey(reason = ABOUT_KEYS) {
   asking ??= new Promise((resolve) => {
     byId("key-reason").textContent = reason;
     byId("key").value = key;
@@ -45,5 +46,6 @@ export function askForKey(reason) {
   return asking;
 }
 
+byId("key").addEventListener("input", () => (byId("key-reason").textContent = ABOUT_KEYS));
 byId("key-form").addEventListener("submit", save);
 byId("key-cancel").addEventListener("click", () => dialog.close());

@@ -3,6 +3,7 @@
 import { ApiError } from "./api.js";
 import { button, byId, el, fill, toast } from "./dom.js";
 import { loadMethods } from "./form/form.js";
+import { read } from "./form/source.js";
 import { askForKey } from "./key.js";
 import { showComparison } from "./views/compare.js";
 import { showHome } from "./views/home.js";
@@ -11,7 +12,7 @@ import { showJobList } from "./views/list.js";
 
 const ROUTES = [
   ["job", /^#\/jobs\/([\w-]+)$/, showJob],
-  ["compare", /^#\/compare\/([\w,-]+)$/, showComparison],
+  ["compare", /^#\/compare\/([\w,-]+)(?:\?without=(.+))?$/, showComparison],
   ["jobs", /^#\/jobs\/?$/, showJobList],
   ["home", /^/, showHome],
 ];
@@ -35,7 +36,7 @@ async function route() {
   document.title = "Tourflow";
   for (const link of ["home", "jobs"]) byId(`nav-${link}`).ariaCurrent = link === name ? "page" : null;
   try {
-    await show(fill(view), signal, location.hash.match(pattern)[1]);
+    await show(fill(view), signal, ...location.hash.match(pattern).slice(1));
   } catch (error) {
     if (signal.aborted) return;
     showFailure(error);
@@ -60,8 +61,18 @@ addEventListener("unhandledrejection", (event) => {
   if (event.reason instanceof ApiError || event.reason?.name === "AbortError") event.preventDefault();
 });
 
+// The second click of a double click may land on the next view's button, such as Stop where Continue was.
+addEventListener("click", (event) => {
+  if (event.detail < 2 || !event.target.closest(".primary, .heading")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, { capture: true });
+
 byId("skip").addEventListener("click", () => view.focus());
 byId("key-button").addEventListener("click", async () => {
-  if (await askForKey("Needed only if the operator has set keys. Each key sees its own jobs.")) restart();
+  if (!(await askForKey())) return;
+  fill(byId("toast"));
+  read();
+  restart();
 });
 restart();

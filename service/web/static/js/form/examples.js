@@ -37,15 +37,15 @@ function randomDeliveries() {
   return new File(["name,x,y,demand\nDepot,500,500,\n", rows.join("")], "random-deliveries.csv");
 }
 
-// An editable example goes into the text box, where its form can be seen and changed. The first of a kind introduces it.
+// The first of a kind introduces it.
 export const EXAMPLES = [
-  { kind: "tsp", name: "Delivery round", editable: true, file: stored("delivery-round.csv") },
+  { kind: "tsp", name: "Delivery round", file: stored("delivery-round.csv") },
   { kind: "tsp", name: "British towns", file: stored("british-towns.csv") },
   { kind: "tsp", name: "100,000 cities", file: randomCities },
   { kind: "routing", name: "Day's deliveries", file: () => Promise.all([stored("bakery-stops.csv")(), stored("bakery-vans.csv")()]) },
   { kind: "routing", name: "5,000 deliveries", file: randomDeliveries, parameters: { depot: "Depot", capacity: 200 } },
-  { kind: "transportation", name: "Freight plan", editable: true, file: stored("freight-plan.csv") },
+  { kind: "transportation", name: "Freight plan", file: stored("freight-plan.csv") },
   { kind: "transportation", name: "Timber network", file: () => Promise.all([stored("timber-lanes.csv")(), stored("timber-nodes.csv")()]) },
-  { kind: "integer", name: "Production plan", editable: true, file: stored("production-plan.lp") },
+  { kind: "integer", name: "Production plan", file: stored("production-plan.lp") },
   { kind: "integer", name: "Max-cut", file: randomCut, parameters: { format: "gset" } },
 ];

@@ -1,27 +1,13 @@
 // A fault in the data, shown with the lines around it and its cell marked.
 
 import { el, notice } from "../dom.js";
+import { textOf } from "./files.js";
 import { placeOfPointer } from "./json-place.js";
 
-const MAX_TEXT_BYTES = 30e6;
 const LINES_AROUND = 2;
 const LETTERS_AROUND = 80;
 const CELLS_AROUND = 8;
 const LINE_END = /\r\n|\r|\n/;
-
-/** A file's text, or null if it is a workbook, zipped or too large to quote from. */
-async function textOf(file) {
-  if (!file || file.size > MAX_TEXT_BYTES) return null;
-  const data = new Uint8Array(await file.arrayBuffer());
-  const magic = (data[0] << 8) | data[1];
-  if (magic === 0x504b || magic === 0x1f8b) return null;
-  const encoding = { 0xfffe: "utf-16le", 0xfeff: "utf-16be" }[magic] ?? "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(data);
-  } catch {
-    return new TextDecoder("windows-1252").decode(data);
-  }
-}
 
 function cellsOf(line, separator) {
   const cell = new RegExp(`(?:^|${separator})( *"(?:[^"]|"")*" *|[^${separator}]*)`, "g");
@@ -76,7 +62,7 @@ function excerpt(text, place) {
   return el("div", { class: "excerpt", tabindex: 0, role: "group", "aria-label": "The lines around it" }, el("table", {}, rows));
 }
 
-export async function describeFault(fault, files) {
+export async function describeFault(fault, detail, files) {
   const file = files.length === 1 ? files[0] : files.find((each) => each.name === fault.file);
   const text = await textOf(file);
   const place = text === null ? fault : placeOf(fault, text);
@@ -87,7 +73,7 @@ export async function describeFault(fault, files) {
     fault.pointer,
   ].filter(Boolean).join(", ");
   const heading = where && el("strong", {}, `${where.replace(/^line/, "Line")}: `);
-  return notice("bad", heading, fault.detail, text !== null && place.line > 0 && excerpt(text, place));
+  return notice("bad", heading, detail, text !== null && place.line > 0 && excerpt(text, place));
 }
 
 /** Scroll each excerpt sideways to its mark. */

@@ -1,54 +1,49 @@
 // Turns the form into one job, or into a job for each method that is compared.
 
+import { inPageWords } from "../advice.js";
 import { fetchCatalogue, submitAgain, submitFiles } from "../api.js";
-import { byId, el, fill } from "../dom.js";
-import { jobLink } from "../jobs.js";
+import { byId, el, fill, once } from "../dom.js";
+import { openJob } from "../jobs.js";
 import { useKinds } from "../kinds.js";
+import { arrived, currentData, restoreDraft, useExample, useJob } from "./data.js";
 import { EXAMPLES } from "./examples.js";
 import { faultsOf } from "./fields.js";
 import { chooseMode, chosenMethods, clearOptionFaults, comparing, fieldAt, offerMethods, optionsFor } from "./options.js";
-import { hasOwnData, isEmpty, readSource, setSource, showFaults, sourceEvents, useCatalogue } from "./source.js";
+import { offerSettings } from "./settings.js";
+import { isEmpty, readSource, showFaults, sourceEvents } from "./source.js";
 
-const solveButton = byId("solve");
 let loaded = null;
-
-/** For each comparison made since the page loaded, by its address: why some methods are not in it. */
-export const leftOut = new Map();
 
 export async function loadMethods() {
   const catalogue = await fetchCatalogue();
   if (catalogue === loaded) return;
   loaded = catalogue;
   useKinds(catalogue);
-  useCatalogue(catalogue);
+  offerSettings(catalogue);
   offerMethods(null, catalogue.methods);
 }
 
-async function loadExample({ name, editable, file, parameters }) {
-  const [data] = await Promise.all([file(), loadMethods()]);
-  return setSource(editable ? { name, text: await data.text() } : { name, files: [data].flat(), parameters });
-}
-
 export async function solveExample(example) {
-  await loadExample(example);
-  byId("form").requestSubmit();
+  byId("form").classList.add("passing");
+  await useExample(example);
+  return start().finally(() => byId("form").classList.remove("passing"));
 }
 
 /** Put a job's instance into the form, to be solved in another way. */
 export function reuse(job, mode) {
-  setSource({ job });
+  useJob(job);
   chooseMode(mode);
   byId("form").querySelector("[name=mode]:checked").focus();
 }
 
 /** The same for the job on show, unless that would displace the user's own data. */
 export function offerForReuse(job) {
-  if (!hasOwnData()) setSource({ job });
+  if (!currentData().items.length) useJob(job);
 }
 
 async function refuse(faults, method) {
   const placed = faults.map((fault) => [fault, method && fieldAt(fault, method)]);
-  for (const [fault, field] of placed) field?.blame(fault.detail);
+  for (const [fault, field] of placed) field?.blame(inPageWords(fault.detail));
   const general = (fault) => (fault.pointer === "/options/method" ? { detail: fault.detail } : fault);
   await showFaults(placed.filter(([, field]) => !field).map(([fault]) => general(fault)));
   const first = placed.find(([, field]) => field)?.[1];
@@ -68,8 +63,9 @@ async function submit({ job, kind, files, query, name }, options, first) {
   }
 }
 
+/** Resolves to whether a job was made. */
 async function start() {
-  await loadMethods();
+  await Promise.all([loadMethods(), arrived()]);
   if (isEmpty()) return refuse([{ detail: "First drop a file, paste some data or choose an example." }]);
   const source = await readSource();
   if (!source) return byId("faults").scrollIntoView({ block: "nearest" });
@@ -86,20 +82,15 @@ async function start() {
     }
   }
   if (!jobs.length) return refuse(refusals[0].faults, refusals[0].method);
-  const address = comparing() ? `#/compare/${jobs.map((job) => job.id)}` : jobLink(jobs[0]);
-  leftOut.set(address, refusals.map(({ method, faults }) => ({ name: method.name, reason: faults[0].detail })));
-  location.hash = address;
+  byId("preview").open = false; // the method and the time come into view
+  if (!comparing()) return openJob(jobs[0]);
+  const without = refusals.length ? `?without=${refusals.map(({ method }) => method.name)}` : "";
+  return (location.hash = `#/compare/${jobs.map((job) => job.id)}${without}`);
 }
 
-byId("form").addEventListener("submit", async (event) => {
+byId("form").addEventListener("submit", (event) => {
   event.preventDefault();
-  if (solveButton.ariaDisabled) return;
-  solveButton.ariaDisabled = "true"; // `disabled` would drop the keyboard's focus
-  try {
-    await start();
-  } finally {
-    solveButton.ariaDisabled = null;
-  }
+  once(byId("solve"), start);
 });
 
 byId("text").addEventListener("keydown", (event) => {
@@ -107,6 +98,7 @@ byId("text").addEventListener("keydown", (event) => {
 });
 byId("example").append(...EXAMPLES.map(({ name }) => el("option", {}, name)));
 byId("example").addEventListener("change", ({ target }) => {
-  if (target.value) loadExample(EXAMPLES.find(({ name }) => name === target.value));
+  if (target.value) useExample(EXAMPLES.find(({ name }) => name === target.value));
 });
 sourceEvents.addEventListener("kind", ({ detail }) => offerMethods(detail));
+restoreDraft();

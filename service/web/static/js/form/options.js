@@ -7,12 +7,13 @@ const TIME_LIMIT = {
   name: "time_limit", type: "number", title: "Time limit, seconds", placeholder: "Stop when more time will not help",
 };
 const MORE_OPTIONS = [
-  { name: "target_gap", type: "number", description: "Stop at this proven gap; 0.01 is 1 %." },
+  { name: "target_gap", type: "number", isShare: true, description: "Stop at this proven gap, such as 1% or 0.01." },
   { name: "stall_limit", type: "number", description: "Stop after this many seconds without improvement." },
   { name: "iteration_limit", type: "integer", description: "With a seed, it makes a run repeatable." },
   { name: "seed", type: "integer", default: 0 },
   { name: "runs", type: "integer", default: 1, description: "Seeds to try inside the one time limit." },
   { name: "threads", type: "integer", default: 1 },
+  { name: "duals", type: "boolean", title: "Prices", problem: "integer", description: "For a model with whole variables: its prices with those held fixed." },
   { name: "label", type: "string", placeholder: "The name of the data" },
 ];
 
@@ -37,11 +38,11 @@ function fieldsOf(method) {
   return parameterFields.get(key);
 }
 
-/** The options for one method. Only what the user set is sent, so a file's own options still count. */
+/** The options for one method. Only what the user set and can see is sent, so a file's own options still count. */
 export function optionsFor(method) {
   const parameters = valuesOf(fieldsOf(method));
   return {
-    ...valuesOf(optionFields),
+    ...valuesOf(optionFields.filter((field) => !field.node.hidden)),
     ...((method.name !== "auto" || comparing()) && { method: method.name }),
     ...(Object.keys(parameters).length > 0 && { parameters }),
   };
@@ -88,6 +89,11 @@ function showChoice() {
   byId("several-methods").hidden = !comparing();
   const [{ summary, size_limit: limit, name } = {}] = chosen;
   fill(byId("method-summary"), summary, name && name !== "auto" && ` Size: ${limit}`);
+  for (const { node, spec } of optionFields) {
+    const isDeclared = methods.some(({ honours }) => honours.includes(spec.name)); // any other option holds for all methods
+    const isHonoured = !isDeclared || !chosen.length || chosen.some(({ honours }) => honours.includes(spec.name));
+    node.hidden = !isHonoured || (spec.problem ?? kind) !== kind;
+  }
   const adjustable = chosen.filter((method) => fieldsOf(method).length);
   const group = (method) =>
     el("div", { class: "fields" }, comparing() && el("h3", {}, method.name), fieldsOf(method).map((field) => field.node));

@@ -1,167 +1,139 @@
-// The data to solve: files, pasted text or an earlier job's instance, and what the service makes of it.
+// What the service makes of the data in the form.
 
-import { checkFiles } from "../api.js";
+import { inPageWords } from "../advice.js";
+import { fetchCatalogue, previewFiles } from "../api.js";
 import { button, byId, el, fill, notice } from "../dom.js";
-import { jobName } from "../jobs.js";
-import { kindTitle } from "../kinds.js";
+import { kindTitle, useKinds } from "../kinds.js";
 import { bytes, sizes } from "../words.js";
+import { arrived, currentData, dataEvents, keepCopy, saveDraft } from "./data.js";
 import { describeFault, revealMarks } from "./faults.js";
-import { Field, faultsOf, valuesOf } from "./fields.js";
+import { faultsOf } from "./fields.js";
+import { isUnreadable } from "./files.js";
+import { offersRoles, showTables } from "./preview.js";
+import { blameSettings, offerSettings, onSettingsChange, settingField, settings, showSettings, shownParameters, withLinks } from "./settings.js";
 
 const TYPING_MS = 450;
-const MAX_EDITABLE_LETTERS = 200_000; // a text box with more is sluggish, so a longer paste becomes a file
 const MAX_FAULTS = 5;
-const PASTED = "Pasted data";
 
-const text = byId("text");
-let files = [];
-let job = null;
-let name = null; // of an example
-let fileFields = [];
-let mostBytes = Infinity;
 let reading = Promise.resolve(null);
 let checking = new AbortController();
 let typing = null;
+let shown = null; // the preview
 
 /** Fires "kind" with the problem type as `detail`, whenever data has been read. */
 export const sourceEvents = new EventTarget();
 
-export const hasOwnData = () => files.length > 0 || text.value.trim() !== "";
-export const isEmpty = () => !job && !hasOwnData();
+export const isEmpty = () => !currentData().job && !currentData().items.length;
 
 /** Resolves to {kind, name, job} or {kind, name, files, query}; to null if the data is missing or wrong. */
 export async function readSource() {
-  return (typing === null && (await reading)) || read();
+  await arrived();
+  const isCurrent = typing === null && !(await unreadableItems()).length;
+  return (isCurrent && (await reading)) || read();
 }
 
-export function useCatalogue({ problems, file_parameters: parameters, limits }) {
-  fill(byId("kind"), byId("kind").options[0], problems.map(({ name, title }) => el("option", { value: name }, title)));
-  mostBytes = limits.body_bytes;
-  fileFields = parameters.map((spec) => new Field(spec));
-  fill(byId("file-parameters").lastElementChild, fileFields.map((field) => field.node));
-  showSource();
-}
+const worded = (text) => withLinks(inPageWords(text, Boolean(shown && offersRoles(shown))));
 
-/** Replace the data with `files`, `text` or `job`, and their `parameters`. What was said about the old data goes with it. */
-export function setSource(source) {
-  ({ files = [], job = null, name = null } = source);
-  text.value = source.text ?? "";
-  text.scrollTop = 0;
-  byId("kind").value = job?.type ?? "";
-  byId("example").value = name ?? "";
-  for (const field of fileFields) field.input.value = source.parameters?.[field.spec.name] ?? "";
-  byId("file-parameters").open = false;
-  return read();
-}
-
-/** Show faults of the data: at the file parameter that would settle one, and at its line or cell. */
+/** Show faults of the data: at its line or cell, and at the setting that would settle one. */
 export async function showFaults(faults, signal) {
-  const shown = await Promise.all(faults.slice(0, MAX_FAULTS).map((fault) => describeFault(fault, currentFiles())));
+  const files = currentData().items.map((item) => item.file);
+  const isAtTheTable = (fault) => fault.parameter === "columns" && shown && offersRoles(shown); // which is on show already
+  const describe = (fault) => (isAtTheTable(fault) && files.length === 1 ? notice("bad", worded(fault.detail)) : describeFault(fault, worded(fault.detail), files));
+  const described = await Promise.all(faults.slice(0, MAX_FAULTS).map(describe));
   if (signal?.aborted) return;
-  const more = faults.length - shown.length;
-  fill(byId("faults"), shown, more > 0 && el("p", { class: "hint" }, `And ${more} more.`));
+  const more = faults.length - described.length;
+  fill(byId("faults"), described, more > 0 && el("p", { class: "hint" }, `And ${more} more.`));
   revealMarks(byId("faults"));
-  for (const field of fileFields.filter(({ spec }) => faults.some((fault) => fault.parameter === spec.name))) {
-    if (field.node.previousSibling && !field.node.contains(document.activeElement)) field.node.parentNode.prepend(field.node);
-    field.blame("The fault above concerns this.");
-  }
+  blameSettings(faults.filter((fault) => !isAtTheTable(fault)));
 }
 
-const currentFiles = () => (files.length || !text.value.trim() ? files : [new File([text.value], PASTED)]);
-
-function showSource() {
-  const chip = (label, note, remove) =>
-    el("li", {}, el("strong", { title: label }, label), el("span", { class: "hint" }, note),
-      button("✕", () => (remove(), byId("browse").focus()), { class: "quiet", "aria-label": `Remove ${label}` }));
-  const without = (file) => () => setSource({ files: files.filter((each) => each !== file) });
-  const chips = files.map((file) => chip(file.name, bytes(file.size), without(file)));
-  fill(byId("attached"), job ? chip(jobName(job), "from a job", () => setSource({})) : chips);
-  byId("paste").hidden = Boolean(job || files.length);
-  byId("clear").hidden = !text.value;
-  byId("kind").disabled = Boolean(job);
-  byId("file-parameters").hidden = Boolean(job) || isEmpty() || !fileFields.length;
+async function unreadableItems() {
+  const { items } = currentData();
+  const unreadable = await Promise.all(items.map(isUnreadable));
+  return items.filter((_, k) => unreadable[k]);
 }
 
-function read() {
+const changedOnDisk = (item) =>
+  notice("bad", el("strong", {}, item.name), " has changed on disk, or can no longer be read. ",
+    button("Choose it again", () => byId("files").click(), { class: "link" }),
+    item.text !== null && [", or ", button("use the text shown here", () => keepCopy(item), { class: "link" })], ".");
+
+function show(preview) {
+  shown = preview;
+  showSettings(preview);
+  showTables(preview);
+}
+
+/** `isNew` says that the data was replaced: roles that were chosen for other headings then go. */
+export function read(isNew = false) {
   clearTimeout(typing);
   typing = null;
   checking.abort();
   checking = new AbortController();
-  showSource();
-  for (const id of ["reading", "faults"]) fill(byId(id));
-  for (const field of fileFields) field.blame(null);
-  text.ariaInvalid = null;
-  return (reading = isEmpty() ? Promise.resolve(null) : check(checking.signal));
+  saveDraft();
+  fill(byId("faults"));
+  byId("text").ariaInvalid = null;
+  const { job, items } = currentData();
+  if (items.length) return (reading = check(checking.signal, isNew));
+  show(null);
+  fill(byId("reading")).ariaBusy = null;
+  return (reading = Promise.resolve(job && accept(job, { job, name: job.label })));
 }
 
-async function check(signal) {
-  if (job) return accept(job, { job, name: job.label });
-  const source = { files: currentFiles(), query: valuesOf(fileFields), name: name ?? files[0]?.name ?? PASTED };
-  const size = source.files.reduce((sum, file) => sum + file.size, 0);
-  let faults = [{ detail: `The service takes ${bytes(mostBytes)} at most, and this is ${bytes(size)}.` }];
-  if (size <= mostBytes) {
-    fill(byId("reading"), el("p", { class: "hint" }, "Reading…"));
-    try {
-      return accept(await checkFiles(byId("kind").value, source.files, source.query, signal), source);
-    } catch (error) {
-      if (signal.aborted) return reading;
-      faults = faultsOf(error);
-    }
+const shape = (preview) => JSON.stringify(preview.tables.slice(0, 1).map(({ headings, rows }) => headings ?? rows[0].length));
+
+async function fetchPreview(files, signal) {
+  const catalogue = await fetchCatalogue();
+  useKinds(catalogue);
+  offerSettings(catalogue);
+  const [size, most] = [files.reduce((sum, file) => sum + file.size, 0), catalogue.limits.body_bytes];
+  return size <= most ? previewFiles(files, settings(), signal) : failure([{ detail: `The service takes ${bytes(most)} at most, and this is ${bytes(size)}.` }]);
+}
+
+const failure = (errors) => ({ errors, warnings: [], tables: [], parameters: [] });
+
+async function check(signal, isNew) {
+  const { items, name } = currentData();
+  const files = items.map((item) => item.file);
+  byId("reading").ariaBusy = "true";
+  if (!byId("reading").hasChildNodes()) fill(byId("reading"), el("p", { class: "hint" }, "Reading…"));
+  const unreadable = await unreadableItems();
+  const preview = unreadable.length ? null : await fetchPreview(files, signal).catch((error) => signal.aborted || failure(faultsOf(error)));
+  if (signal.aborted) return reading;
+  byId("reading").ariaBusy = null;
+  if (!preview) {
+    fill(byId("reading"));
+    fill(byId("faults"), unreadable.map(changedOnDisk));
+    return null;
   }
+  if (isNew && shown && settings().columns && shape(preview) !== shape(shown)) {
+    settingField("columns").value = undefined;
+    return read();
+  }
+  show(preview);
+  if (!preview.errors.length) return accept(preview, { files, name, query: shownParameters() });
   fill(byId("reading"));
-  for (const { node } of fileFields) node.hidden = false; // the type is unknown, so any of them may help
-  text.ariaInvalid = "true";
-  await showFaults(faults, signal);
+  byId("text").ariaInvalid = "true";
+  byId("preview").open = true;
+  await showFaults(preview.errors, signal);
   return null;
 }
 
-function accept({ type: kind, sizes: counts, warnings = [] }, source) {
-  const summary = notice("good", el("strong", {}, `${kindTitle(kind)}: `), sizes(counts));
-  fill(byId("reading"), summary, warnings.map((warning) => notice("", warning)));
-  for (const { node, spec, value } of fileFields) {
-    node.hidden = value === undefined && spec.problems?.length > 0 && !spec.problems.includes(kind);
-  }
+function accept({ type: kind, sizes: counts, format, warnings = [] }, source) {
+  const summary = notice("good", el("strong", {}, `${kindTitle(kind)}: `), sizes(counts), format && el("div", {}, `Read as ${format.noun}.`));
+  fill(byId("reading"), summary, warnings.map((warning) => notice("", worded(warning))));
   sourceEvents.dispatchEvent(new CustomEvent("kind", { detail: kind }));
   return { kind, ...source };
 }
 
-function takeFiles(list) {
-  if (list.length) setSource({ files: [...list] });
-}
-
-text.addEventListener("input", () => {
-  if (!text.value.trim()) return setSource({ text: text.value });
-  name = null; // it is no longer the example
-  byId("example").value = "";
+dataEvents.addEventListener("replace", ({ detail: keepsSettings }) => {
+  fill(byId("reading"));
+  byId("preview").open = true;
+  read(keepsSettings);
+});
+dataEvents.addEventListener("edit", () => {
+  saveDraft();
   clearTimeout(typing);
   typing = setTimeout(read, TYPING_MS);
 });
-
-// A paste anywhere but in a field is meant for the data, and so is a long one.
-addEventListener("paste", (event) => {
-  const pasted = event.clipboardData.getData("text/plain");
-  const long = pasted.length > MAX_EDITABLE_LETTERS;
-  const replaces = event.target === text && (long || text.selectionEnd - text.selectionStart === text.value.length);
-  if (!replaces && event.target.closest?.("input, textarea, dialog")) return;
-  event.preventDefault();
-  if (!pasted) takeFiles(event.clipboardData.files);
-  else setSource(long ? { files: [new File([pasted], PASTED)] } : { text: pasted });
-});
-
-for (const type of ["dragover", "dragleave", "drop"]) {
-  addEventListener(type, (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault();
-    document.body.classList.toggle("dragging", type === "dragover");
-    if (type === "drop") takeFiles(event.dataTransfer.files);
-  });
-}
-
-byId("browse").addEventListener("click", () => byId("files").click());
-byId("files").addEventListener("change", ({ target }) => {
-  takeFiles(target.files);
-  target.value = ""; // so that choosing the same file again, after mending it, counts as a change
-});
-byId("clear").addEventListener("click", () => (setSource({}), text.focus()));
-byId("kind").addEventListener("change", read);
-byId("file-parameters").addEventListener("change", read);
+onSettingsChange(() => read());

@@ -6,23 +6,27 @@
 
 import { el, fill } from "../dom.js";
 import { ended } from "../follow.js";
+import { costWord } from "../words.js";
 import { flowsPicture, flowsTables } from "./flows.js";
 import { routesPicture } from "./routing/map.js";
 import { routesTables } from "./routing/tables.js";
 import { unservedPanel } from "./routing/unserved.js";
 import { Selection } from "./selection.js";
+import { shortagePanel } from "./shortage.js";
 import { tourPicture, tourTables } from "./tour.js";
-import { valuesPicture, valuesTables } from "./values.js";
+import { conflictPanel, valuesPicture, valuesTables } from "./values.js";
 
 const ANSWERS = {
   tsp: { heading: "Tour", objective: "Length", picture: tourPicture, tables: tourTables },
-  transportation: { heading: "Plan", objective: "Total", picture: flowsPicture, tables: flowsTables },
-  integer: { heading: "Variables", objective: "Objective", picture: valuesPicture, tables: valuesTables },
+  transportation: { heading: "Plan", objective: "Total", picture: flowsPicture, tables: flowsTables, alerts: shortagePanel },
+  integer: { heading: "Variables", objective: "Objective", picture: valuesPicture, tables: valuesTables, alerts: conflictPanel },
   routing: { heading: "Routes", objective: "Cost", picture: routesPicture, tables: routesTables, alerts: unservedPanel },
 };
 
 /** A type without a view of its own still has its figures and downloads. */
 export const answerOf = (kind) => ANSWERS[kind] ?? { heading: "Solution", objective: "Objective", picture: () => null, tables: () => null };
+
+export const objectiveTitle = (kind, instance) => (kind === "transportation" && instance ? `Total ${costWord(instance)}` : answerOf(kind).objective);
 
 function absence(job) {
   if (job.state === "queued") return "Waiting for a worker. After a first start, workers compile for a minute or two.";

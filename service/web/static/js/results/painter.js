@@ -31,7 +31,7 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
     context.strokeStyle = context.fillStyle = colours.series[series % colours.series.length] ?? colours.line;
   };
   // A line of one device pixel or less takes the browser's fast path.
-  const lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 300 ? 1.1 : 2;
+  const lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 1000 ? 1 / ratio : crowd > 300 ? 1.1 : 2;
   const somePicked = layers.some((layer) => layer.faint);
   let drawn = 0;
   for (const { links, positions: own, ...style } of layers) {
@@ -56,6 +56,7 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
   const radius = crowd > 1000 ? 1.2 : crowd > 300 ? 2 : 3.5;
   const dot = (place, size, colour) => {
     if (colour) context.fillStyle = colour;
+    if (size < 2) return context.fillRect(x(place) - 1, y(place) - 1, 2, 2); // far quicker, and at this size the same
     context.beginPath();
     context.arc(x(place), y(place), size, 0, 2 * Math.PI);
     context.fill();

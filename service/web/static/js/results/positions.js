@@ -3,7 +3,7 @@
 const MAX_MATRIX_CITIES = 1500; // laying out a matrix takes time in the square of its size
 const POWER_STEPS = 30;
 
-const fromMinutes = (value) => Math.trunc(value) + ((value - Math.trunc(value)) * 5) / 3;
+export const fromMinutes = (value) => Math.trunc(value) + ((value - Math.trunc(value)) * 5) / 3;
 
 export const flat = (points) => Float64Array.from(points.flatMap(([x, y = 0]) => [x, y]));
 

@@ -3,6 +3,8 @@
 import { button, el, fill, refill } from "../dom.js";
 import { number } from "../words.js";
 
+const LONG_LETTERS = 16; // longer text wraps, so that it leaves the figures in view
+
 const collator = new Intl.Collator("en", { numeric: true });
 
 /** A bar that shows a share of its cell. */
@@ -12,7 +14,7 @@ export function bar(share, colour = 0) {
   return node;
 }
 
-/** A column is {title, value(row)}, and perhaps `numeric`, `wideOnly`, `plain` (not sortable) and `show(row)`. */
+/** A column is {title, value(row)}, and perhaps `numeric`, `wideOnly`, `plain` (not sortable), `show(row)`, and `when()` it is on show. */
 function cellClass({ numeric, wideOnly }) {
   return [numeric && "number", wideOnly && "wide-only"].filter(Boolean).join(" ") || null;
 }
@@ -22,7 +24,9 @@ export const headCell = (column, content = column.title) => el("th", { scope: "c
 export function bodyRow(columns, row) {
   const cell = (column) => {
     const content = column.show ? column.show(row) : column.numeric ? number(column.value(row)) : column.value(row);
-    return el("td", { class: cellClass(column), title: content?.length > 30 && !Array.isArray(content) && content }, content);
+    const node = el("td", { class: cellClass(column) }, content);
+    if (column.numeric || node.textContent.length <= LONG_LETTERS) return node;
+    return fill(node, el("div", { class: "long", title: node.textContent }, [...node.childNodes]));
   };
   return el("tr", {}, columns.map(cell));
 }
@@ -76,9 +80,9 @@ export class Table {
     let rows = this.only.checked ? this.#rows.filter(this.filter.test) : this.#rows;
     if (wanted) rows = rows.filter((row) => this.text(row).toLowerCase().includes(wanted));
     if (this.#sort) {
-      const { value, numeric } = this.columns[this.#sort.index];
+      const { value } = this.columns[this.#sort.index];
       const sign = this.#sort.descending ? -1 : 1;
-      const order = numeric ? (a, b) => a - b : collator.compare;
+      const order = (a, b) => (typeof a === "number" ? a - b : collator.compare(a, b));
       const missing = (row) => value(row) == null;
       rows = rows.toSorted((a, b) => missing(a) - missing(b) || sign * order(value(a), value(b)));
     }
@@ -94,7 +98,9 @@ export class Table {
     const first = this.#page * this.pageSize;
     const shown = this.#matches.slice(first, first + this.pageSize);
     const focused = [...this.body.rows].findIndex((row) => row.contains(document.activeElement));
-    refill(this.body, shown.map((row) => Object.assign(bodyRow(this.columns, row), { ariaCurrent: row === this.#marked || null })));
+    const columns = this.columns.filter((column) => !column.when || column.when());
+    this.heads.forEach((head, k) => (head.hidden = !columns.includes(this.columns[k])));
+    refill(this.body, shown.map((row) => Object.assign(bodyRow(columns, row), { ariaCurrent: row === this.#marked || null })));
     if (!this.body.contains(document.activeElement)) this.body.rows[focused]?.querySelector("button")?.focus({ preventScroll: true });
     fill(this.range, count ? `${number(first + 1)}–${number(first + shown.length)} of ${number(count)}` : "Nothing matches");
     this.back.ariaDisabled = this.#page === 0;

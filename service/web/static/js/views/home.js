@@ -1,6 +1,6 @@
 // The start view: what this is, an example of each problem type, and the latest jobs.
 
-import { button, card, el, fill } from "../dom.js";
+import { card, el, fill, jobButton } from "../dom.js";
 import { EXAMPLES } from "../form/examples.js";
 import { solveExample } from "../form/form.js";
 import { JobList } from "./list.js";
@@ -21,7 +21,7 @@ function introduction([kind, [heading, text]]) {
   return el("section", { class: "card example" },
     el("img", { src: `static/examples/${kind}.svg`, alt: "" }),
     el("div", {}, el("h2", {}, heading), el("p", { class: "muted" }, text),
-      el("div", { class: "actions" }, button(`Solve a ${example.name.toLowerCase()}`, () => solveExample(example)))));
+      el("div", { class: "actions" }, jobButton(`Solve a ${example.name.toLowerCase()}`, () => solveExample(example)))));
 }
 
 export async function showHome(view, signal) {
@@ -32,7 +32,7 @@ export async function showHome(view, signal) {
       el("p", {}, "Drop a file or paste from a spreadsheet, or solve an example with one click. Every answer is checked, and “optimal” means proven.")),
     el("div", { class: "examples" }, Object.entries(INTRODUCTIONS).map(introduction)),
     el("p", { class: "actions muted" }, "Or watch a longer search:",
-      EXAMPLES.filter((example) => example !== firstOf(example.kind)).map((example) => button(example.name, () => solveExample(example), { class: "link" })),
+      EXAMPLES.filter((example) => example !== firstOf(example.kind)).map((example) => jobButton(example.name, () => solveExample(example), { class: "link" })),
       el("a", { class: "hint credit", href: "static/examples/credits.txt" }, "Places from GeoNames")),
     card("Recent jobs", el("a", { href: "#/jobs" }, "All jobs"), list.node));
   await list.keepFresh();

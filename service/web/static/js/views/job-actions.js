@@ -1,10 +1,10 @@
 // What can be done with a job: stop, continue, compare, download, delete.
 
 import { cancelJob, deleteJob, fetchCatalogue, fetchSolutionFile, submitAgain } from "../api.js";
-import { button, el, toast } from "../dom.js";
+import { button, el, jobButton, toast } from "../dom.js";
 import { ended } from "../follow.js";
 import { reuse } from "../form/form.js";
-import { jobLink, jobName } from "../jobs.js";
+import { jobName, openJob } from "../jobs.js";
 import { KINDS } from "../kinds.js";
 
 const CONTINUE_SECONDS = 10; // for a job that had no time limit of its own
@@ -24,7 +24,7 @@ async function continueFrom(job) {
     label: job.label,
     initial_solution: job.result.solution,
   };
-  location.hash = jobLink(await submitAgain(job, options));
+  return openJob(await submitAgain(job, options));
 }
 
 async function download(job, format) {
@@ -42,12 +42,14 @@ async function remove(job) {
   location.hash = "#/jobs";
 }
 
-export function jobActions(instance) {
+/** `openWhatIf` is null if the instance cannot be changed here. */
+export function jobActions(instance, openWhatIf) {
   let job = null;
   const stop = button("Stop and keep the best", () => cancelJob(job.id), { class: "primary" });
-  const resume = button("Continue", () => continueFrom(job), { class: "primary", title: "Search on from this answer" });
+  const resume = jobButton("Continue", () => continueFrom(job), { class: "primary", title: "Search on from this answer" });
   const compare = button("Compare…", () => reuse(job, "compare"), { title: "Run several methods on this instance" });
-  const node = el("div", { class: "actions" }, stop, resume, compare, button("Delete", () => remove(job), { class: "quiet" }));
+  const whatIf = openWhatIf && button("What if…", openWhatIf, { title: "Change the instance, and see what differs" });
+  const node = el("div", { class: "actions" }, stop, resume, whatIf, compare, button("Delete", () => remove(job), { class: "quiet" }));
   const downloads = el("div", { class: "downloads", role: "group", "aria-label": "Download" }, el("span", { class: "hint" }, "Download"));
   const update = (latest) => {
     if (!job) {
@@ -64,5 +66,5 @@ export function jobActions(instance) {
     downloads.hidden = !job.result?.solution;
     if (hadFocus && stop.hidden) (resume.hidden ? compare : resume).focus();
   };
-  return { node, downloads, update };
+  return { node, whatIf, downloads, update };
 }

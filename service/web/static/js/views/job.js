@@ -1,16 +1,20 @@
 // One job, live while it runs.
 
+import { inPageWords } from "../advice.js";
 import { fetchInstance, fetchJob } from "../api.js";
 import { card, el, fill, notice, refill } from "../dom.js";
 import { ended, follow, persistently } from "../follow.js";
 import { loadMethods, offerForReuse } from "../form/form.js";
 import { badge, figures, jobName, methodName } from "../jobs.js";
-import { answerOf, answerPanel } from "../results/answers.js";
+import { answerOf, answerPanel, objectiveTitle } from "../results/answers.js";
 import { convergenceCard, seriesCard } from "../results/convergence.js";
 import { Selection } from "../results/selection.js";
 import { Table } from "../results/table.js";
 import { kindTitle } from "../kinds.js";
-import { NONE, duration, number, percent, sizes, title } from "../words.js";
+import { differencesCard, fetchOrigin } from "../what-if/differences.js";
+import { whatIfEditor } from "../what-if/editor.js";
+import { canEdit } from "../what-if/edits.js";
+import { NONE, duration, number, numberBeside, percent, sizes, title } from "../words.js";
 import { jobActions } from "./job-actions.js";
 
 const STOP_REASONS = {
@@ -28,25 +32,27 @@ function headline(job, instance) {
   const { objective, bound, seconds } = figures(job);
   const gap = job.result?.status === "optimal" ? 0 : figures(job).gap; // what is left is rounding
   const unit = job.type === "tsp" && instance?.lat_lon && objective != null ? " km" : "";
-  const amount = (value) => (unit && value != null ? number(Number(value.toFixed(3))) + unit : number(value));
+  const inMetres = (value) => (unit && value != null ? Number(value.toFixed(3)) : value);
+  const amount = (value, other) => numberBeside(inMetres(value), gap ? inMetres(other) : null) + (value == null ? "" : unit);
   const limit = job.options.time_limit;
   const reason = job.result?.stop_reason;
   const figure = (name, value, note) =>
     el("div", {}, el("dt", {}, name), el("dd", { class: "value" }, value), el("dd", { class: "hint" }, note));
   return [
-    figure(answerOf(job.type).objective, amount(objective), objective == null ? "no answer" : ended(job) ? "checked" : "best so far"),
-    figure("Bound", amount(bound), bound == null ? "none proven" : "no answer can beat it"),
+    figure(objectiveTitle(job.type, instance), amount(objective, bound), objective == null ? "no answer" : ended(job) ? "checked" : "best so far"),
+    figure("Bound", amount(bound, objective), bound == null ? "none proven" : "no answer can beat it"),
     figure("Gap", percent(gap), gap === 0 ? "this is the best there is" : gap != null && "at most this far from the best"),
     figure("Time", duration(seconds), ended(job) ? (STOP_REASONS[reason] ?? reason) : limit && `of ${number(limit)} s`),
   ];
 }
 
-function remarks({ error, result }) {
+/** What a job says besides its answer: a list of {tone, text}. */
+export function remarks({ error, result }) {
   return [
-    error && notice("bad", el("strong", {}, `${error.title.replace(/\.$/, "")}. `), error.detail),
-    result?.explanation && notice(result.solution ? "" : "bad", result.explanation),
-    result?.warnings.map((warning) => notice("", warning)),
-  ];
+    error && { tone: "bad", text: `${error.title.replace(/\.$/, "")}. ${error.detail}` },
+    result?.explanation && { tone: result.solution ? "" : "bad", text: inPageWords(result.explanation) },
+    ...(result?.warnings ?? []).map((warning) => ({ tone: "", text: inPageWords(warning, true) })),
+  ].filter(Boolean);
 }
 
 function plainly(value) {
@@ -67,6 +73,7 @@ function facts(job) {
     ["seed", String(result?.seed ?? options.seed)],
     ["iterations", figures(job).iterations],
     parameters.length > 0 && ["parameters", parameters.map(([name, value]) => `${name}=${value}`).join(", ")],
+    result?.solution?.then && ["further_objectives", result.solution.then],
     ...Object.entries(result?.convergence.details ?? {}),
     ["time_in_the_queue", duration(result?.timing.queued)],
     job.attempts > 1 && ["attempts", job.attempts],
@@ -112,6 +119,7 @@ export async function outlineOf(id, view, signal) {
 
 export async function showJob(view, signal, id) {
   const { outline, instance, trouble, onTrouble } = await outlineOf(id, view, signal);
+  const origin = await persistently(() => fetchOrigin(outline, signal), signal, onTrouble);
   document.title = `${jobName(outline)} · Tourflow`;
   const answer = answerOf(outline.type);
   const status = el("span", { role: "status" });
@@ -119,7 +127,9 @@ export async function showJob(view, signal, id) {
   const [numbers, notes, details] = [["dl", "card figures"], ["div", "notices"], ["dl", "facts"]].map(([tag, name]) => el(tag, { class: name }));
   const selection = new Selection();
   const [alerts, tables] = [answer.alerts?.(instance, selection), answer.tables(instance, selection)];
-  const [actions, picture] = [jobActions(instance), answerPanel(outline.type, instance, 0, selection)];
+  const editor = canEdit(outline.type, instance) ? whatIfEditor(outline, instance, () => actions.whatIf.focus()) : null;
+  const differences = origin && differencesCard(outline, instance, origin);
+  const [actions, picture] = [jobActions(instance, editor?.open), answerPanel(outline.type, instance, 0, selection)];
   const side = [convergenceCard(), seriesCard(), runsCard()];
   let tabled = null;
 
@@ -129,9 +139,9 @@ export async function showJob(view, signal, id) {
     refill(numbers, headline(job, instance));
     numbers.classList.toggle("running", job.state === "running" && job.options.time_limit != null);
     numbers.style.setProperty("--done", `${Math.min(100, (100 * figures(job).seconds) / job.options.time_limit) || 0}%`);
-    refill(notes, remarks(job));
+    refill(notes, remarks(job).map(({ tone, text }) => notice(tone, text)));
     refill(details, facts(job));
-    for (const part of [actions, alerts, picture, ...side]) part?.update(job);
+    for (const part of [actions, alerts, differences, picture, ...side]) part?.update(job);
     const solution = job.result?.solution;
     if (tables) tables.node.hidden = !solution;
     if (solution && solution !== tabled) tables?.update(solution);
@@ -139,7 +149,7 @@ export async function showJob(view, signal, id) {
     if (status.isConnected) return;
     fill(view,
       el("div", { class: "heading" }, el("div", {}, el("div", { class: "title" }, el("h1", {}, jobName(job)), status), subtitle), actions.node),
-      trouble, notes, alerts?.node, numbers,
+      trouble, editor?.node, notes, alerts?.node, numbers, differences?.node,
       el("div", { class: "columns" },
         el("div", { class: "stack" }, card(answer.heading, actions.downloads, picture.node), tables?.node),
         el("div", { class: "stack" }, side.map((part) => part.node), card("Details", null, details))));

@@ -6,10 +6,11 @@ import { ended, pause } from "../follow.js";
 import { loadMethods } from "../form/form.js";
 import { badge, figures, jobLink, jobName, methodName } from "../jobs.js";
 import { bodyRow, framed, headCell } from "../results/table.js";
-import { kindTitle } from "../kinds.js";
+import { KINDS, kindTitle } from "../kinds.js";
 import { ago, duration, sizes, title } from "../words.js";
 
 const PAGE_SIZE = 20;
+const TYPING_MS = 250;
 const BUSY_REFRESH_MS = 1500;
 const IDLE_REFRESH_MS = 10_000;
 const STATES = ["queued", "running", "completed", "cancelled", "failed"];
@@ -47,7 +48,7 @@ export class JobList {
     this.next = next;
     this.#busy = !jobs.every(ended);
     refill(this.body, jobs.map((job) => bodyRow(COLUMNS, job)));
-    this.#say(jobs.length ? null : query.state ? `No job is ${query.state}.` : "No jobs yet. Each one will be listed here, with a link to share.");
+    this.#say(jobs.length ? null : Object.values(query).some(Boolean) ? "No job matches." : "No jobs yet. Each one will be listed here, with a link to share.");
     this.onLoad();
   }
 
@@ -70,23 +71,44 @@ export class JobList {
   }
 }
 
+// Where the list was left: its filters, the cursor of each page after the first, the scroll and the job that was opened.
+const place = { search: "", type: "", state: "", cursors: [], scroll: 0, link: null };
+
 export async function showJobList(view, signal) {
   document.title = "Jobs · Tourflow";
-  let cursors = []; // of each page after the first, up to the one on show
-  const go = (trail) => {
-    cursors = trail;
-    return list.load({ state: state.value || null, cursor: cursors.at(-1) });
+  const query = () => ({ search: place.search.trim() || null, type: place.type || null, state: place.state || null, cursor: place.cursors.at(-1) });
+  const go = (cursors) => {
+    place.cursors = cursors;
+    return list.load(query());
   };
-  const state = el("select", { "aria-label": "State", onchange: () => go([]) },
-    el("option", { value: "" }, "Any state"), STATES.map((name) => el("option", { value: name }, title(name))));
-  const newer = button("Newer", () => go(cursors.slice(0, -1)), { class: "quiet" });
-  const older = button("Older", () => list.next && list.next !== cursors.at(-1) && go([...cursors, list.next]), { class: "quiet" });
+  let typing = null;
+  const oninput = ({ target }) => {
+    [place.search, place.cursors] = [target.value, []];
+    clearTimeout(typing);
+    typing = setTimeout(() => go([]), TYPING_MS);
+  };
+  const search = el("input", { type: "search", value: place.search, placeholder: "Search by label", "aria-label": "Search by label", oninput });
+  const filter = (name, options) =>
+    el("select", { "aria-label": title(name), onchange: ({ target }) => ((place[name] = target.value), go([])) },
+      [["", `Any ${name}`], ...options].map(([value, text]) => el("option", { value, selected: value === place[name] }, text)));
+  const newer = button("Newer", () => go(place.cursors.slice(0, -1)), { class: "quiet" });
+  const older = button("Older", () => list.next && list.next !== place.cursors.at(-1) && go([...place.cursors, list.next]), { class: "quiet" });
   const page = el("span");
   const pager = el("div", { class: "pager", hidden: true }, page, newer, older);
   const list = new JobList(PAGE_SIZE, signal, () => {
-    fill(page, `Page ${cursors.length + 1}`);
-    [newer.ariaDisabled, older.ariaDisabled, pager.hidden] = [!cursors.length, !list.next, !cursors.length && !list.next];
+    const isFirst = !place.cursors.length;
+    fill(page, `Page ${place.cursors.length + 1}`);
+    [newer.ariaDisabled, older.ariaDisabled, pager.hidden] = [isFirst, !list.next, isFirst && !list.next];
+    if (!place.link) return;
+    scrollTo(0, place.scroll);
+    [...list.body.querySelectorAll("a")].find(({ href }) => href === place.link)?.focus({ preventScroll: true });
+    place.link = null;
   });
-  fill(view, el("h1", {}, "Jobs"), card("Newest first", state, list.node, pager));
+  list.query = query();
+  list.body.addEventListener("click", ({ target }) => target.href && Object.assign(place, { scroll: scrollY, link: target.href }));
+  await loadMethods().catch(() => {}); // the list says what is wrong
+  signal.throwIfAborted();
+  const filters = [filter("type", Object.values(KINDS).map((kind) => [kind.name, kind.title])), filter("state", STATES.map((name) => [name, title(name)]))];
+  fill(view, el("h1", {}, "Jobs"), card("Newest first", null, el("div", { class: "table-tools" }, search, filters), list.node, pager));
   await list.keepFresh();
 }

@@ -6,7 +6,7 @@ import { Table } from "../table.js";
 import { isOnClock, pickOf, pickedIn, scheduleOf, taskOf, timeWriter } from "./schedule.js";
 import { legend, loadCharts, stepAt, tickLabels, timeAxis, timeline } from "./timeline.js";
 
-const rounded = (value) => number(Number(value.toFixed(1)));
+const rounded = (value) => number(Number(value < 10 ? value.toPrecision(3) : value.toFixed(1)));
 
 /** The first cell of a row that can be picked: the keyboard reaches it, and the table hears its click. */
 export const pickable = (...content) => button(content, () => {}, { class: "link plain" });
@@ -43,6 +43,7 @@ export function routesTables(instance, selection) {
       { title: "Vehicle", value: (step) => step.route.name, show: (step) => [swatch(step.route.index), step.route.name] },
       moment("Arrives", "arrival", true),
       moment("Starts", "start"),
+      { title: "Late by", numeric: true, when: () => schedule?.steps.some((step) => step.lateness), value: (step) => step.lateness, show: (step) => (step.lateness ? rounded(step.lateness) : "") },
       timed && { title: "Open", wideOnly: true, value: hours },
       { title: "Load after", numeric: true, wideOnly: true, value: (step) => step.load[0], show: (step) => step.load.map(number).join(" / ") },
     ].filter(Boolean),

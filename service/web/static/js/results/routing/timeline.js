@@ -1,7 +1,7 @@
 // A route against time: what its vehicle is doing, and what it carries.
 
 import { el, svg } from "../../dom.js";
-import { number } from "../../words.js";
+import { numberBeside } from "../../words.js";
 import { linearAxis } from "../axes.js";
 
 const ACTIVITIES = { driving: "Driving", waiting: "Waiting", service: "Service", pause: "Break" };
@@ -71,7 +71,7 @@ export function loadCharts(route, axis, pickedStep) {
     const height = (load) => (100 - (96 * load) / (capacity ?? peak)).toFixed(1);
     const changes = route.steps.map((step) => `H${across(axis, step.end)}V${height(step.load[k])}`).join("");
     const d = `M${across(axis, route.departure)} 100V${height(first)}${changes}H${across(axis, route.finish)}V100`;
-    const caption = `${route.load.length > 1 ? `Amount ${k + 1}: at` : "At"} most ${number(peak)}${capacity == null ? "" : ` of ${number(capacity)}`}`;
+    const caption = `${route.load.length > 1 ? `Amount ${k + 1}: at` : "At"} most ${numberBeside(peak, capacity)}${capacity == null ? "" : ` of ${numberBeside(capacity, peak)}`}`;
     const limit = capacity != null && svg("path", { class: "limit", d: `M0 ${height(capacity)}H${WIDTH}` });
     return el("figure", {}, el("figcaption", { class: "hint" }, caption),
       drawing("load", route, axis, `Load of ${route.name}. ${caption}`, svg("path", { class: "carried", d }), limit, cursor(axis, pickedStep)));
