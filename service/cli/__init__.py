@@ -16,6 +16,8 @@ _COMMANDS = {
     "worker": "roles",
     "solve": "solve",
     "health": "health",
+    "backup": "store",
+    "restore": "store",
     "repair": "store",
 }
 
