@@ -36,6 +36,14 @@ def test_rows_show_their_activity_true_slack_and_price(phone, service):
     ]
 
 
+def test_a_network_with_products_has_subtotals_and_prices_by_node_and_product(phone, service):
+    nodes = [{"name": "Mill", "supply": {"oak": 9, "ash": 9}}, {"name": "Town", "demand": {"oak": 2, "ash": 3}}]
+    lanes = [{"from": "Mill", "to": "Town", "cost": {"oak": 4, "ash": 5}}]
+    show(phone, service, "transportation", {"products": ["oak", "ash"], "nodes": nodes, "lanes": lanes})
+    assert rows(card(phone, "Products")) == [["oak", "2", "2", "0", "8"], ["ash", "3", "3", "0", "15"]]
+    assert rows(card(phone, "Nodes by product"))[-1] == ["Town", "ash", "3", "0", "0", "5"]
+
+
 def test_a_conflict_is_shown_whole(phone, service):
     names = [f"x{k}" for k in range(60)]
     needs = [{"name": f"need {name}", "terms": {name: 1}, "lower": 1} for name in names]

@@ -18,6 +18,7 @@ const FOR_TABLES = [
 const FOR_ALL = [
   [/Expected JSON, or one of the formats [^;.]+; found/, "This table is in no layout that Tourflow knows. It has"],
   [/ Expected JSON, or one of the formats [^;.]+\./, ""],
+  [/, so its problem type is \w+, not \w+/, ""],
   [/ With curl, .*/, ""],
   [/ Set allow_(?:shortage to ship|unserved to serve) as much as possible\./, ""], // a button offers it
   [/\b([Pp])ost (?:it |the table )?to \/v1\/(\w+)/, (_, p, kind) => `${p === "P" ? "C" : "c"}hoose ${kindTitle(kind)} as the “Problem type”`],

@@ -104,7 +104,7 @@ function showData() {
   refill(text.labels[0], !edited || isOnlyTyped ? "Or paste from a spreadsheet" : `Text of ${edited.name}`);
   byId("paste").hidden = Boolean(job) || (items.length > 0 && !edited);
   byId("clear").hidden = !isOnlyTyped;
-  byId("kind").disabled = Boolean(job);
+  byId("kind").parentNode.hidden = Boolean(job);
   byId("example").value = example?.name ?? "";
 }
 

@@ -5,6 +5,7 @@ import { roleTitle } from "../words.js";
 import { settingField } from "./settings.js";
 
 const NO_COLUMN = "none";
+const AXES = ["lat", "lon", "x", "y"];
 const TWINS = { lat: "lon", lon: "lat", x: "y", y: "x", from: "to", to: "from" };
 const GRIDS = {
   distances: "Each cell is the distance from its row to its column.",
@@ -39,9 +40,12 @@ function columnsOf({ tables, given, picks }) {
     const roles = rolesOf(table, given);
     const old = roles[at];
     if (!old || old === role) continue;
-    if (!role) chosen[old] = NO_COLUMN;
-    else if (TWINS[old] === role && roles.includes(role)) chosen[old] = reference(table, roles.indexOf(role));
-    else delete chosen[old];
+    if (role) delete chosen[old];
+    else chosen[old] = NO_COLUMN;
+    const takesTwinAlong = TWINS[old] === role || [old, role].every((each) => AXES.includes(each));
+    if (!takesTwinAlong || !roles.includes(TWINS[old])) continue;
+    delete chosen[TWINS[old]];
+    chosen[TWINS[role]] = reference(table, roles.indexOf(TWINS[old]));
   }
   for (const { table, at, role } of picks.values()) if (role) chosen[role] = reference(table, at);
   for (const { table, at, role } of picks.values()) {

@@ -63,7 +63,7 @@ export function networkTables(instance) {
     columns: [
       words("From", "start"), words("To", "end"), products && words("Product", "product"), numeric("Amount", "amount"),
       numeric(`Unit ${word}`, "unitCost", true), numeric(title(word), "cost"), words("Limit", "limit"),
-      hasPrices && numeric("Capacity price", "capacity_price", true),
+      hasPrices && lanes.some((lane) => lane.capacity != null) && numeric("Capacity price", "capacity_price", true),
     ].filter(Boolean),
     text: (row) => [row.start, row.end, row.product].join("\n"),
     filter: { label: "Only lanes at their limit", test: (row) => row.limit },

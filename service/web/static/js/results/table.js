@@ -3,7 +3,7 @@
 import { button, el, fill, refill } from "../dom.js";
 import { number } from "../words.js";
 
-const LONG_LETTERS = 16; // longer text wraps, so that it leaves the figures in view
+const LONG_LETTERS = 11; // longer text wraps, so that it leaves the figures in view
 
 const collator = new Intl.Collator("en", { numeric: true });
 

@@ -13,7 +13,7 @@ const REVOKE_MS = 60_000;
 
 /** A new job that starts from this one's answer, with the next seed so that it does not retrace its steps. */
 async function continueFrom(job) {
-  const { method, parameters, time_limit: limit, threads } = job.options;
+  const { method, parameters, time_limit: limit, threads, duals } = job.options;
   const { methods } = await fetchCatalogue();
   const canResume = methods.find(({ name }) => name === method)?.honours.includes("initial_solution");
   const options = {
@@ -21,6 +21,7 @@ async function continueFrom(job) {
     time_limit: limit ?? CONTINUE_SECONDS,
     seed: (job.result.seed + 1) % SEEDS,
     threads,
+    duals,
     label: job.label,
     initial_solution: job.result.solution,
   };

@@ -25,7 +25,7 @@ function ofItems(instance, field, items) {
   const byName = new Map(instance[field]?.map((item, index) => [item.name, index]));
   return items.flatMap(({ index: given, remove, ...values }) => {
     const index = given ?? (values.name && byName.get(values.name));
-    if (typeof index !== "number") return [`The ${NOUNS[field]} ${values.name ? `${values.name} ` : ""}is added`];
+    if (typeof index !== "number") return [values.name ? `The ${NOUNS[field]} ${values.name} is added` : `A ${NOUNS[field]} is added`];
     const name = itemName(instance, field, index);
     if (remove) return [`The ${NOUNS[field]} ${name} is removed`];
     return Object.entries(values).flatMap(([key, value]) => figures(`${name}: ${key.replaceAll("_", " ")}`, instance[field][index][key], value));

@@ -85,7 +85,7 @@ export function differencesCard(outline, instance, origin) {
   const more = sentences.length - MAX_SENTENCES;
   const changes = el("ul", { class: "findings" }, sentences.slice(0, MAX_SENTENCES).map((text) => el("li", {}, `${text}.`)), more > 0 && el("li", {}, `And ${number(more)} more.`));
   const isComparable = instance && origin.instance && origin.job.result?.solution;
-  const tables = isComparable ? partsOf(outline.type, instance).map((part) => partTable(part, origin, instance)) : [];
+  const tables = isComparable ? partsOf(outline.type, [origin.instance, instance]).map((part) => partTable(part, origin, instance)) : [];
   const [summary, alike] = [el("p", { class: "note" }), el("p", { class: "hint note" }, "The answer is otherwise the same.")];
   const holder = el("div", { class: "differences" }, tables.map((table) => table.node), alike);
   let shown = null;

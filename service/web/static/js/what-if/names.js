@@ -1,6 +1,6 @@
 // What the items of an instance are called.
 
-const NOUNS = { vehicles: "Vehicle", stops: "Stop", shipments: "Shipment", nodes: "Node", supply: "Source", demand: "Sink", costs: "Source" };
+const NOUNS = { vehicles: "Vehicle type", stops: "Stop", shipments: "Shipment", nodes: "Node", supply: "Source", demand: "Sink", costs: "Source" };
 
 /** The name of entry `index` of the instance's list `field`. */
 export function itemName(instance, field, index) {

@@ -27,21 +27,23 @@ const NETWORK = [
   { heading: "Flows", item: "Lane", absent: 0, parts: (_, plan) => plan.flows.map((flow) => [laneName(plan, flow), flow.amount]) },
 ];
 
-function servers(instance, solution) {
-  const { steps, unserved } = scheduleOf(instance, solution);
-  return [...steps.filter((step) => step.key).map((step) => [step.name, step.route.name]), ...unserved.map((job) => [job.name, "Not served"])];
+function routingParts(instances) {
+  // A vehicle that is one of several in either instance has its number in both.
+  const several = new Set(instances.flatMap(({ vehicles }) => vehicles.filter(({ count }) => count !== 1).map(({ name }) => name)));
+  const vehicleName = ({ name }) => (several.has(name) ? `${name} 1` : name);
+  const costs = (instance, plan) => scheduleOf(instance, plan).routes.map((route) => [vehicleName(route), route.cost]);
+  const servers = (instance, plan) => {
+    const { steps, unserved } = scheduleOf(instance, plan);
+    return [...steps.filter((step) => step.key).map((step) => [step.name, vehicleName(step.route)]), ...unserved.map((job) => [job.name, "Not served"])];
+  };
+  return [{ heading: "Cost by vehicle", item: "Vehicle", absent: 0, parts: costs }, { heading: "Who serves each stop", item: "Stop", parts: servers }];
 }
 
-const ROUTING = [
-  { heading: "Cost by vehicle", item: "Vehicle", absent: 0, parts: (instance, plan) => scheduleOf(instance, plan).routes.map((route) => [route.name, route.cost]) },
-  { heading: "Who serves each stop", item: "Stop", parts: servers },
-];
+const PARTS = {
+  tsp: () => [{ heading: "Legs", item: "Leg", parts: legs }],
+  transportation: ([instance]) => (instance.nodes ? NETWORK : SHIPPING),
+  routing: routingParts,
+  integer: () => [{ heading: "Variables", item: "Variable", parts: (_, { values }) => Object.entries(values) }],
+};
 
-export function partsOf(kind, instance) {
-  return {
-    tsp: [{ heading: "Legs", item: "Leg", parts: legs }],
-    transportation: instance.nodes ? NETWORK : SHIPPING,
-    routing: ROUTING,
-    integer: [{ heading: "Variables", item: "Variable", parts: (_, { values }) => Object.entries(values) }],
-  }[kind] ?? [];
-}
+export const partsOf = (kind, instances) => PARTS[kind]?.(instances) ?? [];
