@@ -21,7 +21,7 @@ from tourflow.connection import Connection
 from tourflow.errors import ApiError
 from tourflow.records import FINAL_STATES, Batch, Event, Job, JobFailed, JobOptions
 from tourflow.sender import Instance, Sender
-from tourflow.sweep import Sweep, Trial, grid, in_terms_of, named
+from tourflow.sweep import Sweep, Trial, about, grid, in_terms_of, named
 
 if TYPE_CHECKING:
     import pandas
@@ -135,7 +135,8 @@ class Client:
         try:
             for name, instance in named(instances).items():
                 if not isinstance(instance, Job):  # sent once, for all its runs to refer to
-                    uploads.append(instance := self.submit(kind, instance, file_parameters=file_parameters))
+                    with about(name):
+                        uploads.append(instance := self.submit(kind, instance, file_parameters=file_parameters))
                     self.cancel(instance)
                 stored[name] = instance
                 trials += (Trial(name, instance.sense, each) for each in settings)

@@ -64,19 +64,23 @@ def _constraints(solution: Json, instance: Fetch) -> pd.DataFrame:
     return _frame(columns, [row["name"] for row in instance()["constraints"]])
 
 
+def _with_loads(row: Json) -> dict[str, Any]:
+    """With a column for each dimension of its load."""
+    load = row.get("load", ())
+    loads = {"load" if len(load) == 1 else f"load_{k}": amount for k, amount in enumerate(load, 1)}
+    return {key: value for key, value in row.items() if key != "load"} | loads
+
+
 def _visits(solution: Json, instance: Fetch) -> pd.DataFrame:
     visits: list[Json] = []
     for number, route in enumerate(solution["routes"]):
         own = {"route": number} | {key: value for key, value in route.items() if key.startswith("vehicle")}
-        for visit in route["visits"]:
-            load = visit.get("load", ())
-            loads = {"load" if len(load) == 1 else f"load_{k}": amount for k, amount in enumerate(load, 1)}
-            visits.append(own | {key: value for key, value in visit.items() if key != "load"} | loads)
+        visits += (own | _with_loads(visit) for visit in route["visits"])
     return _rows(visits, "route", "vehicle", "kind", "index", "place")
 
 
 def _routes(solution: Json, instance: Fetch) -> pd.DataFrame:
-    routes: list[Json] = [{**route, "visits": len(route["visits"])} for route in solution["routes"]]
+    routes: list[Json] = [{**_with_loads(route), "visits": len(route["visits"])} for route in solution["routes"]]
     return _rows(routes, "vehicle", "distance", "duration", "cost", "visits").rename_axis("route")
 
 

@@ -21,6 +21,8 @@ _AXES = {
         *((field, ROWS) for field in ("demand", "sink_points", "sink_names")),
     ],
 }
+_MATRICES = ("matrix", "durations", "costs", "capacities")
+_APPENDS = {"append", "append_columns"}
 _NAMED_OBJECTS = ("nodes", "vehicles", "stops", "shipments", "variables", "constraints")
 # For each list of objects, the columns that point at other things, and the field that holds those things.
 _REFERENCES = {
@@ -47,10 +49,7 @@ class _Labels(NamedTuple):
 
 def without_labels(fields: Mapping[str, Any], stored: Callable[[], Mapping[str, Any]] | None = None) -> dict[str, Any]:
     """A copy with arrays, lists and dicts for pandas objects. For `changes`, `stored` fetches the instance."""
-    fields = dict(fields)
-    for name in ("costs", "capacities", "matrix", "durations"):
-        if isinstance(fields.get(name), pd.Series) and fields[name].index.nlevels == 2:
-            fields[name] = fields[name].unstack()
+    fields = {name: _shaped(name, value) for name, value in fields.items()}
     _order_dimensions(fields)
     numbered = {names for names in _AXES if _align(fields, names, stored)}
     frames = {name: value for name, value in fields.items() if isinstance(value, pd.DataFrame)}
@@ -66,10 +65,23 @@ def _is_pandas(value: Any) -> bool:
     return isinstance(value, pd.Series | pd.DataFrame)
 
 
+def _shaped(name: str, value: Any) -> Any:
+    """In the shape of its field: a matrix, one column, or latitude before longitude."""
+    if isinstance(value, Mapping) and any(map(_is_pandas, value.values())) and value.keys() <= _APPENDS:
+        if name in _MATRICES:
+            raise ValueError(f"What is appended to {name} is matched by position. Pass .to_numpy().")
+        return {key: _shaped(name, item) for key, item in value.items()}
+    if isinstance(value, pd.Series) and name in _MATRICES and value.index.nlevels == 2:
+        return value.unstack()
+    if isinstance(value, pd.DataFrame) and name in ("supply", "demand"):
+        return value.squeeze("columns")
+    if isinstance(value, pd.DataFrame) and name == "lat_lon":
+        is_reversed = [_HEADINGS.get(str(heading).strip().lower()) for heading in value] == [1, 0]
+        return value.iloc[:, ::-1] if is_reversed else value
+    return value
+
+
 def _order_dimensions(fields: dict[str, Any]) -> None:
-    places: Any = fields.get("lat_lon")
-    if isinstance(places, pd.DataFrame) and [_HEADINGS.get(str(each).strip().lower()) for each in places] == [1, 0]:
-        fields["lat_lon"] = places.iloc[:, ::-1]
     sources, sinks = fields.get("source_points"), fields.get("sink_points")
     if isinstance(sources, pd.DataFrame) and isinstance(sinks, pd.DataFrame) and set(sources) == set(sinks):
         fields["sink_points"] = sinks[sources.columns] if sinks.columns.is_unique else sinks

@@ -5,7 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
@@ -107,6 +108,16 @@ def _name(instance: Any) -> str | None:
     if isinstance(instance, Job):
         return instance.id
     return instance.name if isinstance(instance, File) else str(instance) if isinstance(instance, str | Path) else None
+
+
+@contextmanager
+def about(instance: str) -> Iterator[None]:
+    """Whatever is raised says which instance it was about."""
+    try:
+        yield
+    except Exception as error:
+        error.add_note(f"In the sweep's instance {instance!r}.")
+        raise
 
 
 def in_terms_of(trials: Sequence[object], refusal: ApiError) -> ApiError:

@@ -35,7 +35,7 @@ def batch(
     kind: str | None,
     **declared: str | bool | None,
 ) -> Exit:
-    """Solve many instances on a service, as one batch that is accepted whole or not at all.
+    """Solve many instances on a service, as one batch.
 
     Each FILE is an instance of any type, whose job is labelled with its name, or JSON as POST /v1/batches takes it.
     A job's own options count before the flags. Ctrl-C cancels the batch and keeps its answers.

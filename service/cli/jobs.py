@@ -51,8 +51,11 @@ def show(*, id: str, url: str | None, wait: bool, as_json: bool, paths: tuple[Pa
     client, targets = flags.client_at(url), outputs.targets(paths, None, None, False)
     outputs.require_writable(targets, ())
     found = _find(client, id)
-    if targets and isinstance(found, Batch):
-        raise InvalidInput("This is a batch. Name one of its jobs, or use --json.", parameter="output")
+    for target in targets:
+        if isinstance(found, Batch):
+            raise InvalidInput("This is a batch. Name one of its jobs, or use --json.", parameter="output")
+        if target.format not in (formats := [*KINDS[found.type].downloads, "json"]):
+            raise InvalidInput(f"For {found.type} the formats are {', '.join(formats)}.", parameter="output")
     if wait:
         found = client.wait(found)
     if as_json:

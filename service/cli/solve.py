@@ -62,7 +62,7 @@ def solve(
     kind: str | None,
     **declared: str | bool | None,
 ) -> Exit:
-    """Solve the instance in FILE, in this process or with --url on a service.
+    """Solve the instance in FILE, here or on a service.
 
     FILE is JSON, a table (CSV, TSV, xlsx), GeoJSON, TSPLIB, VRPLIB, MPS, LP or QUBO, gzipped or not;
     - is standard input. Ctrl-C stops the search and keeps the best answer.

@@ -53,8 +53,9 @@ def sweep(
     kind: str | None,
     **declared: str | bool | None,
 ) -> Exit:
-    """Run a grid of methods, parameters and seeds over the instances in FILE..., and give a row for each run.
+    """Compare methods, parameters and seeds on several instances.
 
+    Each FILE is an instance, and the table has a row for each run.
     Separate values by commas: -m som,hopfield -p gain=5,10 -t 1,2 --seeds 5. A parameter goes to the methods that
     have it. With --url the runs are one batch on a service; else they run here, in turn. Ctrl-C keeps what has run.
     """
@@ -85,9 +86,11 @@ def sweep(
         if client is None:
             on_road = {name: on_roads(each, settings.osrm_url, limits) for name, each in read.items()}
             results = _run_here(_planned(on_road, limits, **axes), progress)
+        elif origin:
+            progress.waiting("Waiting for the batch")
+            results = Sweep.from_batch(client.wait(client.batch(origin, jobs=False)))
         else:
-            plan = {"file_parameters": reading, **axes, **extras}
-            batch = client.batch(origin) if origin else client.submit_sweep(_one_kind(read), instances, **plan)
+            batch = client.submit_sweep(_one_kind(read), instances, file_parameters=reading, **axes, **extras)
             if detach:
                 click.echo(batch.id)
                 return Exit.SOLVED

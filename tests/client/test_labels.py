@@ -42,6 +42,14 @@ def test_a_matrix_is_squared_by_its_labels_even_where_a_file_made_text_of_half()
     }
 
 
+def test_a_frame_is_brought_to_the_shape_of_its_field():
+    assert plain(TABLE | {"supply": TABLE["supply"].to_frame()})["supply"] == [9, 1]
+    added = without_labels({"lat_lon": {"append": pd.DataFrame({"lng": [8], "lat": [47]})}})
+    assert added["lat_lon"]["append"].to_numpy().tolist() == [[47, 8]]
+    with pytest.raises(ValueError, match="appended to costs is matched by position"):
+        without_labels({"costs": {"append": COSTS}})
+
+
 def test_given_names_set_the_order_if_they_are_the_labels_and_else_replace_them():
     sent = plain(TABLE | {"source_names": ["B", "A"], "sink_names": ["Leeds", "York"]})
     assert (sent["costs"], sent["supply"], sent["sink_names"]) == ([[9, 1], [1, 9]], [1, 9], ["Leeds", "York"])

@@ -46,6 +46,11 @@ def test_a_bad_grid_is_refused_whole(client, grid, error, words):
         client.sweep("tsp", {"box": RECTANGLE}, **grid)
 
 
+def test_a_bad_instance_is_named(client):
+    with pytest.raises(ApiError, match="instance 'far'"):
+        client.sweep("tsp", {"box": RECTANGLE, "far": {"matrix": [[0, "far"], [1, 0]]}})
+
+
 def test_excess_follows_the_sense_and_names_stay_text():
     name = "=<b>\x00"
     results = [{"status": "feasible", "objective": 80}, {"status": "optimal", "objective": 100}, {"status": "failed"}]

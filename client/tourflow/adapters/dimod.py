@@ -14,6 +14,7 @@ from tourflow.records import Job, JobOptions
 
 Names = Mapping[Hashable, str]
 
+MAX_READS = 100  # the most answers that a job keeps
 NO_BOUND = 2**53 - 1  # what dimod gives an integer without a bound; a real number gets more
 _TYPES = {dimod.BINARY: "binary", dimod.INTEGER: "integer", dimod.REAL: "continuous"}
 
@@ -58,7 +59,7 @@ class TourflowSampler(dimod.Sampler):
 
     def _solve(self, model: Mapping[str, Any], parameters: dict[str, Any]) -> Job:
         options = self.remove_unknown_kwargs(**parameters)
-        reads = options.pop("num_reads", 1)
+        reads = min(options.pop("num_reads", 1), MAX_READS)
         return solve_program(self.client, model, {"solutions": None if reads == 1 else reads, **options})
 
 

@@ -39,6 +39,7 @@ def test_it_finds_the_lowest_energies(sampler, vartype):
     assert (best.first.energy, best.info["status"]) == (pytest.approx(lowest[0]), "optimal")
     several = sampler.sample(bqm, num_reads=3)
     assert (len(several.aggregate()), several.first.energy) == (3, pytest.approx(lowest[0]))
+    assert len(sampler.sample_qubo({("a", "b"): -1}, num_reads=1000)) == 4
 
 
 def constrained(**softness):

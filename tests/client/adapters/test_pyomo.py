@@ -89,6 +89,13 @@ def test_duals_and_reduced_costs_fill_their_suffixes(solver, sense):
     assert figures(solver) == pytest.approx(figures(pyo.SolverFactory("highs")))
 
 
+def test_slacks_are_distances_to_the_nearer_limit(solver):
+    model = workshop(domain=pyo.Integers)
+    model.slack = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solver.solve(model)
+    assert dict(model.slack) == {row: row.slack() for row in (model.hours, model.stock.wood)}
+
+
 def test_quadratic_objectives_and_rows(solver):
     model = pyo.ConcreteModel()
     model.x, model.y = (pyo.Var(domain=pyo.Integers, bounds=(-9, 9)) for _ in range(2))
