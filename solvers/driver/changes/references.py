@@ -3,20 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
 from typing import Any
 
 from solvers.core.errors import pointer_to
 from solvers.core.values import is_number
 from solvers.driver.changes.merging import REMOVED
 
-
-@dataclass(frozen=True)
-class Dangling:
-    """In place of a value that points at a removed item."""
-
-    pointer: str
-    reference: Any
+_DANGLING = object()  # in place of a value that points at a removed item
 
 
 def moves(old: list[Any], new: list[Any]) -> dict[Any, Any]:
@@ -49,30 +42,31 @@ def _moves_of_names(old: list[str], new: list[str]) -> dict[Any, Any]:
     return found
 
 
-def followed(value: Any, steps: list[str], moved: dict[Any, Any], at: str, drop: bool) -> Any:
+def followed(value: Any, steps: list[str], moved: dict[Any, Any], at: str, lost: dict[str, Any]) -> Any:
     """A copy with the references at the end of `steps` moved. `Kind.references` says what a step is.
 
-    With `drop`, the innermost list or object by name loses what points at a removed item. Else all is `Dangling`.
+    A reference to a removed item goes into `lost` by its pointer, and the innermost list or object by name drops it.
     """
     if not steps:
         new = moved.get(value, value) if isinstance(value, str) or is_number(value) else value
-        return Dangling(at, value) if new is None and value is not None else new
+        if new is None and value is not None:
+            lost[at] = value
+            return _DANGLING
+        return new
     step, *rest = steps
     if isinstance(value, list) and (step == "*" or "=" in step):
         field, _, wanted = step.partition("=")
-        items = [
-            followed(each, rest, moved, f"{at}/{k}", drop) if step == "*" or each.get(field) == wanted else each
+        items = (
+            followed(each, rest, moved, f"{at}/{k}", lost) if step == "*" or each.get(field) == wanted else each
             for k, each in enumerate(value)
-        ]
-        lost = next((each for each in items if isinstance(each, Dangling)), None)
-        return lost if lost and not drop else [each for each in items if not isinstance(each, Dangling)]
+        )
+        return [each for each in items if each is not _DANGLING]
     if isinstance(value, dict) and step == "{}":
-        lost = next((Dangling(pointer_to(at, key), key) for key in value if moved.get(key, key) is None), None)
-        renamed = {moved.get(key, key): each for key, each in value.items() if moved.get(key, key) is not None}
-        return lost if lost and not drop else renamed
+        keys = {key: followed(key, [], moved, pointer_to(at, key), lost) for key in value}
+        return {keys[key]: each for key, each in value.items() if keys[key] is not _DANGLING}
     key: Any = int(step) if step.isdigit() else step
     if (isinstance(value, dict) and key in value) or (isinstance(value, list) and key in range(len(value))):
-        if isinstance(new := followed(value[key], rest, moved, f"{at}/{key}", drop), Dangling):
+        if (new := followed(value[key], rest, moved, f"{at}/{key}", lost)) is _DANGLING:
             return new
         value = value.copy()
         value[key] = new

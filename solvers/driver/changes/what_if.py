@@ -10,11 +10,12 @@ from solvers.core.errors import Fault, InvalidInput, shown
 from solvers.core.kind import Solution
 from solvers.core.problem import Problem
 from solvers.driver.changes.merging import REMOVED, Merger
-from solvers.driver.changes.references import Dangling, followed, moves
+from solvers.driver.changes.references import followed, moves
 from solvers.driver.documents import create_problem
 from solvers.driver.registry import KINDS
 
 POINTER = "/changes"
+MAX_LISTED = 50  # places that point at one removed item
 
 
 def apply_changes(
@@ -31,15 +32,31 @@ def apply_changes(
         if name not in changes or not isinstance(fields[name], list) or not old.get(name):
             continue
         moved = moves(old[name], fields[name])
+        lost: dict[str, Any] = {}
         for first, *steps in (path.split("/") for path in paths if moved):
             if first == "solution":
-                solution = followed(solution, steps, moved, "", drop=True)
-            elif isinstance(fields := followed(fields, [first, *steps], moved, "", drop=False), Dangling):
-                target = f"{shown(fields.reference)} in {name}"
-                detail = f"{fields.pointer} points at {target}, which is removed. Change or remove that too."
-                raise InvalidInput(detail, f"{POINTER}/{name}")
+                solution = followed(solution, steps, moved, "", {})
+            else:
+                new = followed(fields, [first, *steps], moved, "", lost)
+                fields = fields if lost else new
+        if lost:
+            raise InvalidInput.of(_dangling(lost, name, old[name]))
     changed = _created(fields, kind.name, merger.origins, changes)
     return changed, solution if solution is not None and _is_of_use(changed, solution) else None
+
+
+def _dangling(lost: dict[str, Any], field: str, items: list[Any]) -> list[Fault]:
+    """For each removed item, all that still points at it."""
+    places: dict[str, list[str]] = {}
+    for pointer, reference in lost.items():
+        item = reference if isinstance(reference, str) else items[reference]
+        name = item if isinstance(item, str) else item.get("name")
+        places.setdefault(shown(name) if name else f"Entry {reference}", []).append(pointer)
+    detail = "{} is removed from {}, but is still named at {}. Change or remove what names it, or keep it."
+    return [
+        Fault(detail.format(item, field, ", ".join(pointers[:MAX_LISTED])), f"{POINTER}/{field}")
+        for item, pointers in places.items()
+    ]
 
 
 def _created(fields: dict[str, Any], kind: str, origins: dict[str, str], changes: Any) -> Problem[Any]:
