@@ -13,7 +13,7 @@ _COUNT = {"type": "integer", "minimum": 0}
 _TEXT_OR_NULL = {"type": ["string", "null"]}
 _OBJECT_OR_NULL = {"type": ["object", "null"]}
 _MOMENT = {"type": ["string", "null"], "format": "date-time"}
-_KIND = {"type": "string", "enum": list(KINDS)}
+_KIND = {"type": "string", "examples": list(KINDS)}  # no enum: a generated client would refuse a later type
 _STATUS = {"type": "string", "enum": [each.value for each in Status]}
 _SIZES = {"type": "object", "additionalProperties": _COUNT}
 
@@ -137,10 +137,7 @@ class JobSchema(Open):
     batch = _always("The id of its batch.", _TEXT_OR_NULL)
     origin = fields.Nested(OriginSchema, required=True, allow_none=True)
     webhook = fields.Nested(WebhookSchema, required=True, allow_none=True)
-    options = _always(
-        "As resolved, defaults included.",
-        {"anyOf": [component(f"{kind.title()}Options") for kind in KINDS]},
-    )
+    options = _always("As resolved, defaults included.", {"allOf": [component("JobOptions")]})
     progress = fields.Nested(ProgressSchema, required=True, allow_none=True)
     error = fields.Nested(FailureSchema, required=True, allow_none=True)
     result = fields.Nested(ResultSchema, required=True, allow_none=True)

@@ -81,6 +81,7 @@ class SolverProcess:
         with suppress(EOFError):
             for done in range(1, MAX_JOBS + 1):
                 attempt = Attempt(*self._far_end.recv_bytes().decode().split())
+                self._prepare(store, attempt)
                 began = time.monotonic()
                 runner = AttemptRunner(store, self._settings, attempt, lambda: Order(self._order[0]))
                 completed = runner.run(lambda: self._far_end.send_bytes(SOLVED))
@@ -89,6 +90,9 @@ class SolverProcess:
                     break
                 self._far_end.send_bytes(READY)
             self._far_end.send_bytes(SPENT)
+
+    def _prepare(self, store: JobStore, attempt: Attempt) -> None:
+        """What a subclass must do before a job's clock starts."""
 
     def _unmarked(self) -> bool:
         return threading.active_count() == 1 and self.memory_added() < MAX_GROWTH_BYTES

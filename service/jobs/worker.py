@@ -52,6 +52,8 @@ class TourflowWorker(Worker):
     or more. Here a ticket gives only an id, and recovery rests on the leases in the job store.
     """
 
+    solver_type = SolverProcess
+
     def __init__(self, settings: Settings, *, short_only: bool) -> None:
         names = [SHORT_QUEUE] if short_only else [GENERAL_QUEUE, SHORT_QUEUE]
         self._settings, self._store = settings, JobStore.of(settings)
@@ -121,11 +123,15 @@ class TourflowWorker(Worker):
     def _ready_solver(self) -> SolverProcess:
         if self._solver is not None and (self._ended_frozen(self._solver) or self._solver.hear(0) is not None):
             self._end_solver()
-        self._solver = self._solver or SolverProcess(self._settings)
+        self._solver = self._solver or self.solver_type(self._settings)
         return self._solver
 
     def _ended_frozen(self, solver: SolverProcess) -> bool:
         return self._freezes.kill_frozen([solver.pid])
+
+    @property
+    def _is_warm(self) -> bool:
+        return True
 
     @property
     def _stopping(self) -> bool:
@@ -217,7 +223,7 @@ class TourflowWorker(Worker):
         self._pulse_due = time.monotonic() + self._pulse_seconds
         with self._riding_out_outages():
             # An idle worker is silent for the second in which it waits for a ticket.
-            for job_id in self._store.sweep(self.name, self._settings.lease_seconds + 2):
+            for job_id in self._store.sweep(self.name if self._is_warm else "", self._settings.lease_seconds + 2):
                 log("job_recovered", logging.WARNING, job=job_id)
             with suppress(OutOfMemoryError):
                 self._show_in_rq()

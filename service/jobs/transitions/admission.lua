@@ -79,16 +79,20 @@ local function make_lasting(id)
   count('stored_bytes', call('HINCRBY', job(id), 'bytes', RECORD_BYTES))
 end
 
+-- Workers use only a ticket's id: the function that it names is never called.
+local function write_ticket(id)
+  call('HSET', RQ .. 'job:' .. id, 'data', '["solve", null, [], {}]', 'origin', get(id, 'queue'), 'status', 'queued',
+    'created_at', a.moment)
+end
+
 local function admit(id)
   make_lasting(id)
   local number, list = call('INCR', P .. 'last_number'), P .. 'list:' .. a.owner
-  local kind, queue, label = get(id, 'type', 'queue', 'label_hash')
+  local kind, label = get(id, 'type', 'label_hash')
   call('HSET', job(id), 'number', number, 'attempts', 0)
   call('ZADD', list, number, id)
   if label then call('ZADD', list .. ':label:' .. label, number, id) end
-  -- Workers use only a ticket's id: the function that it names is never called.
-  call('HSET', RQ .. 'job:' .. id, 'data', '["solve", null, [], {}]', 'origin', queue, 'status', 'queued',
-    'created_at', a.moment)
+  write_ticket(id)
   enqueue(id, 'RPUSH')
   count('accepted|' .. kind)
 end
