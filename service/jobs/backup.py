@@ -14,7 +14,7 @@ import time
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from zipfile import BadZipFile, ZipFile
+from zipfile import ZIP_STORED, BadZipFile, ZipFile
 
 import orjson
 
@@ -92,7 +92,8 @@ def _copy_out(store: JobStore, record_id: str, archive: ZipFile) -> bool:
     archive.writestr(f"{record_id}/instance", _packed(store.redis.hgetall(store.key("instance", record_id))))
     pieces = store.key("pieces", record_id)
     for part, name in enumerate(store.redis.hkeys(pieces)):
-        archive.writestr(f"{record_id}/pieces/{part}", _packed({name: store.redis.hget(pieces, name) or b""}))
+        piece = _packed({name: store.redis.hget(pieces, name) or b""})
+        archive.writestr(f"{record_id}/pieces/{part}", piece, ZIP_STORED)  # numbers compress slowly, and little
     return store.position(record_id)[0] is not None
 
 

@@ -1,5 +1,6 @@
 """Logs that a real Redis wrote, damaged as power cuts and disks damage them."""
 
+import os
 import shlex
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ import subprocess
 import pytest
 
 from service.serve.append_only_log import cut, find_damage
+from service.serve.redis_server import find_server
 from tests.service.instances import SQUARE
 from tests.service.running import ROOT, TOURFLOW, Service, environment
 from tests.service.serve.test_supervisor import refusal
@@ -34,6 +36,17 @@ def folder(written, tmp_path):
 
 def stored(service):
     return [job["id"] for job in reversed(service.get("/v1/jobs").json()["jobs"])]
+
+
+def test_a_log_that_loads_slowly_is_waited_for_with_progress(written, folder, monkeypatch):
+    slow = folder / "valkey-server"
+    slow.write_text(f'#!/bin/sh\nexec {shlex.quote(find_server())} "$@" --key-load-delay 300\n')
+    slow.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+    log_of(folder).write_bytes(b"*2\r\n$3\r\nDEL\r\n$1\r\nx\r\n" * 5000 + log_of(folder).read_bytes())
+    with Service(folder, **API_ONLY) as service:
+        assert "Loading the stored jobs: " in service.output()
+        assert stored(service) == written[1]
 
 
 def test_a_torn_end_is_mended_kept_and_announced(written, folder):
