@@ -19,10 +19,10 @@ from typing import Any
 import psutil
 from redis import RedisError
 
+from service.jobs import warm_up
 from service.jobs.connection import connect, require_durable_redis
 from service.jobs.frozen import FreezeWatch
 from service.jobs.store import JobStore
-from service.jobs.warm_up import is_compiled
 from service.jobs.worker import pool_name
 from service.runtime import processes
 from service.runtime.listening import LISTENER_VARIABLE, listen, url_of
@@ -142,8 +142,6 @@ def serve(settings: Settings) -> None:
         for child in roles:
             child.start()
             stack.callback(child.stop)
-        if len(roles) > 1 and not is_compiled():
-            say("Compiling the solver kernels for this machine. This takes a minute or two, and only the first time.")
         _supervise([*own_redis, *roles], settings, listener, stop)
         say("Stopping. Running jobs keep their best answer, and go on at the next start.")
         for child in roles:
@@ -170,18 +168,31 @@ def _roles(settings: Settings, listener: socket.socket) -> list[Child]:
 
 def _supervise(children: list[Child], settings: Settings, listener: socket.socket, stop: processes.StopRequest) -> None:
     store, ready, watch = JobStore.of(settings), False, FreezeWatch(settings.lease_seconds)
+    url, workers, compiled = url_of(listener), settings.workers + settings.short_workers, None
     while not stop:
         watch.kill_frozen(_watched(children))
         for child in children:
             child.restart_if_ended(has_worked=ready)
         if not ready:
+            compiled = _tell_of_compiling(url, compiled) if workers else None
+            pools = tuple(pool_name(child.process.pid) for child in children if child.name == "worker")
             with suppress(RedisError):
-                warm = store.warm_workers()
-                pools = [pool_name(child.process.pid) for child in children if child.name == "worker"]
-                ready = all(any(name.startswith(pool) for name in warm) for pool in pools)
+                ready = sum(name.startswith(pools) for name in store.warm_workers()) >= workers
             if ready:
-                _greet(url_of(listener), bool(settings.api_keys))
+                _greet(url, bool(settings.api_keys))
         time.sleep(0.05)
+
+
+def _tell_of_compiling(url: str, told: int | None) -> int | None:
+    """Say how many parts are compiled, unless that was `told` already. None until there is something to compile."""
+    done, parts = warm_up.progress()
+    if told is None:
+        if done == parts:
+            return None
+        say(f"Compiling the solvers for this machine, once. {url} takes jobs meanwhile; each waits only for its own.")
+    if done != told:
+        say(f"Compiled {done} of {parts} parts")
+    return done
 
 
 def _watched(children: list[Child]) -> Iterator[int]:
