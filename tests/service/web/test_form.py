@@ -176,7 +176,7 @@ def test_what_was_read_is_shown_and_a_role_can_be_corrected(phone, service):
     paste(phone, "0,0\n4,3\n0,3\n4,0\n")  # those roles were for other headings
     expect_read(phone, "choose Latitude for column 1 and Longitude for column 2")
     phone.get_by_label("Column 1 holds").select_option("Latitude")
-    expect(roles).to_have_text(["Latitude", "Longitude"])
+    expect(phone.locator("#preview option:checked")).to_have_text(["Latitude", "Longitude"])
 
 
 def test_unknown_headings_are_settled_with_the_controls_that_the_message_names(phone):

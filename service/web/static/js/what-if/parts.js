@@ -29,7 +29,7 @@ const NETWORK = [
 
 function routingParts(instances) {
   // A vehicle that is one of several in either instance has its number in both.
-  const several = new Set(instances.flatMap(({ vehicles }) => vehicles.filter(({ count }) => count !== 1).map(({ name }) => name)));
+  const several = new Set(instances.flatMap(({ vehicles }) => vehicles.filter(({ count }) => (count ?? Infinity) > 1).map(({ name }) => name)));
   const vehicleName = ({ name }) => (several.has(name) ? `${name} 1` : name);
   const costs = (instance, plan) => scheduleOf(instance, plan).routes.map((route) => [vehicleName(route), route.cost]);
   const servers = (instance, plan) => {
