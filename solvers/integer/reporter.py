@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -53,6 +54,7 @@ class Reporter:
         self.problem, self.run = problem, run
         self.form: StandardForm = standard_form(problem)
         self._whole_valued = self.form.whole_valued
+        self.searched_around = threading.Event()  # set while others search around the best answer: an engine need not
 
     def of(self, engine: str) -> Reporter:
         named = copy.copy(self)

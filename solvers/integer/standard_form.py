@@ -174,10 +174,10 @@ class StandardForm:
         least, most = (np.bincount(self.row_of_entry, pick(*ends), self.m) for pick in (np.minimum, np.maximum))
         return least.astype(np.float64), most.astype(np.float64)
 
-    def implied_bounds(self) -> tuple[Floats, Floats]:
+    def implied_bounds(self, rounds: int = PROPAGATION_ROUNDS) -> tuple[Floats, Floats]:
         """Bounds that every feasible point keeps, by a few rounds of propagation over the rows."""
         lower, upper, row, column = self.lower.copy(), self.upper.copy(), self.row_of_entry, self.row_column
-        for _ in range(PROPAGATION_ROUNDS):
+        for _ in range(rounds):
             before = np.append(lower, upper)
             for value, limit in ((self.row_value, self.row_upper), (-self.row_value, -self.row_lower)):
                 least = value * np.where(value > 0, lower[column], upper[column])

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.core.result import Status
 from solvers.core.run import Run
-from solvers.core.values import Floats
+from solvers.core.values import Floats, Indices
 from solvers.integer.reporter import Callbacks, EngineResult, Reporter
 from solvers.integer.standard_form import StandardForm
 
@@ -27,7 +27,7 @@ _VERDICTS = {
     _MODEL.kUnbounded: Status.UNBOUNDED,
     _MODEL.kUnboundedOrInfeasible: Status.UNBOUNDED,
 }
-_LIMITS = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit, _MODEL.kIterationLimit)
+_LIMITS = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit, _MODEL.kIterationLimit, _MODEL.kObjectiveBound)
 
 
 class Highs:
@@ -59,6 +59,16 @@ class Highs:
         for name, value in options.items():
             if self.native.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise RuntimeError(f"HiGHS refused the option {name} = {value}.")
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self.native.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self.native.getSolution().col_dual)
+
+    def search_neighbourhoods(self, wanted: bool) -> None:
+        """Switch the heuristics that solve smaller models. They run for seconds without calling back."""
+        self.set(**{f"mip_heuristic_run_{name}": wanted for name in ("rins", "rens", "root_reduced_cost")})
 
     def solve(self, seconds: float = math.inf) -> EngineResult:
         # An LP's time limit counts from the first solve of the model, a MIP's from this one.
@@ -92,7 +102,7 @@ def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tigh
     handed = reporter.best_within(form)
     if handed is not None and form.whole.any():
         highs.native.setSolution(form.n, np.arange(form.n), handed)
-    nodes, bound = 0, -math.inf
+    nodes, bound, searching = 0, -math.inf, True
 
     def count(total: int) -> None:
         nonlocal nodes
@@ -100,10 +110,12 @@ def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tigh
         nodes = max(nodes, total)
 
     def on_poll(event: Any) -> None:
-        nonlocal bound
+        nonlocal bound, searching
         if nodes < CUTLESS_NODES <= event.data_out.mip_node_count:
             highs.set(mip_allow_cut_separation_at_nodes=True)
         count(event.data_out.mip_node_count)
+        if reporter.searched_around.is_set() and searching:
+            highs.search_neighbourhoods(searching := False)
         if event.data_out.mip_dual_bound > bound:
             bound = event.data_out.mip_dual_bound
             callbacks.tighten(bound)

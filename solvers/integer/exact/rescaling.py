@@ -43,7 +43,7 @@ class Rescaled(Reporter):
 
     def __init__(self, parent: Reporter, sizes: Floats) -> None:
         self.problem, self.run, self._parent = parent.problem, parent.run, parent
-        form = parent.form
+        form, self.searched_around = parent.form, parent.searched_around
         terms, limit = form.absolute().value(sizes), np.where(form.whole, MAX_WHOLE_VALUE, MAX_VALUE)
         wanted = SCALED_OBJECTIVE if (sizes > limit).any() else MAX_OBJECTIVE
         self._objective_unit, shrunk = float(_power_of_two(np.array(terms / wanted))), terms > wanted

@@ -30,15 +30,15 @@ MAX_STALL_SECONDS = 4.0  # up to this
 class LocalSearch:
     """Searches that can be paused and taken up again, one for each thread."""
 
-    def __init__(self, reporter: Reporter, threads: int) -> None:
+    def __init__(self, reporter: Reporter, threads: int, first_stream: int = 0) -> None:
         self._reporter, self._budget = reporter.of("local search"), reporter.run.budget
-        self._searches = [self.steps(stream) for stream in range(threads)]
+        self._searches = [self.steps(first_stream + stream) for stream in range(threads)]
         self._charging = threading.Lock()
         self.proven = False
         self.iterations = 0  # charged or not
 
-    def advance(self, pause: Callable[[], bool], *, charge: bool = True, threads: int | None = None) -> None:
-        """Search until a proof, the end of the budget, or `pause()`, on all threads or the first few."""
+    def advance(self, pause: Callable[[], bool], *, charge: bool = True) -> None:
+        """Search until a proof, the end of the budget, or `pause()`."""
 
         def work(search: Iterator[int]) -> None:
             for iterations in search:
@@ -54,7 +54,7 @@ class LocalSearch:
         if self.proven or (self._budget.exhausted() and self._reporter.best() is not None):
             return
         with ThreadPoolExecutor(len(self._searches)) as pool:
-            others = [pool.submit(work, search) for search in self._searches[1:threads]]
+            others = [pool.submit(work, search) for search in self._searches[1:]]
             work(self._searches[0])
             for each in others:
                 each.result()

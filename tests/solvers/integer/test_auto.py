@@ -3,6 +3,7 @@ import pytest
 from benchmarks.integer_families import knapsack, quadratic_assignment, set_cover
 from solvers import solve
 from solvers.integer import auto
+from solvers.integer.portfolio import heuristics, search
 from tests.solvers.integer.models import model, planted_cut
 
 
@@ -24,8 +25,8 @@ def test_local_search_gives_the_exact_engine_a_reproducible_head_start():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_sharing_the_time_proves_the_same_optimum(threads, monkeypatch):
-    monkeypatch.setattr(auto, "QUICK_PROOF_SECONDS", 0.0)
-    monkeypatch.setattr(auto, "TRIAL_SECONDS_PER_TERM", 0.0)
+    monkeypatch.setattr(search, "HEAD_START", 0.0)
+    monkeypatch.setattr(heuristics, "TRIAL_SECONDS_PER_TERM", 0.0)
     problem = set_cover(1, 100, 400, 0.05)
     result = solve(problem, threads=threads, time_limit=300)
     assert (result.status, result.objective) == ("optimal", solve(problem, method="branch-and-cut").objective)
@@ -40,7 +41,7 @@ def test_an_infeasible_model_is_explained_after_local_search_finds_nothing():
 
 def test_with_no_limit_a_search_that_gets_nowhere_ends(monkeypatch):
     monkeypatch.setattr(auto, "PROGRESS_SECONDS", 0.2)
-    monkeypatch.setattr(auto, "MAX_HEAD_START", 0.005)
+    monkeypatch.setattr(search, "TRIAL_SHARE", 0.005)
     result = solve(knapsack(0, 150, 20))
     assert (result.status, result.stop_reason) == ("feasible", "converged")
 
@@ -59,3 +60,10 @@ def test_with_no_limit_a_search_that_gets_nowhere_ends(monkeypatch):
 def test_awkward_models_get_their_verdict(variables, linear, rows, status, objective, method):
     result = solve(model(variables, linear, rows), method=method)
     assert (result.status, result.objective) == (status, objective)
+
+
+def test_a_large_qubo_gives_as_many_alternatives_as_were_asked_for():
+    problem, optimum = planted_cut(0, 200, 0.2)
+    objectives = [each["objective"] for each in solve(problem, iteration_limit=2000, solutions=50).alternatives]
+    assert (len(objectives), objectives[0]) == (50, optimum)
+    assert objectives == sorted(objectives, reverse=True)

@@ -8,6 +8,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from solvers.core import budget
+from solvers.core.values import Floats
 from solvers.integer.local.qubo import branch_and_bound, single_flip
 from solvers.integer.local.qubo.annealing import (
     SLICE_WORK,
@@ -173,7 +174,23 @@ class QuboSearch:
         # Any bits are feasible in a QUBO, so the check would only repeat this sum.
         x = self._form.lower.copy()
         x[self._free] += spins > 0
-        self._run.offer(x, self._form.offset + self._form.factor * self._form.value(x))
+        objective = self._form.offset + self._form.factor * self._form.value(x)
+        is_best = self._run.offer_from(self._reporter.engine, x, objective)
+        if self._run.solutions > 1:
+            self._run.keep(x, objective)
+        if self._run.solutions > 1 and is_best:
+            self._keep_neighbours(x, objective)
+
+    def _keep_neighbours(self, x: Floats, objective: float) -> None:
+        """The cheapest single flips of the best answer are alternatives too."""
+        form, free = self._form, np.flatnonzero(self._free)
+        own, step = form.pair_first == form.pair_second, np.where(x > form.lower, -1.0, 1.0)
+        rise = step * form.gradient(x) + np.bincount(form.pair_first[own], form.pair_value[own], form.n)
+        for j in free[np.argsort(rise[free])[: self._run.solutions - 1]]:
+            flipped = x.copy()
+            flipped[j] += step[j]
+            self._run.offer_from(self._reporter.engine, flipped, objective + form.factor * rise[j])
+            self._run.keep(flipped, objective + form.factor * rise[j])
 
 
 def warm_qubo(reporter: Reporter) -> None:

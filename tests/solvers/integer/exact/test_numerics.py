@@ -135,14 +135,13 @@ def test_a_linear_program_keeps_its_optimum_and_duals_in_any_units():
         for spread in (0, 10):
             row, unit = (10.0 ** random.integers(-spread, spread + 1, count) for count in matrix.shape)
             problem = IntegerProblem.from_arrays(
-                **{
-                    "names": list("abcde"),
-                    "types": [0] * 5,
-                    "lower": [0] * 5,
-                    "upper": 10 * unit,
-                    "linear": cost / unit,
-                },
-                **{"row_lower": (limits - 1) * row, "row_upper": limits * row},
+                names=list("abcde"),
+                types=[0] * 5,
+                lower=[0] * 5,
+                upper=10 * unit,
+                linear=cost / unit,
+                row_lower=(limits - 1) * row,
+                row_upper=limits * row,
                 entries=(i, j, matrix[i, j] * row[i] / unit[j]),
             )
             results.append(exact(problem))

@@ -1,0 +1,139 @@
+"""The engines that run beside the exact one: which of them suit a model, and what one turn of each is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, cached_property
+
+from solvers.core import budget
+from solvers.core.result import Status
+from solvers.integer.exact.cp_sat_engine import CpSatSearch
+from solvers.integer.exact.integral_form import IntegralForm, integral_form
+from solvers.integer.local.boxed import Boxed
+from solvers.integer.local.local_search import LocalSearch
+from solvers.integer.portfolio.flips import FlipSearch
+from solvers.integer.portfolio.lns import LargeNeighbourhoodSearch
+from solvers.integer.portfolio.neighbourhoods import has_times
+from solvers.integer.portfolio.relaxation import Relaxation
+from solvers.integer.portfolio.schedule import Participant
+from solvers.integer.reporter import Reporter
+
+# The shares of the time while nothing improves, beside the exact engine's 1.
+WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 2.0, "flips": 0.5}
+SCHEDULE_WEIGHTS = {"CP-SAT": 20.0, "LNS": 5.0}  # for a model like a schedule
+
+TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
+TURN_SECONDS = 0.1  # of local search and of flips
+RELAXATION_SHARE = 0.25  # of the time left, for the linear relaxation and the dive
+CP_SAT_PATIENCE = 1.0  # seconds without a gain that end its first turn; each later one waits twice as long
+SCHEDULE_PATIENCE = 2.0  # in its place, for a model like a schedule
+
+# Before any other engine, local search
+TRIAL_SECONDS = 0.005  # gets this long to show its worth,
+TRIAL_SECONDS_PER_TERM = 1.5e-6  # plus this for each variable and coefficient,
+PERSISTENCE = 2.5  # then this multiple of the time that its last improvement took,
+MAX_TRIALS = 6  # up to this many trials
+SLICE_SECONDS = 0.001  # what a slice of it counts as when the clock must not steer the search
+
+
+class Heuristics:
+    def __init__(self, reporter: Reporter, locally: bool, is_over: Callable[[], bool]) -> None:
+        self._reporter, self._form, self._run, self._is_over = reporter, reporter.form, reporter.run, is_over
+        form, run = reporter.form, reporter.run
+        self.local = [LocalSearch(Boxed.around(reporter), 1, stream) for stream in range(run.threads * locally)]
+        self.relaxation = Relaxation(reporter)
+        self.is_plain = not (form.quadratic or form.has_side_rows)
+        self.is_schedule = not form.quadratic and has_times(form)
+        self.too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
+        self._cp_sat_verdict: Status | None = None
+
+    @property
+    def verdict(self) -> Status | None:
+        return Status.OPTIMAL if any(each.proven for each in self.local) else self._cp_sat_verdict
+
+    @cached_property
+    def integral(self) -> IntegralForm | None:
+        """The model for CP-SAT, if it suits that."""
+        form = self._form
+        suits = (form.whole.all() or self.is_schedule or form.has_side_rows) and not len(form.products.row)
+        integral = integral_form(form) if suits and not (form.quadratic or self.too_large) else None
+        return integral if integral and integral.whole_steps else None
+
+    def try_local_search(self, most_seconds: float) -> None:
+        run, search = self._run, self.local[0]
+        earned = TRIAL_SECONDS + TRIAL_SECONDS_PER_TERM * self._form.size
+        longest = min(MAX_TRIALS * earned, most_seconds)
+        objective, iterations, last, spent, used = run.best.objective, 0, budget.clock(), 0.0, 0.0
+
+        def over() -> bool:
+            nonlocal objective, iterations, last, spent, used, earned
+            now = budget.clock()
+            seconds, last = SLICE_SECONDS if run.budget.reproducible else now - last, now
+            pricing = search.iterations == iterations  # finding prices is bounded work, and shows no worth yet
+            iterations, spent, used = search.iterations, spent + seconds, used + seconds * (not pricing)
+            if run.best.objective != objective:
+                objective = run.details["local_search_objective"] = run.best.objective
+                earned = max(earned, PERSISTENCE * used)
+            # Where a first answer is hard to find, as in set partitioning, HiGHS is the quicker to one.
+            lost = pricing and objective is None and self.is_plain and not self.too_large
+            return spent >= longest or used >= earned or lost
+
+        search.advance(over, charge=False)
+
+    def participants(self, stream: int, cp_sat_threads: int = 1) -> list[Participant]:
+        """Those of one thread. Only the first thread has CP-SAT and the dive."""
+        reporter, form, found = self._reporter, self._form, []
+        weights = SCHEDULE_WEIGHTS if self.is_schedule else WEIGHTS
+
+        def add(name: str, turn: Callable[[], object], can_run: Callable[[], bool], owed: float = 0.0) -> None:
+            weight = weights.get(name, WEIGHTS[name])
+            found.append(Participant(name, lambda: weight * can_run(), turn, owed))
+
+        def has_answer() -> bool:
+            return self._run.best.answer is not None
+
+        if self.local:
+            add("local search", lambda: self._local_turn(stream), lambda: True)
+        if stream == 0:
+            patience = SCHEDULE_PATIENCE if self.is_schedule else CP_SAT_PATIENCE
+            add("CP-SAT", *self._cp_sat(patience, cp_sat_threads), TURN_SECONDS if self.is_schedule else -patience / 2)
+        if not self.is_plain or self.too_large:
+            return found
+        if stream == 0 and not self.is_schedule:
+            add(
+                "dive", self._dive, lambda: not self.relaxation.tried, -2 * TURN_SECONDS if self.local else TURN_SECONDS
+            )
+        lns = cache(lambda: LargeNeighbourhoodSearch(reporter, self.integral, self.relaxation, stream))
+        add("LNS", lambda: lns().step(), has_answer)
+        if (~form.whole).sum() >= form.whole.sum() and not self.is_schedule:
+            flips = cache(lambda: FlipSearch(reporter, stream))
+            add("flips", lambda: flips().advance(TURN_SECONDS), has_answer)
+        return found
+
+    def _local_turn(self, stream: int) -> None:
+        run, until, objective = self._run, budget.clock() + TURN_SECONDS, self._run.best.objective
+        self.local[stream].advance(lambda: budget.clock() >= until or self._is_over(), charge=False)
+        if run.best.objective != objective and run.engine == "local search":
+            run.details["local_search_objective"] = run.best.objective
+
+    def _dive(self) -> None:
+        run = self._run
+        wanted = run.best.answer is None or (run.start is None and not self.local)
+        self.relaxation.solve_and_dive(RELAXATION_SHARE * run.budget.seconds_left, wanted)
+
+    def _cp_sat(self, patience: float, threads: int) -> tuple[Callable[[], None], Callable[[], bool]]:
+        """Its turn, which lasts as long as it improves, and whether it can run."""
+        search: CpSatSearch | None = None
+
+        def turn() -> None:
+            nonlocal search, patience
+            assert self.integral is not None
+            search, began = search or CpSatSearch(self._reporter, self.integral), budget.clock()
+
+            def stop() -> bool:
+                return self._is_over() or min(budget.clock() - began, self._run.budget.seconds_stalled) > patience
+
+            self._cp_sat_verdict = search.search(stop, num_workers=threads).status
+            patience *= 2
+
+        return turn, lambda: self.integral is not None and not (search and search.finished)
