@@ -8,7 +8,7 @@ from solvers import solve
 from solvers.core.errors import InvalidInput
 from solvers.integer.local.quadratic_assignment import assignment_cells
 from solvers.integer.local.weighted.pdhg import estimate_duals
-from solvers.integer.standard_form import standard_form
+from solvers.integer.reformulation import standard_form
 from tests.solvers.integer.models import model, planted_cut
 
 MODELS = {
