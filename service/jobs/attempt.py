@@ -104,8 +104,7 @@ class AttemptRunner:
         return state == "completed"
 
     def _solve(self, facts: dict[str, Any]) -> Result | None:
-        record = persistently(lambda: self._store.held(self._attempt))
-        problem = persistently(lambda: self._store.instance(self._attempt.job_id))
+        record, problem = persistently(lambda: self._store.load(self._attempt))
         if record is None or problem is None:
             return None
         facts |= {"type": problem.kind, "attempt": record.attempts, **problem.sizes()}

@@ -59,8 +59,8 @@ def _through_sentinel(url: str, options: dict[str, Any]) -> Redis:
     given["ssl"] = given.pop("connection_class", None) is not None
     own = {name: given.pop(f"sentinel_{name}", None) for name in ("username", "password")}
     own |= {name: value for name, value in given.items() if name.startswith("ssl")}
-    sentinel = Sentinel(addresses, sentinel_kwargs={**own, "protocol": 2, "socket_timeout": CONNECT_SECONDS})
-    return sentinel.master_for(service, **options | given)
+    own |= {"protocol": 2, "socket_timeout": CONNECT_SECONDS, "socket_connect_timeout": CONNECT_SECONDS}
+    return Sentinel(addresses, sentinel_kwargs=own).master_for(service, **options | given)
 
 
 def _adapt_connections(pool: ConnectionPool) -> None:

@@ -26,7 +26,6 @@ SMALL_JOB_SECONDS = 1.0
 MAX_JOBS = 1_000
 MAX_GROWTH_BYTES = 128 * 2**20
 
-SOLVED = b"solved"  # only storing the result remains
 READY = b"ready"  # for another job
 SPENT = b"spent"  # the job is stored, and the solver process exits
 DIED = b"died"
@@ -37,7 +36,7 @@ class SolverProcess:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._order = mmap.mmap(-1, 1)
+        self._order, self._solved = mmap.mmap(-1, 1), mmap.mmap(-1, 1)
         self._pipe, self._far_end = Pipe()
         self._memory_at_fork = psutil.Process().memory_info().rss
         self.pid = processes.fork(self._serve, signal.SIGKILL)
@@ -45,11 +44,17 @@ class SolverProcess:
 
     def start(self, attempt: Attempt) -> None:
         self.tell(Order.GO)
+        self._solved[0] = False
         with suppress(OSError):  # `hear` reports a solver process that has died
             self._pipe.send_bytes(f"{attempt.job_id} {attempt.token}".encode())
 
     def tell(self, order: Order) -> None:
         self._order[0] = order
+
+    @property
+    def solved(self) -> bool:
+        """Whether only storing the result remains."""
+        return bool(self._solved[0])
 
     def hear(self, seconds: float) -> bytes | None:
         """The solver process's next message, or None if none comes in time."""
@@ -84,7 +89,7 @@ class SolverProcess:
                 self._prepare(store, attempt)
                 began = time.monotonic()
                 runner = AttemptRunner(store, self._settings, attempt, lambda: Order(self._order[0]))
-                completed = runner.run(lambda: self._far_end.send_bytes(SOLVED))
+                completed = runner.run(self._note_solved)
                 small = time.monotonic() - began < SMALL_JOB_SECONDS and done < MAX_JOBS
                 if not (completed and small and runner.single_threaded and self._unmarked()):
                     break
@@ -93,6 +98,9 @@ class SolverProcess:
 
     def _prepare(self, store: JobStore, attempt: Attempt) -> None:
         """What a subclass must do before a job's clock starts."""
+
+    def _note_solved(self) -> None:
+        self._solved[0] = True
 
     def _unmarked(self) -> bool:
         return threading.active_count() == 1 and self.memory_added() < MAX_GROWTH_BYTES

@@ -94,8 +94,7 @@ class JobStore:
         return state and state.decode(), int(events or 0)
 
     def instance(self, job_id: str) -> Problem[Any] | None:
-        whole = self.redis.hgetall(self.key("instance", job_id))
-        return unpack_instance(whole, partial(self.redis.hget, self.key("pieces", job_id))) if whole else None
+        return self._unpacked(job_id, self.redis.hgetall(self.key("instance", job_id)))
 
     def is_large(self, job_id: str) -> bool:
         return bool(self.redis.exists(self.key("pieces", job_id)))
@@ -128,8 +127,13 @@ class JobStore:
 
     def held(self, attempt: Attempt) -> JobRecord | None:
         """The attempt's job, unless the attempt has lost it."""
-        stored = self._read(attempt.job_id, (*ALL_FIELDS, "token"))
-        return JobRecord(attempt.job_id, stored) if stored["token"] == attempt.token.encode() else None
+        return _if_held(attempt, self.redis.hgetall(self.key("job", attempt.job_id)))
+
+    def load(self, attempt: Attempt) -> tuple[JobRecord | None, Problem[Any] | None]:
+        """`held` and `instance` in one exchange, which takes about as long as solving a small job."""
+        reads = self.redis.pipeline(transaction=False).hgetall(self.key("job", attempt.job_id))
+        stored, whole = reads.hgetall(self.key("instance", attempt.job_id)).execute()
+        return _if_held(attempt, stored), self._unpacked(attempt.job_id, whole)
 
     def renew(self, attempt: Attempt, lease: float | None) -> str:
         """Say whether the attempt should `go` on or `cancel`, or is `lost`; extend its lease if one is given."""
@@ -194,8 +198,17 @@ class JobStore:
             if not writes.wait(1, round(1000 * REPLICA_SECONDS)).execute()[-1]:
                 raise RedisTimeout("No replica of Redis has confirmed the write.")
 
+    def _unpacked(self, job_id: str, whole: dict[bytes, bytes]) -> Problem[Any] | None:
+        return unpack_instance(whole, partial(self.redis.hget, self.key("pieces", job_id))) if whole else None
+
     def _read(self, record_id: str, names: Sequence[str]) -> dict[str, bytes | None]:
         return dict(zip(names, self.redis.hmget(self.key("job", record_id), names), strict=True))
+
+
+def _if_held(attempt: Attempt, stored: dict[bytes, bytes]) -> JobRecord | None:
+    if stored.get(b"token") != attempt.token.encode():
+        return None
+    return JobRecord(attempt.job_id, {name.decode(): value for name, value in stored.items()})
 
 
 def _named(attempt: Attempt) -> dict[str, Any]:

@@ -143,11 +143,8 @@ class TourflowWorker(Worker):
         patience = STUCK_LEASES * self._settings.lease_seconds + claim.bytes / SLOWEST_BYTES_A_SECOND
         stuck_at = began + max(0.0, (claim.time_limit or self._settings.limits.time_limit) - claim.spent) + patience
         drained_by, renew_at = math.inf, time.monotonic() + PULSE_SECONDS
-        wish, solved = "go", False
+        wish = "go"
         while (message := running.hear(POLL_SECONDS)) not in (solver_process.READY, solver_process.SPENT):
-            if message == solver_process.SOLVED:
-                solved = True
-                continue
             if message == solver_process.DIED:
                 self._conclude(attempt, "queued", {}, crash=f"the solver's process {describe_exit(self._end_solver())}")
                 return False
@@ -161,7 +158,7 @@ class TourflowWorker(Worker):
                 self._pulse()
             if self._outage:  # the solver process may only be waiting for Redis
                 stuck_at = max(stuck_at, time.monotonic() + patience)
-            if wish == "lost" and not solved:
+            if wish == "lost" and not running.solved:
                 log("job", job=attempt.job_id, state="superseded")
                 return False
             if wish == "cancel":
@@ -176,7 +173,7 @@ class TourflowWorker(Worker):
             if now >= drained_by:
                 self._conclude(attempt, "queued", {})
                 return False
-            if now >= stuck_at and not solved:
+            if now >= stuck_at and not running.solved:
                 self._end_stuck(attempt, "cancelled" if wish == "cancel" else "completed", claim.spent + now - began)
                 return False
         return message == solver_process.READY
