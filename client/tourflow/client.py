@@ -140,9 +140,9 @@ class Client:
                     self.cancel(instance)
                 stored[name] = instance
                 trials += (Trial(name, instance.sense, each) for each in settings)
-            return self.submit_batch([trial.request(kind, stored[trial.instance]) for trial in trials], **own)
-        except ApiError as refusal:
-            raise in_terms_of(trials, refusal) from None
+            jobs = [trial.request(kind, stored[trial.instance]) for trial in trials]
+            with in_terms_of(trials):
+                return self.submit_batch(jobs, **own)
         finally:
             for upload in uploads:
                 self.delete(upload)

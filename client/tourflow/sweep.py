@@ -120,16 +120,20 @@ def about(instance: str) -> Iterator[None]:
         raise
 
 
-def in_terms_of(trials: Sequence[object], refusal: ApiError) -> ApiError:
-    """The refusal of a batch, with its jobs described instead of numbered, and each fault only once."""
-    faults: dict[str, dict[str, Any]] = {}
-    for fault in refusal.errors:
-        _, first, index, *_ = f"{fault.get('pointer') or ''}//".split("/")
-        is_of_job = first == "jobs" and index.isdigit()
-        faults.setdefault(
-            fault["detail"], {"detail": f"{trials[int(index)]}: {fault['detail']}"} if is_of_job else fault
-        )
-    return ApiError(refusal.status, refusal.detail, list(faults.values()))
+@contextmanager
+def in_terms_of(jobs: Sequence[object]) -> Iterator[None]:
+    """The refusal of a batch describes its jobs instead of numbering them, and gives each fault only once."""
+    try:
+        yield
+    except ApiError as refusal:
+        faults: dict[str, dict[str, Any]] = {}
+        for fault in refusal.errors:
+            _, first, index, *rest = f"{fault.get('pointer') or ''}//".split("/")
+            is_of_job = first == "jobs" and index.isdigit()
+            place = "" if rest[:1] in ([""], ["options"]) else "/".join([", at ", *rest]).rstrip("/")
+            described = {"detail": f"{jobs[int(index)]}{place}: {fault['detail']}"} if is_of_job else fault
+            faults.setdefault(fault["detail"], described)
+        raise ApiError(refusal.status, refusal.detail, list(faults.values())) from None
 
 
 def _described(settings: Mapping[str, Any]) -> str:

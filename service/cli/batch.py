@@ -14,7 +14,6 @@ from service.cli.progress import ProgressLine
 from service.cli.summary import printable
 from service.runtime.settings import Settings
 from solvers import InvalidInput, Limits, Upload, json_document
-from tourflow import ApiError
 from tourflow.sweep import in_terms_of
 
 
@@ -56,10 +55,8 @@ def batch(
             options = document.get("options") if isinstance(document, dict) else None
             jobs.append(request | {"options": {"label": defaults.get("label", upload.name), **(options or {})}})
             places.append(upload.name)
-    try:
+    with in_terms_of(places):
         accepted = client.submit_batch(jobs, **own | defaults | flags.service_options(metadata, webhook))
-    except ApiError as refusal:
-        raise in_terms_of(places, refusal) from None
     if detach:
         click.echo(accepted.id)
         return Exit.SOLVED

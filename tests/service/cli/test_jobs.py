@@ -58,6 +58,8 @@ def test_files_and_a_batch_in_json_are_one_batch(on_service):
     assert "is completed: 3 completed" in run("show", batch["id"])
     assert run("cancel", batch["id"]) == f"{batch['id']} completed\n"
     assert f"{PRODUCTION}: " in run("batch", ROUND, PRODUCTION, "-m", "exact", code=2)
+    Path("more.json").write_text('{"jobs": [{"type": "tsp", "matrix": [[0, "far"], [3, 0]]}]}')
+    assert "more.json, job 0, at /matrix/0/1: Expected a number" in run("batch", ROUND, "more.json", code=2)
 
 
 def test_a_sweep_gives_a_table_and_a_plot(where):  # noqa: F811
