@@ -88,5 +88,5 @@ def zero_position_warnings(points: Floats | None, metric: str | None, names: Seq
     far = FAR_DEGREES if metric == GREAT_CIRCLE else FAR_SPREADS * max(map(np.ptp, others.T))
     if not (np.abs(others) > far).any(axis=1).all():
         return []
-    which = some_of([(names and names[k]) or f"stop {k + 1}" for k in np.flatnonzero(at_zero).tolist()])
+    which = some_of([names[k] if names and names[k] else f"stop {k + 1}" for k in np.flatnonzero(at_zero).tolist()])
     return [f"At 0, 0 and far from the other stops: {which}. Did geocoding fail? Correct or remove it."]
