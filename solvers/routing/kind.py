@@ -20,7 +20,7 @@ from solvers.routing.methods import METHODS
 from solvers.routing.model.fields import MAX_DIMENSIONS, MAX_WINDOWS
 from solvers.routing.model.obstacles import REASONS
 from solvers.routing.model.problem import RoutingProblem
-from solvers.routing.model.request import MAX_BREAKS, ROUTING_METRICS
+from solvers.routing.model.request import MAX_BREAKS, MAX_PRIORITY, ROUTING_METRICS
 from solvers.routing.model.solution_json import VISIT_KINDS
 
 Fields = dict[str, tuple[Schema, str]]
@@ -36,10 +36,15 @@ _WINDOW = array_of(nullable(_TIME), 2, 2)
 _LOAD: Schema = {"anyOf": [AMOUNT, array_of(nullable(AMOUNT), 1, MAX_DIMENSIONS)]}
 _SKILLS = array_of({"type": ["string", "integer"]})
 _MATRIX = array_of(array_of(NUMBER_OR_NULL, 1), 1)
+_BY_TYPE: Schema = {"type": "object", "additionalProperties": _TIME}
+_PRIORITY: Schema = {"type": "integer", "minimum": 1, "maximum": MAX_PRIORITY}
 
 _VISIT: Fields = {"place": (REFERENCE, "Where it is.")} | _optional(
     {
         "service": (_TIME, "How long it takes."),
+        "setup": (_TIME, "Comes before the service, unless the vehicle is at this place already."),
+        "service_by_type": (_BY_TYPE, "In place of `service`, for vehicles of each `type`."),
+        "setup_by_type": (_BY_TYPE, "In place of `setup`, for vehicles of each `type`."),
         "windows": (array_of(_WINDOW, 1, MAX_WINDOWS), "When service may start, as pairs of times."),
         "lateness_cost": (AMOUNT, "Lets service start after the last window, at this cost for each unit of time."),
     }
@@ -50,6 +55,7 @@ _JOB = _optional(
         "skills": (_SKILLS, "Its vehicle must have them all."),
         "vehicle": (REFERENCE, "The entry of `vehicles` that must serve it."),
         "penalty": (AMOUNT, "The cost of leaving it out. Without one it is required."),
+        "priority": (_PRIORITY, "With `allow_unserved`, how many others it counts for; 1 by default."),
     }
 )
 _STOP = _optional(
@@ -65,7 +71,20 @@ _SHIPMENT: Fields = {
     "delivery": (_SHIPMENT_END, "Where and when it leaves."),
     "amount": (nullable(_LOAD), "What rides between the two."),
 }
-_BREAK: Fields = {"window": (array_of(_TIME, 2, 2), "When it may start."), "service": (_TIME, "How long it takes.")}
+_BREAK: Fields = {"service": (_TIME, "How long it takes.")} | _optional(
+    {
+        "window": (array_of(_TIME, 2, 2), "When it may start."),
+        "windows": (array_of(array_of(_TIME, 2, 2), 1, MAX_WINDOWS), "Several, in place of `window`."),
+        "max_load": (_LOAD, "The most that may be on board during it."),
+    }
+)
+_PROFILE = _optional(
+    {
+        "matrix": (_MATRIX, "In place of the instance's."),
+        "durations": (_MATRIX, "In place of the instance's."),
+        "costs": (_MATRIX, "What each arc costs, beside a vehicle's other costs."),
+    }
+)
 _RELOAD: Fields = {
     "places": (array_of(REFERENCE, 1), "Where the vehicle may end one trip and begin the next."),
     "service": (nullable(_TIME), "How long that takes."),
@@ -74,19 +93,24 @@ _VEHICLE = _optional(
     {
         "name": (TEXT, "For answers and messages, and to point at it."),
         "count": (_COUNT, "How many there are: 1 by default, and as many as needed if null."),
+        "type": (TEXT, "Picks its times from a visit's `service_by_type` and `setup_by_type`."),
+        "profile": (TEXT, "The one of `profiles` by which it travels."),
         "start": (REFERENCE, "Its first place. Without one it starts at its first visit."),
         "end": (REFERENCE, "Its last place: `start` by default, and its last visit if null."),
         "capacity": (_LOAD, "A number, or one for each dimension."),
         "shift": (_WINDOW, "The earliest departure and the latest finish."),
         "max_duration": (_TIME, "From departure to finish."),
         "max_distance": (AMOUNT, "Of a route."),
+        "max_driving": (_TIME, "The travel time of a route."),
         "max_stops": (_COUNT, "Stops, pickups and deliveries on a route."),
         "skills": (_SKILLS, "Those that it has."),
         "speed_factor": (AMOUNT, "Divides its travel times; 1 by default."),
         "fixed_cost": (AMOUNT, "Paid if it is used."),
         "distance_cost": (AMOUNT, "For each unit of distance; 1 by default."),
         "duration_cost": (AMOUNT, "For each unit of time from departure to finish."),
-        "breaks": (array_of(object_of("Break", _BREAK, _BREAK), 0, MAX_BREAKS), "A used vehicle takes each one."),
+        "driving_cost": (AMOUNT, "For each unit of travel time."),
+        "service_cost": (AMOUNT, "For each unit of time in setups, services, breaks and reloads."),
+        "breaks": (array_of(object_of("Break", _BREAK, ["service"]), 0, MAX_BREAKS), "A used vehicle takes each one."),
         "reload": (object_of("Reload", _RELOAD, ["places"]), "Lets it make several trips."),
         "committed": (array_of(REFERENCE), "The stops that it must begin with, in order. Needs a `count` of 1."),
     }
@@ -100,6 +124,10 @@ _INSTANCE: Fields = {
     ),
     "matrix": (_MATRIX, "Distances from row to column; null forbids an arc. Positions beside it are only for drawing."),
     "durations": (_MATRIX, "Travel times from row to column. Without them, a travel time is distance / `speed`."),
+    "profiles": (
+        nullable({"type": "object", "additionalProperties": object_of("Profile", _PROFILE)}),
+        "Beside `matrix`: other ways to travel, by name.",
+    ),
     "roads": (nullable(FLAG), "For `lat_lon`: take distances and travel times from the operator's road server."),
     "speed": (nullable(AMOUNT), "1 by default. With `lat_lon` it is in km/h, and is needed if times matter."),
     "names": (nullable(array_of(TEXT)), "A name for each place."),
@@ -123,7 +151,8 @@ _PLANNED_VISIT: Fields = {
     "place": (REFERENCE, "A break has none."),
     "place_name": (TEXT, "If the places have names."),
     "arrival": (NUMBER, "Before any waiting."),
-    "start": (_TIME, "Of the service. A caller may leave it out."),
+    "start": (_TIME, "Of the setup or the service. A caller may leave it out."),
+    "end": (NUMBER, "Of the service, if the instance has setups or times by type."),
     "lateness": (NUMBER, "How long after its last window it starts, if it does."),
     "load": (array_of(NUMBER), "On board after the visit, by dimension."),
 }
@@ -134,7 +163,7 @@ _ROUTE: Fields = {
     "finish": (_TIME, "A caller may leave it out."),
     "distance": (NUMBER, "From its start to its end."),
     "duration": (NUMBER, "From departure to finish."),
-    "cost": (NUMBER, "Its fixed, distance, duration and lateness costs."),
+    "cost": (NUMBER, "All of its vehicle's costs, and its lateness."),
     "load": (array_of(NUMBER), "On board at the departure, by dimension."),
     "visits": (
         array_of({"anyOf": [object_of("Visit", _PLANNED_VISIT), REFERENCE]}),

@@ -6,6 +6,8 @@ from solvers.core.method import DECLARED_OPTIONS, DEFAULT_SECONDS, Method
 from solvers.routing.model.problem import RoutingProblem
 
 MAX_PROVEN_TASKS = 10
+SECONDS_A_TASK = 0.02  # that the search plans for when the caller sets no limit
+MIN_PLANNED_SECONDS = 0.1
 
 RUIN_AND_RECREATE = Method(
     name="ruin-and-recreate",

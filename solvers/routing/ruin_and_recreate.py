@@ -29,8 +29,8 @@ def warm() -> None:
 
 def search(problem: RoutingProblem, run: Run[Plan], hopeless: Indices) -> Outcome:
     initial = run.best
-    start = None if run.start is None or len(run.start.vehicle) == 0 else run.start
-    left_over = engine.search(problem, run, start, hopeless)
+    start = well_formed(problem, Plan.untimed(problem.suggested)) if run.start is None else run.start
+    left_over = engine.search(problem, run, start if len(start.vehicle) else None, hopeless)
     if initial.answer is not None and initial.objective is not None:
         run.offer(initial.answer, initial.objective)
     if run.best.answer is None:

@@ -24,10 +24,13 @@ def is_plain(problem: RoutingProblem) -> bool:
     if problem.vehicle_count.tolist() != [1] or problem.shipment_count or not problem.job_required.all():
         return False
     limits = problem.vehicle_shift[0, 1], problem.vehicle_max_duration[0], problem.vehicle_max_distance[0]
+    tables = problem.tables(problem.vehicle_profile[0])
     fullest = np.maximum(problem.task_delivery, problem.task_pickup).sum(axis=0)
-    may_be_cut_off = problem.allow_unserved and problem.matrix is not None and np.isinf(problem.matrix.max())
+    may_be_cut_off = problem.allow_unserved and tables[0] is not None and np.isinf(tables[0].max())
     return not (
         np.isfinite(limits).any()
+        or np.isfinite(problem.vehicle_max_driving[0])
+        or problem.stays_vary
         or np.isfinite(problem.windows).any()
         or problem.vehicle_max_stops[0] < problem.stop_count
         or (fullest > problem.vehicle_capacity[0]).any()
@@ -45,7 +48,10 @@ def _time_cost(problem: RoutingProblem) -> float:
 
 
 def _by_durations(problem: RoutingProblem) -> bool:
-    return problem.durations is not None and _time_cost(problem) > 0
+    """Whether the cost of a leg is no multiple of its distance."""
+    return bool(problem.profiles) or (
+        problem.durations is not None and _time_cost(problem) + problem.vehicle_driving_cost[0] > 0
+    )
 
 
 def _needs_table(problem: RoutingProblem) -> bool:
@@ -86,14 +92,16 @@ class _TourRun(Run[Indices]):
         ends = np.array([place for place in ([start] if closed else [start, end]) if place != NOWHERE], np.int64)
         places = np.concatenate([problem.task_place, ends])
         per_drive = _time_cost(problem) / problem.vehicle_speed_factor[0]
-        self._rate = problem.vehicle_distance_cost[0] + per_drive * problem.time_per_distance
-        self._constant = problem.vehicle_fixed_cost[0] + _time_cost(problem) * problem.task_service.sum()
+        by_time = per_drive + problem.vehicle_driving_cost[0] / problem.vehicle_speed_factor[0]
+        self._rate = problem.vehicle_distance_cost[0] + by_time * problem.time_per_distance
+        per_service = _time_cost(problem) + problem.vehicle_service_cost[0]
+        self._constant = problem.vehicle_fixed_cost[0] + per_service * problem.task_service.sum()
         matrix = None
         if _needs_table(problem):
-            matrix, drive = problem.legs(places[:, None], places[None])
+            matrix, drive = problem.legs(places[:, None], places[None], 0)
             if _by_durations(problem):
-                allowed, self._rate = np.isfinite(matrix), 1.0
-                matrix[allowed] = problem.vehicle_distance_cost[0] * matrix[allowed] + per_drive * drive[allowed]
+                matrix, self._rate = problem.leg_costs(places[:, None], places[None], 0), 1.0
+                matrix += per_drive * np.where(np.isinf(drive), 0.0, drive)
         self.tsp = _Tour(
             routing=problem,
             places=places,
@@ -131,7 +139,7 @@ class _TourRun(Run[Indices]):
         problem = self._problem
         stops = tour[tour < problem.stop_count]
         places = np.concatenate([problem.vehicle_start, problem.task_place[stops], problem.vehicle_end])
-        drives = problem.legs(places[:-1], places[1:])[1] / problem.vehicle_speed_factor[0]
+        drives = problem.legs(places[:-1], places[1:], 0)[1] / problem.vehicle_speed_factor[0]
         departure = max(problem.vehicle_shift[0, 0], problem.task_release.max())
         starts = departure + np.cumsum(drives + np.append(0.0, problem.task_service[stops]))
         return Plan(

@@ -4,11 +4,11 @@ import pytest
 
 from tests.service.instances import has_answer
 from tests.service.running import Service
-from tests.solvers.routing.instances import FEATURES, deliveries, random_body
+from tests.solvers.routing.instances import FEATURES, FURTHER, deliveries, random_body
 
 
 def test_a_plan_can_be_checked_and_planned_again_from_the_stored_instance(service):
-    features = set(FEATURES) - {"committed", "forbidden", "max_distance", "max_duration"}
+    features = {*FEATURES, *FURTHER} - {"committed", "forbidden", "max_distance", "max_duration", "max_driving"}
     job = service.solve("routing", random_body(1, features, tasks=12), iteration_limit=500)
     result, instance = job["result"], service.get(f"/v1/jobs/{job['id']}/instance").json()
     assert result["solution"]["routes"]

@@ -78,7 +78,7 @@ def _steps(problem: RoutingProblem, route: dict[str, Any]) -> list[Step]:
     for visit in visits:
         places.append(visit.get("place", places[-1]))  # a break adds no distance
     places.append(int(problem.vehicle_end[vehicle]))
-    so_far = plain_list(np.cumsum(problem.legs(np.array(places[:-1]), np.array(places[1:]))[0]).round(9))
+    so_far = plain_list(np.cumsum(problem.legs(np.array(places[:-1]), np.array(places[1:]), vehicle)[0]).round(9))
 
     def at_depot(kind: str, place: int, time: float, load: list[float], distance: float) -> list[Step]:
         if place == NOWHERE:
@@ -88,7 +88,7 @@ def _steps(problem: RoutingProblem, route: dict[str, Any]) -> list[Step]:
     steps = at_depot("start", places[0], route["departure"], route["load"], 0)
     for visit, distance in zip(visits, so_far, strict=False):
         label, task, service = _work(problem, vehicle, visit)
-        times = visit["arrival"], visit["start"], plain(round(visit["start"] + service, 9))
+        times = visit["arrival"], visit["start"], visit.get("end", plain(round(visit["start"] + service, 9)))
         steps.append(Step(visit["kind"], label, visit.get("place"), *times, visit["load"], distance, task, visit))
     return steps + at_depot("end", places[-1], route["finish"], visits[-1]["load"], so_far[-1])
 

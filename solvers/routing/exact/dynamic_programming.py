@@ -66,9 +66,9 @@ def prove(problem: RoutingProblem, run: Run[Plan], seconds: float) -> Outcome | 
 
     left_out = 1 - subset_bits(tasks)[:, problem.job_tasks[0]]
     cost = least + left_out @ np.where(np.isinf(problem.job_penalty), 0.0, problem.job_penalty)
-    shortfall = np.where(np.isinf(least), math.inf, left_out @ problem.job_required)
+    shortfall = np.where(np.isinf(least), math.inf, left_out @ (problem.job_required * problem.job_priority))
     best = int(np.lexsort([cost, shortfall])[0])
-    if shortfall[best] > (tasks if problem.allow_unserved else 0):
+    if shortfall[best] == math.inf or (shortfall[best] and not problem.allow_unserved):
         # An initial solution may pass the check by its wider tolerance.
         return (
             None if run.best.answer is not None else Outcome(Status.INFEASIBLE, _culprits(problem, np.isfinite(least)))
@@ -95,9 +95,13 @@ def _profiles(problem: RoutingProblem) -> list[bytes]:
     named = np.isin(entries, problem.job_vehicle) | np.array([bool(each) for each in problem.vehicle_committed])
     fields = (
         "start", "end", "capacity", "shift", "max_duration", "max_distance", "max_stops", "skills", "speed_factor",
-        "fixed_cost", "distance_cost", "duration_cost",
+        "fixed_cost", "distance_cost", "duration_cost", "profile", "max_driving", "driving_cost", "service_cost",
     )  # fmt: skip
-    columns = [np.where(named, entries, -1), *(getattr(problem, f"vehicle_{field}") for field in fields)]
+    columns = [
+        np.where(named, entries, -1),
+        problem.typed_times[0],
+        *(getattr(problem, f"vehicle_{field}") for field in fields),
+    ]
     return [row.tobytes() for row in np.column_stack(columns)]
 
 

@@ -18,7 +18,7 @@ from solvers.core.values import Indices
 from solvers.routing.exact.shortest_paths import ShortestPaths
 from solvers.routing.model.instance import ANY_VEHICLE, Plan, RoutingInstance
 from solvers.routing.model.obstacles import Legs, Obstacle, Obstacles, describe, relaxed_route
-from solvers.routing.model.schedule import Step, Timings
+from solvers.routing.model.schedule import Step, Timings, with_slack
 from solvers.routing.model.wording import a_few, figure, job_name, sentence, vehicle_name
 
 ADVICE = " Set allow_unserved to serve as much as possible."
@@ -41,7 +41,7 @@ def settle(problem: RoutingInstance, run: Run[Plan]) -> tuple[Outcome | None, In
 
 def _screen(problem: RoutingInstance, seconds: float) -> tuple[str | None, Indices]:
     legs = ShortestPaths(problem, min(MAX_ARCS, ARCS_A_SECOND * seconds))
-    alone = Obstacles(problem, problem.legs).find(np.arange(len(problem.job_penalty)))
+    alone = Obstacles(problem).find(np.arange(len(problem.job_penalty)))
     found = Obstacles(problem, legs).find(np.flatnonzero(alone.obstacle != Obstacle.NONE))
     hopeless = found.job[found.obstacle != Obstacle.NONE]
     committed = np.isin(hopeless, [stop for stops in problem.vehicle_committed for stop in stops])
@@ -67,8 +67,10 @@ def _faults_of_commitment(
     stops, reloads = problem.vehicle_committed[vehicle], bool(problem.vehicle_reload_places[vehicle])
     names = [job_name(problem, stop) for stop in stops]
     places = np.array([problem.vehicle_start[vehicle], *problem.task_place[stops], problem.vehicle_end[vehicle]])
-    onward = (legs if reloads else problem.legs)(places[:-2], places[1:-1])  # only a reload can come between them
-    lengths, drives = np.hstack([onward, legs(places[-2:-1], places[-1:])])
+    onward = (legs if reloads else problem.legs)(
+        places[:-2], places[1:-1], vehicle
+    )  # only a reload can come between them
+    lengths, drives = np.hstack([onward, legs(places[-2:-1], places[-1:], vehicle)])
     delivery, pickup = problem.task_delivery[stops], problem.task_pickup[stops]
     peak = np.maximum(delivery, pickup)
     if not reloads:  # of a route that ends with each stop
@@ -89,8 +91,13 @@ def _faults_of_commitment(
         yield f"forbidden arcs leave no way from {names[-1]} to its end"
     if lengths.sum() > problem.vehicle_max_distance[vehicle] * (1 + SUM_SLACK):
         yield f"going by {a_few(names, len(names))} takes at least {figure(lengths.sum())}, past its max_distance"
+    if (drives := drives / problem.vehicle_speed_factor[vehicle]).sum() > with_slack(
+        problem.vehicle_max_driving[vehicle]
+    ):
+        yield f"going by {a_few(names, len(names))} takes at least {figure(drives.sum())}, past its max_driving"
+    services = problem.stays(np.array(stops), vehicle, places[1:-1])[1].tolist()
     departure = max(problem.vehicle_shift[vehicle, 0], 0.0 if reloads else problem.task_release[stops].max())
-    route = relaxed_route(problem, vehicle, stops, (drives / problem.vehicle_speed_factor[vehicle]).tolist(), departure)
+    route = relaxed_route(problem, vehicle, stops, services, drives.tolist(), departure)
 
     def is_late(steps: int) -> bool:
         timings = Timings(

@@ -19,7 +19,7 @@ from solvers.routing.model.instance import ANY_VEHICLE, RoutingInstance
 from solvers.routing.model.schedule import with_slack
 
 # PEAK begins one figure for each dimension: how far the load has been above that at the departure.
-COST, DISTANCE, EARLIEST, BUSY, MINUS_LAST_DEPARTURE, PEAK = range(6)
+COST, DISTANCE, DRIVING, EARLIEST, BUSY, MINUS_LAST_DEPARTURE, PEAK = range(7)
 MAX_LABELS = 300_000
 
 
@@ -28,7 +28,8 @@ class Terms(NamedTuple):
 
     length: Floats
     drive: Floats
-    service: Floats
+    cost: Floats  # of the leg, and of the service that follows
+    service: Floats  # with any setup, by the task before
     lateness_cost: Floats
     first_window: Indices
     windows: Floats  # (k, 3): opens, closes, and the latest start: with slack, or infinite if it is soft
@@ -40,8 +41,8 @@ class Terms(NamedTuple):
     closes: float
     max_duration: float
     max_distance: float
+    max_driving: float
     fixed_cost: float
-    distance_cost: float
     duration_cost: float
     by_departure: bool  # leaving late may be needed, or pay
 
@@ -65,7 +66,10 @@ def terms_of(problem: RoutingInstance, vehicle: int, equipped: NDArray[np.bool_]
     job, stops, committed = problem.task_job, problem.stop_count, problem.vehicle_committed[vehicle]
     bits, places = subset_bits(len(job)), problem.task_place
     tails, heads = np.append(places, problem.vehicle_start[vehicle]), np.append(places, problem.vehicle_end[vehicle])
-    length, drive = problem.legs(tails[:, None], heads[None])
+    length, drive = problem.legs(tails[:, None], heads[None], vehicle)
+    service = np.add(*problem.stays(np.arange(len(job))[None], vehicle, tails[:, None]))
+    cost = problem.leg_costs(tails[:, None], heads[None], vehicle)
+    cost[:, :-1] += problem.vehicle_service_cost[vehicle] * service
     size, capacity = bits.sum(axis=1), with_slack(problem.vehicle_capacity[vehicle])
     room = capacity - bits[:, :stops] @ problem.task_delivery[:stops]
 
@@ -83,7 +87,8 @@ def terms_of(problem: RoutingInstance, vehicle: int, equipped: NDArray[np.bool_]
     return Terms(
         length=length,
         drive=drive / problem.vehicle_speed_factor[vehicle],
-        service=problem.task_service,
+        cost=cost,
+        service=service,
         lateness_cost=problem.task_lateness_cost,
         first_window=problem.first_window,
         windows=np.column_stack([problem.windows, np.where(soft, np.inf, with_slack(problem.windows[:, 1]))]),
@@ -95,8 +100,8 @@ def terms_of(problem: RoutingInstance, vehicle: int, equipped: NDArray[np.bool_]
         closes=with_slack(closes),
         max_duration=with_slack(max_duration),
         max_distance=with_slack(problem.vehicle_max_distance[vehicle]),
+        max_driving=with_slack(problem.vehicle_max_driving[vehicle]),
         fixed_cost=problem.vehicle_fixed_cost[vehicle],
-        distance_cost=problem.vehicle_distance_cost[vehicle],
         duration_cost=duration_cost,
         by_departure=bool(duration_cost or max_duration < math.inf or problem.task_release.any()),
     )
@@ -105,11 +110,11 @@ def terms_of(problem: RoutingInstance, vehicle: int, equipped: NDArray[np.bool_]
 def first_labels(terms: Terms) -> Labels:
     subsets, dimensions = terms.room.shape
     figures = np.empty((MAX_LABELS, PEAK + dimensions))
-    figures[0, :PEAK] = 0.0, 0.0, terms.departure[0], 0.0, -math.inf
+    figures[0, :PEAK] = 0.0, 0.0, 0.0, terms.departure[0], 0.0, -math.inf
     figures[0, PEAK:] = np.maximum(0.0, terms.room[-1])  # a lower peak is no better, whatever is served
     parent, task = np.empty((2, MAX_LABELS), np.int64)
-    first, order = np.zeros(subsets + 1, np.int64), np.zeros((subsets, len(terms.service)), np.int64)
-    task[0], first[1] = len(terms.service), 1
+    first, order = np.zeros(subsets + 1, np.int64), np.zeros((subsets, len(terms.lateness_cost)), np.int64)
+    task[0], first[1] = len(terms.lateness_cost), 1
     return Labels(figures, parent, task, first, np.full(subsets, math.inf), order)
 
 
@@ -118,7 +123,7 @@ def label_subsets(terms: Terms, labels: Labels, begin: int, end: int) -> bool:
     """Fill in a range of subsets, all those before it being done. False if the labels ran out."""
     for subset in range(begin, end):
         count = labels.first[subset]
-        for task in range(len(terms.service)):
+        for task in range(len(terms.lateness_cost)):
             before, own = subset ^ (1 << task), count
             if before > subset or not terms.may_follow[before] >> task & 1:
                 continue
@@ -137,16 +142,23 @@ def label_subsets(terms: Terms, labels: Labels, begin: int, end: int) -> bool:
 
 
 @inline
+def _too_far(terms: Terms, figures: Floats, label: int, length: float, drive: float) -> bool:
+    distance, driving = figures[label, DISTANCE] + length, figures[label, DRIVING] + drive
+    return length == math.inf or distance > terms.max_distance or driving > terms.max_driving
+
+
+@inline
 def _extend(terms: Terms, labels: Labels, parent: int, new: int, subset: int, task: int, window: int) -> bool:
     figures, last = labels.figures, labels.task[parent]
-    length, drive, service = terms.length[last, task], terms.drive[last, task], terms.service[task]
+    length, drive, service = terms.length[last, task], terms.drive[last, task], terms.service[last, task]
     opens, due, closes = terms.windows[window, 0], terms.windows[window, 1], terms.windows[window, 2]
     start, busy = max(figures[parent, EARLIEST] + drive, opens), figures[parent, BUSY] + drive
-    if length == math.inf or start > closes or figures[parent, DISTANCE] + length > terms.max_distance:
+    if start > closes or _too_far(terms, figures, parent, length, drive):
         return False
     lateness = terms.lateness_cost[task] * (start - due) if closes == math.inf and start > due else 0.0
-    figures[new, COST] = figures[parent, COST] + terms.distance_cost * length + lateness
+    figures[new, COST] = figures[parent, COST] + terms.cost[last, task] + lateness
     figures[new, DISTANCE] = figures[parent, DISTANCE] + length if terms.max_distance < math.inf else 0.0
+    figures[new, DRIVING] = figures[parent, DRIVING] + drive if terms.max_driving < math.inf else 0.0
     figures[new, EARLIEST] = start + service
     figures[new, BUSY] = busy + service if terms.by_departure else 0.0
     last_departure = min(-figures[parent, MINUS_LAST_DEPARTURE], closes - busy) if terms.by_departure else math.inf
@@ -189,11 +201,11 @@ def _finish(terms: Terms, labels: Labels, label: int, subset: int) -> None:
     figures, last = labels.figures, labels.task[label]
     length, drive = terms.length[last, -1], terms.drive[last, -1]
     finish, busy = figures[label, EARLIEST] + drive, figures[label, BUSY] + drive
-    if length == math.inf or finish > terms.closes or figures[label, DISTANCE] + length > terms.max_distance:
+    if finish > terms.closes or _too_far(terms, figures, label, length, drive):
         return
     last_departure = min(-figures[label, MINUS_LAST_DEPARTURE], terms.closes - busy)
     duration = max(busy, finish - last_departure)
-    cost = terms.fixed_cost + figures[label, COST] + terms.distance_cost * length + terms.duration_cost * duration
+    cost = terms.fixed_cost + figures[label, COST] + terms.cost[last, -1] + terms.duration_cost * duration
     if last_departure >= terms.departure[subset] and duration <= terms.max_duration and cost < labels.cost[subset]:
         labels.cost[subset], k = cost, 0
         while label:

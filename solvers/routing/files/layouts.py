@@ -60,8 +60,7 @@ def _stops_header(sheet: Sheet, reading: Reading) -> Header | None:
 
 def _vehicles_header(sheet: Sheet, reading: Reading, is_asked: bool) -> Header | None:
     """A table of vehicles says so in its title or in a heading, or else gives capacities."""
-    table = Table(sheet, reading, VEHICLES)
-    table.chosen = {}  # `columns` speaks of the stops
+    table = Table(sheet, reading, VEHICLES, takes_columns=False)  # `columns` speaks of the stops
     positions = positions_header(table)
     roles = [*(role for role in (positions.found if positions else ()) if role != "name"), *_VEHICLE_ROLES]
     is_titled = any(map(_speaks_of_vehicles, sheet.titles[: 1 if sheet.in_workbook else None]))

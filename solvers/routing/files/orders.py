@@ -14,7 +14,6 @@ from solvers.core.errors import InvalidInput, near_miss, shown, some_of
 from solvers.core.readers import Reading
 from solvers.core.values import Floats
 from solvers.reading.tables.headings import folded
-from solvers.reading.tables.positions import warn_of_zero_position
 from solvers.reading.tables.records import Header
 from solvers.routing.files import times
 from solvers.routing.files.columns import Columns, entries
@@ -123,9 +122,6 @@ class _Places:
         if "lat" in self.rows and metric:
             detail = "Latitude and longitude are measured along the globe; metric applies only to x and y."
             raise InvalidInput(detail, parameter="metric")
-        warn_of_zero_position(
-            self.reading, points, self.names if any(self.names) else None, on_globe="lat" in self.rows
-        )
         positions = {"lat_lon": points} if "lat" in self.rows else {"coordinates": points, "metric": metric}
         return positions | {"names": self.names if any(self.names) else None}
 

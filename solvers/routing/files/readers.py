@@ -9,8 +9,8 @@ from solvers.routing.files.headings import STOPS
 from solvers.routing.files.layouts import ORDERS, STOP_ROLES, find_layouts
 from solvers.routing.files.parameters import PARAMETERS
 from solvers.routing.files.solomon import read_li_lim, read_solomon, recognise_li_lim, recognise_solomon
-from solvers.routing.files.vroom import is_vroom, read_vroom
 from solvers.routing.files.vrplib import read_vrplib, recognise_vrplib
+from solvers.routing.vroom.instance import is_vroom, read_vroom
 
 READERS = Readers(
     formats=(
@@ -36,7 +36,7 @@ READERS = Readers(
     json_limits=(
         *(JsonLimit(field, "members", "cities") for field in ("coordinates", "lat_lon", "matrix")),
         *(JsonLimit(field, "values", "cells") for field in ("matrix", "durations")),
-        *(JsonLimit(field, "members", "stops") for field in ("stops", "shipments")),
+        *(JsonLimit(field, "members", "stops") for field in ("stops", "shipments", "jobs")),
         JsonLimit("vehicles", "members", "vehicles"),
         JsonLimit("names", "longest_string", "name_length"),
     ),

@@ -15,6 +15,8 @@ from solvers.routing.model.timeline import DEPARTURE, FINISH, Timeline
 from solvers.routing.model.wording import figure, job_name, place_name, sentence, task_name, vehicle_name
 
 TOLERANCE = 1e-6  # of max(1, |limit|)
+# A moment's size says nothing of its precision: it may count from 1970. So it has at most this, and its rounding.
+MAX_TIME_TOLERANCE, TIME_ROUNDING = 0.01, 1e-12
 
 
 def check_plan(problem: RoutingInstance, plan: Plan) -> Verdict:
@@ -29,8 +31,12 @@ def _over(values: Floats, limits: Floats) -> NDArray[np.bool_]:
     return ~(values <= limits + TOLERANCE * np.maximum(1.0, np.abs(limits)))
 
 
-def _under(values: Floats, limits: Floats) -> NDArray[np.bool_]:
-    return _over(-values, -limits)
+def _after(times: Floats, limits: Floats) -> NDArray[np.bool_]:
+    return _over(times, limits) | ~(times <= limits + (MAX_TIME_TOLERANCE + TIME_ROUNDING * np.abs(limits)))
+
+
+def _before(times: Floats, limits: Floats) -> NDArray[np.bool_]:
+    return _after(-times, -limits)
 
 
 def _where(wrong: NDArray[np.bool_]) -> list[int]:
@@ -105,16 +111,16 @@ def _permissions(problem: RoutingInstance, line: Timeline) -> Iterator[str]:
 
 
 def _times(problem: RoutingInstance, line: Timeline) -> Iterator[str]:
-    for event in _where(_under(line.start, line.arrival)):
+    for event in _where(_before(line.start, line.arrival)):
         start, arrival = figure(line.start[event]), figure(line.arrival[event])
         yield f"{_event(line, event)} is at {start}, and the vehicle is not ready for it before {arrival}"
     plan, (opens, closes) = line.plan, problem.vehicle_shift[line.plan.vehicle].T
-    for k in _where(_under(plan.departure, opens)):
+    for k in _where(_before(plan.departure, opens)):
         yield f"{_route(line, k)} departs at {figure(plan.departure[k])}, before its shift begins at {figure(opens[k])}"
-    for k in _where(_over(plan.finish, closes)):
+    for k in _where(_after(plan.finish, closes)):
         yield f"{_route(line, k)} finishes at {figure(plan.finish[k])}, after its shift ends at {figure(closes[k])}"
     begins, release = line.start[line.trip_begins[line.trip[line.work]]], problem.task_release[line.task[line.work]]
-    for k in _where(_under(begins, release) & (release > 0)):
+    for k in _where(_before(begins, release) & (release > 0)):
         visit = _event(line, line.work[k])
         yield f"{visit} is released at {figure(release[k])}, and its trip begins at {figure(begins[k])}"
 
@@ -123,10 +129,11 @@ def _windows(problem: RoutingInstance, line: Timeline) -> Iterator[str]:
     tasks = line.task[line.work]
     first, counts = problem.first_window[tasks], np.diff(problem.first_window)[tasks]
     own = np.arange(counts.sum()) + (first - np.cumsum(counts) + counts).repeat(counts)
-    events = np.concatenate([line.work.repeat(counts), line.breaks])
-    opens, closes = np.concatenate([problem.windows[own], line.break_terms[:, :2]]).T
+    of_breaks = [problem.vehicle_break_windows[vehicle][k] for vehicle, k in line.rests]
+    events = np.concatenate([line.work.repeat(counts), line.breaks.repeat(list(map(len, of_breaks)))])
+    opens, closes = np.concatenate([problem.windows[own], *of_breaks]).T
     outside = (line.kind <= VisitKind.BREAK) & (line.lateness == 0)
-    outside[events[~(_under(line.start[events], opens) | _over(line.start[events], closes))]] = False
+    outside[events[~(_before(line.start[events], opens) | _after(line.start[events], closes))]] = False
     for event in _where(outside):
         start, last = line.start[event], closes[events == event].max()
         fault = f"after its window closes at {figure(last)}" if start > last else "when it has no window open"
@@ -140,6 +147,9 @@ def _loads(problem: RoutingInstance, line: Timeline) -> Iterator[str]:
         k = over[event].argmax()
         held = figure(line.load[event, k]) + (f" in dimension {k}" if over.shape[1] > 1 else "")
         yield f"the load after {_event(line, event)} is {held}, and the capacity is {figure(capacity[event, k])}"
+    for event, (vehicle, index) in zip(line.breaks.tolist(), line.rests, strict=True):
+        if (most := problem.vehicle_break_max_loads[vehicle][index]) and _over(line.load[event], np.array(most)).any():
+            yield f"{_event(line, event)} is taken with more on board than its max_load"
 
 
 def _route_limits(problem: RoutingInstance, line: Timeline) -> Iterator[str]:
@@ -148,6 +158,7 @@ def _route_limits(problem: RoutingInstance, line: Timeline) -> Iterator[str]:
     for name, found, limits in (
         ("max_duration", line.route_duration, problem.vehicle_max_duration[vehicle]),
         ("max_distance", line.route_distance, problem.vehicle_max_distance[vehicle]),
+        ("max_driving", line.route_driving, problem.vehicle_max_driving[vehicle]),
         ("max_stops", stops, problem.vehicle_max_stops[vehicle]),
     ):
         for route in _where(_over(found, limits)):

@@ -123,12 +123,12 @@ class Objects:
     def references(self, field: str, known: Places, null: int | None = None) -> Indices:
         return references(known, self.column(field), self.place(field), null)
 
-    def names(self) -> list[str | None]:
-        names = self.column("name")
+    def names(self, field: str = "name") -> list[str | None]:
+        names = self.column(field)
         if not set(map(type, names)) <= {str, NoneType}:
-            for _, name, pointer in self.given("name"):
+            for _, name, pointer in self.given(field):
                 if not isinstance(name, str):
-                    raise InvalidInput(f"A name is a string; found {shown(name)}.", pointer)
+                    raise InvalidInput(f"A {field} is a string; found {shown(name)}.", pointer)
         return names
 
     def dimensions(self, field: str) -> tuple[int, str] | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.core.metrics import GREAT_CIRCLE
 from solvers.core.values import Floats, Indices, plain, plain_list
-from solvers.routing.model.instance import ANY_VEHICLE, NOWHERE, RoutingInstance
+from solvers.routing.model.instance import ANY_VEHICLE, NO_PROFILE, NOWHERE, RoutingInstance
 
 
 def write_instance(problem: RoutingInstance) -> dict[str, Any]:
@@ -22,6 +22,11 @@ def write_instance(problem: RoutingInstance) -> dict[str, Any]:
         **({"roads": True} if problem.roads else {"matrix": problem.matrix, "durations": problem.durations}),
         "speed": problem.speed,
         "names": problem.names,
+        "profiles": {
+            name: {field: problem.profile_tables[k] for field, k in own.items()}
+            for name, own in problem.profiles.items()
+        }
+        or None,
         "vehicles": _vehicles(problem),
         "longest_route_cost": problem.longest_route_cost or None,
         "allow_unserved": problem.allow_unserved or None,
@@ -67,15 +72,20 @@ def _skills(problem: RoutingInstance, sets: Indices) -> list[list[str] | None]:
 
 def _tasks(problem: RoutingInstance) -> list[dict[str, Any]]:
     windows, first = _unless(math.inf, np.abs(problem.windows)), problem.first_window.tolist()
-    return _objects(
+    tasks = _objects(
         {
             "place": problem.task_place.tolist(),
             "service": _unless(0, problem.task_service),
+            "setup": _unless(0, problem.task_setup),
             "windows": [None if windows[a] == [None, None] else windows[a:b] for a, b in pairwise(first)],
             "lateness_cost": _unless(math.inf, problem.task_lateness_cost),
             "release": _unless(0, problem.task_release),
         }
     )
+    for field in ("service_by_type", "setup_by_type"):
+        for task, name, time in getattr(problem, field):
+            tasks[task].setdefault(field, {})[name] = plain(time)
+    return tasks
 
 
 def _jobs(problem: RoutingInstance) -> list[dict[str, Any]]:
@@ -85,30 +95,43 @@ def _jobs(problem: RoutingInstance) -> list[dict[str, Any]]:
             "skills": _skills(problem, problem.job_skills),
             "vehicle": _unless(ANY_VEHICLE, problem.job_vehicle),
             "penalty": _unless(math.inf, problem.job_penalty),
+            "priority": _unless(1, problem.job_priority),
         }
     )
 
 
+def _breaks(problem: RoutingInstance, vehicle: int) -> list[dict[str, Any]]:
+    breaks = []
+    for k, (_, _, service) in enumerate(problem.vehicle_breaks[vehicle]):
+        windows = [list(map(plain, each)) for each in problem.vehicle_break_windows[vehicle][k]]
+        when = {"windows": windows} if len(windows) > 1 else {"window": windows[0]}
+        most = list(map(plain, problem.vehicle_break_max_loads[vehicle][k]))
+        breaks.append(when | {"service": plain(service)} | ({"max_load": most} if most else {}))
+    return breaks
+
+
 def _vehicles(problem: RoutingInstance) -> list[dict[str, Any]]:
     reloads = zip(problem.vehicle_reload_places, plain_list(problem.vehicle_reload_service), strict=True)
+    profiles = list(problem.profiles)
     vehicles = _objects(
         {
             "name": problem.vehicle_names,
+            "type": problem.vehicle_type_names,
+            "profile": [None if k == NO_PROFILE else profiles[k] for k in problem.vehicle_profile.tolist()],
             "capacity": _amounts(problem.vehicle_capacity, math.inf),
             "shift": [None if shift == [0, None] else shift for shift in _unless(math.inf, problem.vehicle_shift)],
             "max_duration": _unless(math.inf, problem.vehicle_max_duration),
             "max_distance": _unless(math.inf, problem.vehicle_max_distance),
+            "max_driving": _unless(math.inf, problem.vehicle_max_driving),
             "max_stops": _unless(math.inf, problem.vehicle_max_stops),
             "skills": _skills(problem, problem.vehicle_skills),
             "speed_factor": _unless(1, problem.vehicle_speed_factor),
             "fixed_cost": _unless(0, problem.vehicle_fixed_cost),
             "distance_cost": _unless(1, problem.vehicle_distance_cost),
             "duration_cost": _unless(0, problem.vehicle_duration_cost),
-            "breaks": [
-                [{"window": [plain(opens), plain(closes)], "service": plain(service)} for opens, closes, service in own]
-                or None
-                for own in problem.vehicle_breaks
-            ],
+            "driving_cost": _unless(0, problem.vehicle_driving_cost),
+            "service_cost": _unless(0, problem.vehicle_service_cost),
+            "breaks": [_breaks(problem, k) or None for k in range(len(problem.vehicle_count))],
             "reload": [{"places": places, "service": service} if places else None for places, service in reloads],
             "committed": [stops or None for stops in problem.vehicle_committed],
         }

@@ -11,10 +11,11 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.routing.model.instance import ANY_VEHICLE, RoutingInstance
-from solvers.routing.model.schedule import Break, Route, Step, Timings, with_slack
+from solvers.routing.model.schedule import Route, Step, Timings, with_slack
+from solvers.routing.model.timing import breaks_of
 from solvers.routing.model.wording import a_few, figure, job_name, sentence, task_name, vehicle_name
 
-Legs = Callable[[Indices, Indices], tuple[Floats, Floats]]  # as `RoutingInstance.legs`
+Legs = Callable[[Indices, Indices, Indices | int], tuple[Floats, Floats]]  # as `RoutingInstance.legs`
 
 PAIRS_AT_ONCE = 50_000  # of a job and a vehicle
 MAX_PAIRS = 1_000_000  # past these, the jobs that are still in doubt count as fitting
@@ -33,9 +34,10 @@ class Obstacle(IntEnum):
     SHIFT = 6
     STOPS = 7
     DISTANCE = 8
-    DURATION = 9
-    BREAKS = 10
-    NONE = 11
+    DRIVING = 9
+    DURATION = 10
+    BREAKS = 11
+    NONE = 12
 
 
 REASONS = (
@@ -46,6 +48,7 @@ REASONS = (
     "window",
     "window",
     "window",
+    "limit",
     "limit",
     "limit",
     "limit",
@@ -65,10 +68,14 @@ class Findings:
 
 
 class Obstacles:
-    """With `legs` that no detour undercuts, an obstacle proves that no plan serves the job."""
+    """Given `shortest` legs, which no detour undercuts, an obstacle proves that no plan serves the job.
 
-    def __init__(self, problem: RoutingInstance, legs: Legs) -> None:
-        self._problem, self._legs, self._equipped = problem, legs, problem.equipped()
+    Setups then count for nothing, as an earlier visit to the place may spare them.
+    """
+
+    def __init__(self, problem: RoutingInstance, shortest: Legs | None = None) -> None:
+        self._problem, self._legs, self._equipped = problem, shortest or problem.legs, problem.equipped()
+        self._counts_setups = shortest is None
         self._reloads = np.array([bool(each) for each in problem.vehicle_reload_places])
         self._rest = np.array([sum(each[2] for each in own) for own in problem.vehicle_breaks], np.float64)
         self._has_breaks = np.array([bool(each) for each in problem.vehicle_breaks])
@@ -110,9 +117,12 @@ class Obstacles:
         first, last = (tasks[job] for tasks in problem.job_tasks)
         here, there = problem.task_place[first], problem.task_place[last]
         ends = (problem.vehicle_start[vehicle], here), (here, there), (there, problem.vehicle_end[vehicle])
-        lengths, drives = (np.array(each) for each in zip(*(self._legs(*arc) for arc in ends), strict=True))
+        lengths, drives = (np.array(each) for each in zip(*(self._legs(*arc, vehicle) for arc in ends), strict=True))
         drives /= problem.vehicle_speed_factor[vehicle]
-        services = problem.task_service[first], problem.task_service[last] * (last > first)
+        stays = problem.stays(first, vehicle, ends[0][0]), problem.stays(last, vehicle, here)
+        services = np.array([setup * self._counts_setups + service for setup, service in stays])
+        services[0] *= last > first  # a stop's is the second
+        services[1] += stays[0][0] * self._counts_setups * (last == first)
         amount, capacity = _amount(problem, first), problem.vehicle_capacity[vehicle]
         fullest = (amount - capacity).argmax(axis=1)
 
@@ -122,18 +132,19 @@ class Obstacles:
         from_boarding, choices = drives[0].copy(), np.flatnonzero(self._reloads[vehicle] & (release > 0))
         from_boarding[choices] = np.minimum(from_boarding[choices], self._from_reload(vehicle[choices], here[choices]))
         first_start, first_due = self._start(first, np.maximum(departure + drives[0], release + from_boarding))
-        last_start, last_due = self._start(last, first_start + services[0] * (last > first) + drives[1])
+        last_start, last_due = self._start(last, first_start + services[0] + drives[1])
         tests = {
             Obstacle.SKILLS: (~self._equipped[problem.job_skills[job], vehicle], 0.0),
             Obstacle.CAPACITY: (amount[pairs, fullest], capacity[pairs, fullest]),
             Obstacle.UNREACHABLE: (np.isinf(lengths).any(axis=0), 0.0),
             Obstacle.FIRST_WINDOW: (first_start, first_due),
             Obstacle.LAST_WINDOW: (last_start, last_due),
-            Obstacle.SHIFT: (last_start + problem.task_service[last] + drives[2], closes),
+            Obstacle.SHIFT: (last_start + services[1] + drives[2], closes),
             Obstacle.STOPS: (1 + last - first, problem.vehicle_max_stops[vehicle]),
             Obstacle.DISTANCE: (lengths.sum(axis=0), problem.vehicle_max_distance[vehicle]),
+            Obstacle.DRIVING: (drives.sum(axis=0), problem.vehicle_max_driving[vehicle]),
             Obstacle.DURATION: (
-                drives.sum(axis=0) + sum(services) + self._rest[vehicle],
+                drives.sum(axis=0) + services.sum(axis=0) + self._rest[vehicle],
                 problem.vehicle_max_duration[vehicle],
             ),
         }
@@ -147,7 +158,8 @@ class Obstacles:
         ].tolist():
             self._scheduled += 1
             tasks, own = ([first[k], last[k]], [0, 1, 2]) if last[k] > first[k] else ([first[k]], [0, 2])
-            timings = Timings(relaxed_route(problem, vehicle[k], tasks, drives[own, k].tolist(), departure[k]))
+            times = services[-len(tasks) :, k].tolist(), drives[own, k].tolist()
+            timings = Timings(relaxed_route(problem, vehicle[k], tasks, *times, departure[k]))
             if timings.exact and timings.best() is None:
                 obstacle[k] = Obstacle.DURATION if timings.durations() else Obstacle.BREAKS
                 if timings.durations():
@@ -160,7 +172,7 @@ class Obstacles:
         for each in np.unique(vehicle).tolist():
             own = np.flatnonzero(vehicle == each)
             for reload in problem.vehicle_reload_places[each]:
-                least[own] = np.minimum(least[own], self._legs(np.full(len(own), reload), place[own])[1])
+                least[own] = np.minimum(least[own], self._legs(np.full(len(own), reload), place[own], each)[1])
         return problem.vehicle_reload_service[vehicle] + least / problem.vehicle_speed_factor[vehicle]
 
     def _start(self, task: Indices, arrival: Floats) -> tuple[Floats, Floats]:
@@ -178,17 +190,22 @@ def _amount(problem: RoutingInstance, task: Indices | int) -> Floats:
 
 
 def relaxed_route(
-    problem: RoutingInstance, vehicle: int, tasks: list[int], drives: list[float], departure: float
+    problem: RoutingInstance,
+    vehicle: int,
+    tasks: list[int],
+    services: list[float],
+    drives: list[float],
+    departure: float,
 ) -> Route:
     """A route through the tasks, on which only being on time counts."""
     steps = []
-    for task, drive in zip(tasks, drives, strict=False):
+    for task, service, drive in zip(tasks, services, drives, strict=False):
         windows = problem.windows[problem.first_window[task] : problem.first_window[task + 1]].tolist()
         if problem.task_lateness_cost[task] < math.inf:
             windows[-1][1] = math.inf
-        steps.append(Step(drive, float(problem.task_service[task]), windows))
+        steps.append(Step(drive, service, windows))
     steps.append(Step(drives[-1], 0.0, [(-math.inf, problem.vehicle_shift[vehicle, 1])]))
-    breaks = [Break(opens, closes, service) for opens, closes, service in problem.vehicle_breaks[vehicle]]
+    breaks = breaks_of(problem, vehicle, np.zeros((0, 1)))
     return Route(departure, math.inf, steps, breaks, problem.vehicle_max_duration[vehicle], 0.0)
 
 
@@ -234,7 +251,7 @@ def describe(problem: RoutingInstance, found: Findings, k: int) -> str:
 
 def reasons(problem: RoutingInstance, jobs: Indices) -> list[tuple[str, str]]:
     """Why each of these jobs is unserved: a word, and a sentence."""
-    found, required, explained = Obstacles(problem, problem.legs).find(jobs), problem.job_required[jobs].tolist(), []
+    found, required, explained = Obstacles(problem).find(jobs), problem.job_required[jobs].tolist(), []
     for k, (job, obstacle) in enumerate(zip(jobs.tolist(), found.obstacle.tolist(), strict=True)):
         if obstacle != Obstacle.NONE:
             explained.append((REASONS[obstacle], describe(problem, found, k)))

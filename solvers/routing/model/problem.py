@@ -11,14 +11,14 @@ import numpy as np
 from solvers.core import values
 from solvers.core.errors import InvalidInput
 from solvers.core.limits import Limits
-from solvers.core.metrics import GREAT_CIRCLE
+from solvers.core.metrics import GREAT_CIRCLE, zero_position_warnings
 from solvers.core.problem import Verdict, require_name_lengths
 from solvers.core.values import Floats, Places
 from solvers.routing.model.check import check_plan
 from solvers.routing.model.fields import not_negative
 from solvers.routing.model.instance import Plan, RoutingInstance
 from solvers.routing.model.instance_json import write_instance
-from solvers.routing.model.request import read_places, read_speed, read_work
+from solvers.routing.model.request import read_places, read_profiles, read_speed, read_work
 from solvers.routing.model.solution_json import PlanReader, write_plan
 from solvers.routing.model.start import usable_start
 from solvers.routing.model.timing import timed
@@ -44,21 +44,26 @@ class RoutingProblem(RoutingInstance):
         durations: Any = None,
         speed: Any = None,
         names: Any = None,
+        profiles: Any = None,
         longest_route_cost: Any = None,
         allow_unserved: Any = None,
         roads: Any = None,
     ) -> RoutingProblem:
         """Validate the fields of a request. Points and matrices may be numpy arrays. Raises `InvalidInput`."""
         fields = read_places(coordinates, metric, lat_lon, matrix, durations, names)
+        fields |= read_profiles(profiles, fields["matrix"], fields["durations"])
         count = len(fields["points" if matrix is None else "matrix"])
         problem = cls(
             **fields,
-            **read_work(Places("place", count, fields["names"]), vehicles, stops, shipments),
+            **read_work(Places("place", count, fields["names"]), list(fields["profiles"]), vehicles, stops, shipments),
             speed=None if speed is None else read_speed(speed, "/speed"),
             longest_route_cost=float(not_negative([longest_route_cost], lambda _: "/longest_route_cost", 0)[0]),
             allow_unserved=allow_unserved is not None and values.flag(allow_unserved, "/allow_unserved"),
             roads=roads is not None and values.flag(roads, "/roads"),
+            warnings=zero_position_warnings(fields["points"], fields["metric"], fields["names"]),
         )
+        if not problem.allow_unserved and (problem.job_priority != 1).any():
+            problem.warnings.append("priority was not used: without allow_unserved, all required work is served.")
         if problem.roads:
             if lat_lon is None or matrix is not None or durations is not None:
                 raise InvalidInput("roads needs the places by latitude and longitude, and no matrices.", "/roads")
@@ -89,8 +94,8 @@ class RoutingProblem(RoutingInstance):
     @property
     def times_matter(self) -> bool:
         """Whether a route's times can make it infeasible or dearer."""
-        limits = self.windows[:, 1], self.vehicle_shift[:, 1], self.vehicle_max_duration
-        priced = self.longest_route_cost or self.vehicle_duration_cost.any()
+        limits = self.windows[:, 1], self.vehicle_shift[:, 1], self.vehicle_max_duration, self.vehicle_max_driving
+        priced = self.longest_route_cost or self.vehicle_duration_cost.any() or self.vehicle_driving_cost.any()
         return bool(priced or any(self.vehicle_breaks) or any(np.isfinite(each).any() for each in limits))
 
     @property
@@ -113,7 +118,7 @@ class RoutingProblem(RoutingInstance):
         require_name_lengths(limits, filter(None, self.job_names[: self.stop_count]), "/stops")
         require_name_lengths(limits, filter(None, self.job_names[self.stop_count :]), "/shipments")
         require_name_lengths(limits, filter(None, self.vehicle_names), "/vehicles")
-        require_name_lengths(limits, chain(*self.skill_sets), "")
+        require_name_lengths(limits, chain(*self.skill_sets, self.profiles, filter(None, self.vehicle_type_names)), "")
 
     def to_json(self) -> dict[str, Any]:
         return write_instance(self)
@@ -132,4 +137,6 @@ class RoutingProblem(RoutingInstance):
         return check_plan(self, answer)
 
     def shortfall(self, answer: Plan) -> float:
-        return float(self.job_required[self.unserved(answer)].sum()) if self.allow_unserved else 0.0
+        return (
+            float((self.job_required * self.job_priority)[self.unserved(answer)].sum()) if self.allow_unserved else 0.0
+        )

@@ -7,7 +7,7 @@ possible. A label holds such choices up to a visit, for a whole range of departu
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -34,10 +34,14 @@ class Step(NamedTuple):
 
 
 class Break(NamedTuple):
-    opens: float
-    closes: float
+    windows: Sequence[Sequence[float]]
     service: float
     leg: int | None = None  # the step whose drive it lies on; breaks that have one keep their order
+    barred: Container[int] = ()  # legs on which it may not lie
+
+    @property
+    def closes(self) -> float:
+        return self.windows[-1][1]
 
 
 @dataclass(frozen=True)
@@ -103,7 +107,9 @@ class Timings:
         self._route, self._work_left, breaks = route, work, route.breaks
         placed = any(each.leg is not None for each in breaks)
         self._in_order = placed or len(breaks) > MAX_UNORDERED_BREAKS
-        self._order = sorted(range(len(breaks)), key=lambda k: k if placed else (breaks[k].closes, breaks[k].opens))
+        self._order = sorted(
+            range(len(breaks)), key=lambda k: k if placed else (breaks[k].closes, breaks[k].windows[0][0])
+        )
         self.exact = placed or not self._in_order
         level = {0: [_Label(route.earliest_departure, 0.0, route.latest_departure, 0.0, (), None)]}
         for leg, step in enumerate(route.steps):
@@ -124,8 +130,10 @@ class Timings:
         if not left or breaks[left[0]].leg != leg:
             yield taken, label
         for k in left[:1] if self._in_order else left:
-            opens, closes, service, own_leg = breaks[k]
-            if own_leg in (None, leg):
+            windows, service, own_leg, barred = breaks[k]
+            for opens, closes in windows if own_leg in (None, leg) and leg not in barred else ():
+                if label.earliest > with_slack(closes):
+                    continue
                 start, busy = max(label.earliest, opens), label.busy
                 latest, trail = min(label.last_departure, closes - busy), (label.trail, -1 - k, start, busy)
                 after = _Label(start + service, busy + service, latest, label.lateness, label.kinks, trail)

@@ -20,7 +20,7 @@ from solvers.routing.model.wording import a_few
 
 VISIT_KINDS = {kind.name.lower(): kind for kind in VisitKind}
 _ROUTE = frozenset({"vehicle", "vehicle_name", "departure", "finish", "distance", "duration", "cost", "load", "visits"})
-_VISIT = frozenset({"kind", "index", "name", "place", "place_name", "arrival", "start", "lateness", "load"})
+_VISIT = frozenset({"kind", "index", "name", "place", "place_name", "arrival", "start", "end", "lateness", "load"})
 
 
 def _tidy(numbers: Floats) -> list[Any]:
@@ -86,6 +86,9 @@ def _visits(problem: RoutingInstance, line: Timeline, load: Floats) -> list[dict
     for kind, field in ((VisitKind.BREAK, "place"), (VisitKind.RELOAD, "index")):
         for k in np.flatnonzero(line.plan.kind == kind).tolist():
             del visits[k][field]
+    if problem.stays_vary:
+        for visit, end in zip(visits, _tidy((line.start + line.service)[at]), strict=True):
+            visit["end"] = end
     late = np.flatnonzero(line.lateness[at])
     for k, lateness in zip(late.tolist(), _tidy(line.lateness[at][late]), strict=True):
         visits[k]["lateness"] = lateness

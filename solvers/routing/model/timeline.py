@@ -29,7 +29,8 @@ class Timeline:
         self.work = np.flatnonzero(self.task >= 0)  # the events that serve a job
         self.breaks = np.flatnonzero(self.kind == VisitKind.BREAK)
         rests = zip(self.vehicle[self.breaks].tolist(), self.index[self.breaks].tolist(), strict=True)
-        self.break_terms = np.array([problem.vehicle_breaks[vehicle][k] for vehicle, k in rests]).reshape(-1, 3)
+        self.rests = list(rests)  # each break's vehicle and index
+        self._locate()
         self._stay()
         self._travel()
         self._load()
@@ -40,23 +41,33 @@ class Timeline:
         events[self.departures], events[self.visits], events[self.finishes] = at_departure, at_visits, at_finish
         return events
 
-    def _stay(self) -> None:
-        problem, tasks, reloads = self.problem, self.task[self.work], self.kind == VisitKind.RELOAD
-        self.place = np.where(reloads, self.index, NOWHERE)
+    def _locate(self) -> None:
+        """A break has no place: it lies on the leg between two other events."""
+        problem = self.problem
+        self.place = np.where(self.kind == VisitKind.RELOAD, self.index, NOWHERE)
         self.place[self.departures] = problem.vehicle_start[self.plan.vehicle]
         self.place[self.finishes] = problem.vehicle_end[self.plan.vehicle]
-        self.place[self.work] = problem.task_place[tasks]
-        self.service = np.where(reloads, problem.vehicle_reload_service[self.vehicle], 0.0)
-        self.service[self.work], self.service[self.breaks] = problem.task_service[tasks], self.break_terms[:, 2]
-
-    def _travel(self) -> None:
-        """A break has no place: the leg that it lies on takes longer by it."""
+        self.place[self.work] = problem.task_place[self.task[self.work]]
         stays = np.flatnonzero(self.kind != VisitKind.BREAK)
         onward = self.kind[stays[1:]] != DEPARTURE
-        tails, heads = stays[:-1][onward], stays[1:][onward]
-        self.came_from, self.leg, self.drive = np.full(len(self.route), NOWHERE), *np.zeros((2, len(self.route)))
-        self.came_from[heads] = self.place[tails]
-        self.leg[heads], time = self.problem.legs(self.place[tails], self.place[heads])
+        self._tails, self._heads = stays[:-1][onward], stays[1:][onward]
+        self.came_from = np.full(len(self.route), NOWHERE)
+        self.came_from[self._heads] = self.place[self._tails]
+
+    def _stay(self) -> None:
+        """`service` is all the time that an event takes, its `setup` included."""
+        problem, work, self.setup = self.problem, self.work, np.zeros(len(self.route))
+        self.service = np.where(self.kind == VisitKind.RELOAD, problem.vehicle_reload_service[self.vehicle], 0.0)
+        self.setup[work], self.service[work] = problem.stays(self.task[work], self.vehicle[work], self.came_from[work])
+        self.service[self.breaks] = [problem.vehicle_breaks[vehicle][k][2] for vehicle, k in self.rests]
+        self.service += self.setup
+
+    def _travel(self) -> None:
+        """A leg takes longer by the breaks that lie on it."""
+        tails, heads = self._tails, self._heads
+        self.leg, self.drive, self.arc_cost = np.zeros((3, len(self.route)))
+        ends_and_vehicles = self.place[tails], self.place[heads], self.vehicle[heads]
+        self.leg[heads], time, self.arc_cost[heads] = self.problem.priced_legs(*ends_and_vehicles)
         self.drive[heads] = np.where(np.isinf(time), 0.0, time) / self.problem.vehicle_speed_factor[self.vehicle[heads]]
         ends = self.start + self.service
         rest = np.bincount(np.searchsorted(heads, self.breaks), self.service[self.breaks], len(heads))
@@ -90,10 +101,14 @@ class Timeline:
         self.lateness[self.work] = np.where(np.isinf(rate), 0.0, late)
         self.route_distance = np.add.reduceat(np.where(np.isinf(self.leg), 0.0, self.leg), self.departures)
         self.route_duration = plan.finish - plan.departure
+        self.route_driving = np.add.reduceat(self.drive, self.departures)
         self.route_cost = (
             problem.vehicle_fixed_cost[vehicle]
             + problem.vehicle_distance_cost[vehicle] * self.route_distance
             + problem.vehicle_duration_cost[vehicle] * self.route_duration
+            + problem.vehicle_driving_cost[vehicle] * self.route_driving
+            + problem.vehicle_service_cost[vehicle] * np.add.reduceat(self.service, self.departures)
+            + np.add.reduceat(self.arc_cost, self.departures)
             + np.bincount(self.route[self.work], np.where(np.isinf(rate), 0.0, rate) * late, len(vehicle))
         )
         self.unserved = problem.unserved(plan)

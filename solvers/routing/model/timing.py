@@ -8,8 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from solvers.core.values import Floats
 from solvers.routing.model.instance import Plan, RoutingInstance, Visit, VisitKind
-from solvers.routing.model.schedule import MAX_WORK, Break, Route, Step, Timing, Timings, best_together
+from solvers.routing.model.schedule import MAX_WORK, Break, Route, Step, Timing, Timings, best_together, with_slack
 from solvers.routing.model.timeline import FINISH, Timeline
 
 _ALWAYS = ((-math.inf, math.inf),)
@@ -65,11 +66,12 @@ def _routes(problem: RoutingInstance, line: Timeline, wanted: list[int]) -> list
     for r in wanted:
         vehicle, breaks = line.plan.vehicle[r], []
         steps: list[Step] = []
-        (opens, closes), terms = problem.vehicle_shift[vehicle].tolist(), problem.vehicle_breaks[vehicle]
+        (opens, closes), break_windows = problem.vehicle_shift[vehicle].tolist(), problem.vehicle_break_windows[vehicle]
         for kind, index, task, start, drive, service, release in events[line.departures[r] + 1 : line.finishes[r] + 1]:
             if kind == VisitKind.BREAK:
-                window = terms[index][:2] if math.isnan(start) else (start, start)
-                breaks.append(Break(window[0], window[1], service, len(steps)))
+                breaks.append(
+                    Break(break_windows[index] if math.isnan(start) else [(start, start)], service, len(steps))
+                )
             elif not math.isnan(start):
                 steps.append(Step(drive, service, [(start, start)]))
             elif task >= 0:
@@ -82,12 +84,21 @@ def _routes(problem: RoutingInstance, line: Timeline, wanted: list[int]) -> list
                 earliest_departure=_given_or(departure, max(opens, release)),
                 latest_departure=_given_or(departure, math.inf),
                 steps=steps,
-                breaks=breaks or [Break(begin, end, service) for begin, end, service in terms],
+                breaks=breaks or breaks_of(problem, vehicle, line.load[line.departures[r] : line.finishes[r]]),
                 max_duration=float(problem.vehicle_max_duration[vehicle]),
                 duration_cost=float(problem.vehicle_duration_cost[vehicle]),
             )
         )
     return routes
+
+
+def breaks_of(problem: RoutingInstance, vehicle: int, loads: Floats) -> list[Break]:
+    """A vehicle's breaks, on a route with these loads on its legs."""
+    terms = (each[vehicle] for each in (problem.vehicle_breaks, problem.vehicle_break_windows))
+    return [
+        Break(windows, service, None, set(np.flatnonzero((loads > with_slack(np.array(most or math.inf))).any(axis=1))))
+        for (_, _, service), windows, most in zip(*terms, problem.vehicle_break_max_loads[vehicle], strict=True)
+    ]
 
 
 def _least_late(route: Route, work: float) -> Timing:
@@ -97,6 +108,7 @@ def _least_late(route: Route, work: float) -> Timing:
     soft = [step._replace(lateness_cost=float(step.lateness_cost == math.inf)) for step in visits]
     route = replace(route, max_duration=math.inf)
     relaxed = replace(route, steps=[*soft, finish], duration_cost=0.0)
-    any_time = replace(relaxed, breaks=[each._replace(closes=math.inf) for each in route.breaks])
+    unbounded = [each._replace(windows=[(each.windows[0][0], math.inf)], barred=()) for each in route.breaks]
+    any_time = replace(relaxed, breaks=unbounded)
     attempts = route, replace(route, steps=[*visits, finish]), relaxed, any_time
     return next(filter(None, (Timings(each, work).best() for each in attempts)))

@@ -43,7 +43,7 @@ def anneal(solution: Solution, temperature: float, max_rounds: int, max_work: in
         begin(solution)
         threshold = -temperature * math.log(1.0 - random_unit(solution.random))
         if _ruin(solution, threshold):
-            hopeful = data.has_optional != 0 or (solution.missing > 0 and data.network.forbidden < math.inf)
+            hopeful = data.has_optional != 0 or (solution.missing > 0 and data.network.has_forbidden != 0)
             if recreate(solution, threshold, hopeful and random_unit(solution.random) < OPTIMISTIC_SHARE):
                 commit(solution)
                 keep_if_best(solution)
@@ -52,7 +52,7 @@ def anneal(solution: Solution, temperature: float, max_rounds: int, max_work: in
         if weighting:
             job = solution.unserved[random_below(solution.random, solution.unserved_count)]
             if solution.unserved_count and data.penalty[job] == math.inf:
-                solution.weight[job] += WEIGHT_STEP * data.required_penalty
+                solution.weight[job] += WEIGHT_STEP * data.required_penalty * data.priority[job]
         rounds += 1
         solution.work += ROUND_WORK
     return rounds

@@ -54,7 +54,7 @@ def construct(solution: Solution, own: Indices, start: Sequences, with_savings: 
     if with_savings:
         add_routes(solution, savings_routes(data, solution.neighbours, _unserved(solution)), True)
     jobs = _unserved(solution)
-    jobs = jobs[np.lexsort([solution.order_keys[0, jobs], np.isfinite(data.penalty[jobs])])]
+    jobs = jobs[np.lexsort([solution.order_keys[0, jobs], -data.priority[jobs], np.isfinite(data.penalty[jobs])])]
     for first in range(0, len(jobs), JOBS_A_SLICE):
         if first and budget.exhausted():
             break

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -28,6 +29,8 @@ MIN_STEPS = 100
 EPOCHS = 40  # after each, the threads' solutions meet
 MIN_PART_ROUTES, MIN_PART_TASKS = 6, 100
 
+Sampler = Callable[[Solution], object]  # is shown the whole solution now and then
+
 
 @dataclass
 class Schedule:
@@ -45,7 +48,7 @@ class Schedule:
         return anneal(solution, self.first * (self.last / self.first) ** progress, max_rounds, SLICE_WORK, False)
 
 
-def cool(state: SearchState, until: float, rate: float) -> float:
+def cool(state: SearchState, until: float, rate: float, sample: Sampler = lambda solution: None) -> float:
     """Anneal from the best solution so far. It is given and returns the rounds made in a unit of `SearchState.now`."""
     solution, began, rounds_before = state.solution, state.now(), state.budget.iterations
     if not state.goes_on(until):
@@ -57,18 +60,19 @@ def cool(state: SearchState, until: float, rate: float) -> float:
     last = max(MIN_TEMPERATURE, LAST_TEMPERATURE * max(1.0, effort) ** LAST_EXPONENT)
     schedule = Schedule(began, until, unit * max(2 * last, first), unit * last)
     if state.run.threads > 1 and rate:
-        _cool_on_threads(state, schedule)
+        _cool_on_threads(state, schedule, sample)
     while state.goes_on(until):
         max_rounds = UNLIMITED_ITERATIONS
         if state.budget.reproducible:  # the whole cooling may be shorter than a slice
             max_rounds = math.ceil(min(until - state.now(), (until - began) / MIN_STEPS))
         state.budget.charge(schedule.anneal(solution, state.now(), max_rounds))
         state.collect(solution, at_once=False)
+        sample(solution)
     state.collect(solution)
     return (state.budget.iterations - rounds_before) / max(state.now() - began, 1e-9) or rate
 
 
-def _cool_on_threads(state: SearchState, schedule: Schedule) -> None:
+def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler) -> None:
     """Each thread anneals its own part of the routes. Where they are too few, each anneals all and the best goes on."""
     threads, whole = state.run.threads, state.solution
     solutions = [state.new_solution() for _ in range(threads)]
@@ -96,9 +100,11 @@ def _cool_on_threads(state: SearchState, schedule: Schedule) -> None:
             if is_split:
                 state.collect(state.loaded(Sequences.joined([best_routes(each) for each in solutions[: len(parts)]])))
                 load(whole, Sequences.joined([current_routes(each) for each in solutions[: len(parts)]]), state.tasks)
+                sample(whole)
             else:
                 for each in solutions:
                     state.collect(each)
+                    sample(each)
                 leader = np.argmin(
                     [each.missing * state.data.required_penalty + each.cost + each.penalties for each in solutions]
                 )

@@ -10,24 +10,26 @@ from solvers.core.budget import clock
 from solvers.core.options import Options
 from solvers.core.run import Run
 from solvers.core.values import Indices
+from solvers.routing.methods import MIN_PLANNED_SECONDS, SECONDS_A_TASK
 from solvers.routing.model.instance import Plan, RoutingInstance
 from solvers.routing.model.problem import RoutingProblem
 from solvers.routing.search.construction import committed_routes, construct
-from solvers.routing.search.cooling import cool
+from solvers.routing.search.cooling import Sampler, cool
 from solvers.routing.search.feasibility import reduce_fleet, serve_all
 from solvers.routing.search.plans import sequences_of
+from solvers.routing.search.recombination import RoutePool
 from solvers.routing.search.search_state import SearchState
 from solvers.routing.search.sequences import Sequences
 
-SECONDS_A_TASK = 0.02  # that the search plans for when the caller sets no limit
-MIN_PLANNED_SECONDS = 0.1
 # The shares of the time that the phases take at most.
 FIRST_SHARE = 0.005  # a descent, which also measures the speed
 FEASIBILITY_SHARE = 0.9  # fitting in all required work
 OPTIONAL_FEASIBILITY_SHARE = 0.5  # the same, where the caller accepts less
 FLEET_SHARE = 0.5  # doing with fewer vehicles
 SHORT_SHARE = 0.03  # a short cooling, so that there is a good plan while the long one is hot
-MAX_ROUNDS_A_TASK = 15_000  # in one cooling; more time goes to further ones
+RECOMBINATION_SHARE = 0.06
+# In one cooling, each task gets so many rounds for each task there is, up to a limit. More time goes to further ones.
+ROUNDS_A_PAIR, MIN_ROUNDS_A_TASK, MAX_ROUNDS_A_TASK = 20, 1_000, 15_000
 
 
 def search(problem: RoutingInstance, run: Run[Plan], start: Plan | None, hopeless: Indices) -> Indices:
@@ -87,6 +89,17 @@ def _improve_until(state: SearchState, end: float) -> None:
     if serve_all(state, after(OPTIONAL_FEASIBILITY_SHARE if problem.allow_unserved else FEASIBILITY_SHARE)):
         reduce_fleet(state, after(FLEET_SHARE))
     rate = cool(state, state.now() + SHORT_SHARE * (end - began), rate)
+    tasks = len(state.tasks)
+    length = tasks * min(max(MIN_ROUNDS_A_TASK, ROUNDS_A_PAIR * tasks), MAX_ROUNDS_A_TASK) / max(rate, 1e-9)
+    if end - state.now() > 2 * length and not state.data.longest_route_cost:
+        pool = RoutePool(state)
+        _cool_repeatedly(state, after(1 - RECOMBINATION_SHARE), length, rate, pool.add)
+        if state.goes_on(end):
+            pool.recombine(end)
+    _cool_repeatedly(state, end, length, rate)
+
+
+def _cool_repeatedly(state: SearchState, end: float, length: float, rate: float, *sample: Sampler) -> None:
     while state.goes_on(end):
-        coolings = max(1, int((end - state.now()) * rate / (MAX_ROUNDS_A_TASK * len(state.tasks))))
-        cool(state, state.now() + (end - state.now()) / coolings, rate)
+        coolings = max(1, int((end - state.now()) / length))
+        cool(state, state.now() + (end - state.now()) / coolings, rate, *sample)

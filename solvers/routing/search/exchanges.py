@@ -28,14 +28,15 @@ OVERLOAD_SHARE = 0.05  # of the exchanges that overload a vehicle, which are mad
 
 @inline
 def _between(solution: Solution, a: int, b: int) -> float:
-    return distance(solution.data.network, solution.nodes.site[a], solution.nodes.site[b])
+    nodes = solution.nodes
+    return distance(solution.data.network, solution.routes.vehicle[nodes.route[a]], nodes.site[a], nodes.site[b])
 
 
 @inline
 def _in_time(solution: Solution, a: int, b: int) -> bool:
     """Whether the route up to a can go on with the route from b."""
-    nodes = solution.nodes
-    travel = drive(solution.data.network, nodes.site[a], nodes.site[b], _between(solution, a, b))
+    nodes, vehicle = solution.nodes, solution.routes.vehicle[solution.nodes.route[a]]
+    travel = drive(solution.data.network, vehicle, nodes.site[a], nodes.site[b], _between(solution, a, b))
     return (
         nodes.earliest[a] + solution.routes.pace[nodes.route[a]] * travel <= nodes.latest[b] + solution.data.time_slack
     )

@@ -39,7 +39,7 @@ def neighbours_of(problem: RoutingInstance, data: Data, numbering: Numbering) ->
     width = max(MIN_WIDTH, min(MAX_TIMED_WIDTH if data.timed else MAX_WIDTH, MAX_ENTRIES // data.tasks))
     width = min(width, data.tasks - 1)
     sites, site_of_task = np.unique(data.site.astype(np.int64), return_inverse=True)
-    if problem.matrix is None:
+    if len(data.network.points):
         assert problem.points is not None and problem.metric is not None
         metric = "euclidean" if data.network.norm == EUCLIDEAN else problem.metric
         near_sites = nearest_neighbours(problem.points[numbering.place[sites]], metric, width)
@@ -64,7 +64,7 @@ def _nearest_in_matrix(data: Data, sites: Indices, lists: Indices, keys: Floats)
             keys[k] = math.inf
         for step in range(1, len(sites)):
             b = a + step - len(sites) * (a + step >= len(sites))
-            length = distance(data.network, sites[a], sites[b])
+            length = distance(data.network, 0, sites[a], sites[b])
             if length < keys[width - 1]:
                 insert_sorted(keys, lists[a], 0, width - 1, length, b)
 
@@ -101,7 +101,7 @@ def _rank_in_time(data: Data, neighbours: Neighbours, keys: Floats) -> None:
 def _proximity(data: Data, a: int, b: int) -> float:
     """The travel time from a to b, with the least wait and the least lateness that going that way brings."""
     here, there = data.site[a], data.site[b]
-    travel = data.fleet.pace[0] * drive(data.network, here, there, distance(data.network, here, there))
+    travel = data.fleet.pace[0] * drive(data.network, 0, here, there, distance(data.network, 0, here, there))
     wait = data.opens[b] - (data.due[a] + data.service[a] + travel)
     lateness = data.opens[a] + data.service[a] + travel - data.due[b]
     return travel + WAIT_WEIGHT * max(0.0, wait) + max(0.0, lateness)

@@ -11,9 +11,9 @@ from solvers.kernels.jit import hot_kernel
 from solvers.kernels.structs import Int64s, struct
 from solvers.routing.model.instance import Plan, RoutingInstance, VisitKind
 from solvers.routing.search.data import Numbering
-from solvers.routing.search.schedule import NO_LABEL, schedule, service_of
+from solvers.routing.search.schedule import NO_LABEL, WINDOW_BITS, schedule
 from solvers.routing.search.sequences import Sequences
-from solvers.routing.search.solution import Solution
+from solvers.routing.search.solution import Solution, service_of
 
 
 @struct
@@ -127,10 +127,15 @@ def _fill_timetable(solution: Solution, routes: Indices, table: _Timetable) -> N
         free = labels.departure
         for step in range(steps - 2, -1, -1):
             label, parent = path[step], path[step + 1]
-            for i in range(
-                fleet.first_break[vehicle] + labels.breaks[parent], fleet.first_break[vehicle] + labels.breaks[label]
-            ):
-                table.node[count], table.start[count] = -1 - fleet.break_index[i], max(free, fleet.breaks[i, 0])
+            for taken in range(labels.breaks[parent], labels.breaks[label]):
+                i = fleet.first_break[vehicle] + taken
+                window = (
+                    fleet.first_break_window[i] + (labels.break_windows[label] >> WINDOW_BITS * taken) % 2**WINDOW_BITS
+                )
+                table.node[count], table.start[count] = (
+                    -1 - fleet.break_index[i],
+                    max(free, fleet.break_windows[window, 0]),
+                )
                 free, count = table.start[count] + fleet.breaks[i, 2], count + 1
             length += solution.nodes.leg[labels.node[parent]]
             free = max(labels.departure + labels.busy[label], labels.earliest[label])
@@ -140,4 +145,5 @@ def _fill_timetable(solution: Solution, routes: Indices, table: _Timetable) -> N
         table.departure[k], table.finish[k], table.first_visit[k + 1] = labels.departure, free, count
         table.cost += fleet.fixed_cost[vehicle] + fleet.distance_cost[vehicle] * length + labels.cost_of_lateness
         table.cost += fleet.duration_cost[vehicle] * (free - labels.departure)
+        table.cost += fleet.service_cost[vehicle] * solution.routes.service[route]
         table.longest = max(table.longest, free - labels.departure)

@@ -11,7 +11,7 @@ from solvers.kernels.jit import hot_kernel, inline, routine
 from solvers.kernels.rng import random_below, random_unit
 from solvers.kernels.sorted_arrays import insert_sorted
 from solvers.routing.search.data import NO_TASK, Data, may_serve
-from solvers.routing.search.insertion import NO_RELOAD, try_shipment, try_stop, try_stop_with_reload
+from solvers.routing.search.insertion import try_shipment, try_stop, try_stop_with_reload
 from solvers.routing.search.network import distance
 from solvers.routing.search.positions import near_positions, near_routes, other_positions
 from solvers.routing.search.ruin import note_gap, remove
@@ -22,13 +22,15 @@ from solvers.routing.search.solution import (
     activate,
     change_vehicle,
     empty_route,
+    is_reload,
     link,
-    spare_reload,
     start_of,
 )
 from solvers.routing.search.summaries import holds, refresh, refresh_after_insertion, smooth_longest
+from solvers.routing.search.trial import confirm
 
 RANDOM_ORDER_SHARE = 0.36
+URGENT = 1e200  # beyond any key of an order
 SAMPLED_TYPES = 12  # of vehicle, that are tried for a new route while the job has another place
 
 
@@ -39,6 +41,7 @@ def insertion_orders(data: Data) -> Floats:
     largest, remoteness = -(amounts / np.where(capacity > 0, capacity, 1)).max(axis=1), np.zeros(data.tasks)
     _measure_remoteness(data, remoteness)
     orders = [largest] * (4 if np.ptp(largest) else 0) + [-remoteness, -remoteness, remoteness]
+    orders += [-1.0 * data.priority] * (2 if data.priority.max() > 2 * data.priority.min() else 0)
     if data.timed:
         orders += [data.due - data.opens, data.opens, -data.due]
     return np.array(orders)
@@ -54,8 +57,13 @@ def _measure_remoteness(data: Data, remoteness: Floats) -> None:
 
 @inline
 def round_trip(data: Data, vehicle: int, task: int) -> float:
-    there = distance(data.network, data.fleet.start[vehicle], data.site[task])
-    return there + distance(data.network, data.site[task], data.fleet.end[vehicle])
+    """The distance of a route that serves only this task's job."""
+    network, first = data.network, data.lead[task]
+    last = first if data.partner[first] == NO_TASK else data.partner[first]
+    there = distance(network, vehicle, data.fleet.start[vehicle], data.site[first])
+    if last != first:
+        there += distance(network, vehicle, data.site[first], data.site[last])
+    return there + distance(network, vehicle, data.site[last], data.fleet.end[vehicle])
 
 
 @inline
@@ -74,6 +82,7 @@ def recreate(solution: Solution, threshold: float, optimistic: bool) -> bool:
     """
     data, left_out = solution.data, 0.0
     _sort_pending(solution)
+    solution.defers = data.deferred_share > 0 and random_unit(solution.random) < data.deferred_share
     for k in range(solution.pending_count):
         job = solution.pending[k]
         allowed = math.inf
@@ -82,8 +91,19 @@ def recreate(solution: Solution, threshold: float, optimistic: bool) -> bool:
             if allowed < 0:
                 return False
         worth = solution.weight[job] if data.penalty[job] < math.inf and not optimistic else math.inf
-        if not insert(solution, job, min(worth, allowed), allowed > 0.5 * data.required_penalty, optimistic):
+        thorough = allowed > 0.5 * data.required_penalty
+        if thorough and solution.far_rate < 1:
+            thorough = random_unit(solution.random) < solution.far_rate
+        if not insert(solution, job, min(worth, allowed), thorough, optimistic):
             left_out += solution.weight[job]
+    if solution.defers:
+        is_rejected = objective_change(solution) + (left_out - solution.released_weight) >= threshold
+        if is_rejected and not (optimistic or solution.journal.infeasible or data.has_siblings):
+            return False
+        for k in range(solution.journal.routes):
+            refresh(solution, solution.journal.route[k])
+        if data.longest_route_cost:
+            smooth_longest(solution)
     if optimistic and data.has_optional:
         left_out += _drop_unprofitable(solution)
     if data.has_siblings:
@@ -105,7 +125,7 @@ def _sort_pending(solution: Solution) -> None:
         job = solution.pending[k]
         key = random_unit(random) if order < 0 else solution.order_keys[order, job]
         if urgent and solution.unserved_at[job] >= 0 and data.penalty[job] == math.inf:
-            key = -math.inf
+            key = -URGENT * data.priority[job]
         insert_sorted(solution.pending_key, solution.pending, 0, k, key, job)
 
 
@@ -114,18 +134,21 @@ def insert(solution: Solution, job: int, max_cost: float, thorough: bool, optimi
     """Insert a job where it costs least, if that is under `max_cost`. If `thorough`, look far when nothing is near."""
     data, nodes = solution.data, solution.nodes
     solution.found_cost, solution.found_after = max_cost, NO_NODE
-    if not optimistic and data.network.forbidden < math.inf:
+    if not optimistic and data.network.has_forbidden:
         solution.found_cost = min(max_cost, data.required_penalty)
-    is_stop = data.partner[job] == NO_TASK
+    is_stop, ceiling = data.partner[job] == NO_TASK, solution.found_cost
     for far in (False, True):
         if is_stop:
             count = other_positions(solution, job) if far else near_positions(solution, job)
-            try_stop(solution, job, count)
-            if data.has_reloads:
-                try_stop_with_reload(solution, job, count)
         else:
-            for k in range(near_routes(solution, job, far)):
-                try_shipment(solution, job, solution.candidates[k])
+            count = near_routes(solution, job, far)
+        # Schedules are dear, and the best by its bound often is the best. So the others get one only if it is not.
+        solution.schedules = 0
+        _try_candidates(solution, job, count)
+        solution.schedules = 1
+        is_bound = data.needs_schedule and not solution.defers and solution.found_after != NO_NODE
+        if is_bound and not confirm(solution, job, ceiling):
+            _try_candidates(solution, job, count)
         if solution.found_after != NO_NODE or not thorough or data.penalty[job] < math.inf:
             break
     if solution.used < solution.max_used:
@@ -141,16 +164,28 @@ def insert(solution: Solution, job: int, max_cost: float, thorough: bool, optimi
         change_vehicle(solution, route, solution.found_vehicle)
     link(solution, job, after)
     note_gap(solution, job)
-    if not is_stop:
-        link(solution, data.partner[job], solution.found_second)
-    elif solution.found_reload != NO_RELOAD:
-        reload = spare_reload(solution, solution.found_reload)
-        link(solution, reload, after if solution.found_reload_first else job)
-        note_gap(solution, reload)
+    if solution.found_second != NO_NODE:
+        link(solution, solution.found_second, solution.found_second_after)
+        if is_reload(solution, solution.found_second):
+            note_gap(solution, solution.found_second)
     refresh_after_insertion(solution, job)
     if data.longest_route_cost:
         smooth_longest(solution)
     return True
+
+
+@inline
+def _try_candidates(solution: Solution, job: int, count: int) -> None:
+    if solution.data.partner[job] != NO_TASK:
+        for k in range(count):
+            try_shipment(solution, job, solution.candidates[k])
+        return
+    try_stop(solution, job, count)
+    data = solution.data
+    if data.has_reloads and (
+        solution.found_cost > data.reload_cost[job] or random_unit(solution.random) < data.reload_share
+    ):
+        try_stop_with_reload(solution, job, count)
 
 
 @routine
@@ -164,7 +199,7 @@ def _try_new_routes(solution: Solution, job: int) -> None:
         if solution.available[vehicle] <= 0 or (data.restricted and not may_serve(data, vehicle, job)):
             continue
         least = fleet.fixed_cost[vehicle] + fleet.distance_cost[vehicle] * round_trip(data, vehicle, job)
-        if least < solution.found_cost or (data.partner[job] != NO_TASK and data.network.forbidden < math.inf):
+        if least < solution.found_cost:
             route = empty_route(solution, vehicle)
             if route == NO_ROUTE:
                 return
@@ -186,7 +221,7 @@ def _drop_unprofitable(solution: Solution) -> float:
         job = solution.pending[k]
         route, after = nodes.route[job], nodes.previous[job]
         if route != NO_ROUTE and data.partner[job] == NO_TASK and not data.has_reloads:
-            shortcut = distance(data.network, nodes.site[after], nodes.site[nodes.next[job]])
+            shortcut = distance(data.network, routes.vehicle[route], nodes.site[after], nodes.site[nodes.next[job]])
             saving = routes.rate[route] * (nodes.leg[after] + nodes.leg[job] - shortcut)
             if (saving if routes.size[route] > 1 else routes.cost[route]) > solution.weight[job]:
                 remove(solution, job)

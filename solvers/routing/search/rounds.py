@@ -6,7 +6,7 @@ import math
 
 from solvers.kernels.jit import inline, routine
 from solvers.routing.search.solution import NO_ROUTE, SERVED, Solution, equip
-from solvers.routing.search.summaries import longest_duration, refresh
+from solvers.routing.search.summaries import longest_duration, refresh, refresh_scheduled
 
 IMPROVEMENT = 1e-11  # relative; a smaller gain is rounding
 
@@ -38,7 +38,10 @@ def roll_back(solution: Solution) -> None:
         routes.size[route], routes.distance[route] = journal.size[k], journal.distance[k]
         for d in range(solution.data.dimensions):
             routes.load[route, d] = journal.load[k, d]
-        refresh(solution, route)
+        if journal.duration[k] < 0:
+            refresh(solution, route)
+        else:
+            refresh_scheduled(solution, route, journal.duration[k], journal.lateness[k])
         _free_if_empty(solution, route)
     solution.cost, solution.longest = journal.cost, journal.longest
 
@@ -71,7 +74,7 @@ def toggle_unserved(solution: Solution, job: int) -> None:
         solution.unserved_at[job] = SERVED
     solution.unserved_count += sign
     if solution.data.penalty[job] == math.inf:
-        solution.missing += sign
+        solution.missing += sign * solution.data.priority[job]
     else:
         solution.penalties += sign * solution.data.penalty[job]
 
@@ -88,7 +91,7 @@ def _free_if_empty(solution: Solution, route: int) -> None:
 
 @routine
 def keep_if_best(solution: Solution) -> None:
-    """Fewer required jobs left out come before a lower cost."""
+    """Less required work left out comes before a lower cost."""
     best, nodes = solution.best, solution.nodes
     if solution.infeasible or solution.missing > best.missing:
         return

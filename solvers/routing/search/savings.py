@@ -90,10 +90,10 @@ def _measure(data: Data, chains: _Chains, stops: Indices, near: Int32s, savings:
                 and fleet.start[chains.vehicle[b]] == fleet.start[vehicle]
                 and may_serve(data, vehicle, b)
             ):
-                saved = distance(network, data.site[a], fleet.end[vehicle]) + distance(
-                    network, fleet.start[vehicle], data.site[b]
+                saved = distance(network, vehicle, data.site[a], fleet.end[vehicle]) + distance(
+                    network, vehicle, fleet.start[vehicle], data.site[b]
                 )
-                saved -= distance(network, data.site[a], data.site[b])
+                saved -= distance(network, vehicle, data.site[a], data.site[b])
                 saved -= WAIT_WEIGHT * max(0.0, data.opens[b] - data.due[a] - data.service[a]) / fleet.pace[vehicle]
                 savings[a, k] = fleet.fixed_cost[vehicle] + fleet.distance_cost[vehicle] * saved + 1e-9 * saved
 
@@ -134,12 +134,19 @@ def _combine(data: Data, chains: _Chains, a: int, b: int) -> bool:
         if chains.load[a, d] + chains.load[b, d] > fleet.capacity[vehicle, d]:
             return False
     arcs = (fleet.start[vehicle], data.site[first]), (data.site[a], data.site[b]), (data.site[last], fleet.end[vehicle])
-    out, leg, back = distance(network, *arcs[0]), distance(network, *arcs[1]), distance(network, *arcs[2])
+    out, leg, back = (
+        distance(network, vehicle, *arcs[0]),
+        distance(network, vehicle, *arcs[1]),
+        distance(network, vehicle, *arcs[2]),
+    )
     size, length = chains.size[a] + chains.size[b], chains.length[a] + leg + chains.length[b]
     if size > fleet.max_stops[vehicle] or out + length + back > fleet.max_distance[vehicle]:
         return False
-    out, leg = fleet.pace[vehicle] * drive(network, *arcs[0], out), fleet.pace[vehicle] * drive(network, *arcs[1], leg)
-    back = fleet.pace[vehicle] * drive(network, *arcs[2], back) + fleet.break_time[vehicle]
+    out, leg = (
+        fleet.pace[vehicle] * drive(network, vehicle, *arcs[0], out),
+        fleet.pace[vehicle] * drive(network, vehicle, *arcs[1], leg),
+    )
+    back = fleet.pace[vehicle] * drive(network, vehicle, *arcs[2], back) + fleet.break_time[vehicle]
     busy = chains.busy[a] + leg + chains.busy[b]
     earliest = max(chains.earliest[a] + leg + chains.busy[b], chains.earliest[b])
     latest = min(chains.latest[a], chains.latest[b] - leg - chains.busy[a])

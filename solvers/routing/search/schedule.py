@@ -9,9 +9,11 @@ from __future__ import annotations
 import math
 
 from solvers.kernels.jit import inline, routine
-from solvers.routing.search.solution import LABELS_PER_STATE, Solution, end_of, is_reload, start_of
+from solvers.routing.search.solution import LABELS_PER_STATE, Solution, end_of, is_reload, service_of, start_of
 
 NO_LABEL = -1
+WINDOW_BITS = 7  # hold the number of a break's window; those of all breaks fit one word
+LOAD_SLACK = 1e-9  # absolute; what rounding may leave on board of an empty vehicle
 COST_TIE = 1e-12  # relative; timings whose costs are this near are equally cheap
 
 
@@ -25,9 +27,28 @@ def trip_release(solution: Solution, first: int) -> float:
     return release
 
 
+@routine
+def _load_after(solution: Solution, node: int) -> None:
+    """Bring `labels.load` up to the leg from a node."""
+    data, load = solution.data, solution.labels.load
+    for d in range(data.dimensions):
+        if node < data.tasks:
+            load[0, d] += data.net_pickup[node, d]
+            load[1, d] += data.net_pickup[node, d] * (data.partner[node] >= 0)
+            continue
+        load[0, d] = load[1, d] = load[1, d] if is_reload(solution, node) else 0.0
+        stop = solution.nodes.next[node]
+        while stop < data.tasks:
+            load[0, d], stop = load[0, d] + data.delivery[stop, d], solution.nodes.next[stop]
+
+
 @inline
-def service_of(solution: Solution, node: int, vehicle: int) -> float:
-    return solution.data.fleet.reload_service[vehicle] if is_reload(solution, node) else solution.nodes.service[node]
+def _may_rest(solution: Solution, k: int) -> bool:
+    data = solution.data
+    for d in range(data.dimensions if data.has_break_loads else 0):
+        if solution.labels.load[0, d] > data.fleet.break_max_load[k, d] + LOAD_SLACK:
+            return False
+    return True
 
 
 @routine
@@ -41,33 +62,49 @@ def schedule(solution: Solution, route: int, least_waiting: bool) -> bool:
     first_break, breaks = fleet.first_break[vehicle], fleet.first_break[vehicle + 1] - fleet.first_break[vehicle]
     slack, by_departure = 4 * data.time_slack, least_waiting or data.durations_matter != 0
     labels.count = 0
-    _keep(solution, 0, NO_LABEL, node, 0, max(fleet.opens[vehicle], trip_release(solution, node)), 0.0, math.inf, True)
-    first, last = 0, 1
+    departure = max(fleet.opens[vehicle], trip_release(solution, node))
+    _keep(solution, 0, NO_LABEL, node, 0, 0, departure, 0.0, math.inf, True)
+    first, last, choices = 0, 1, 1
+    for k in range(first_break, first_break + breaks * by_departure):
+        choices = max(choices, fleet.first_break_window[k + 1] - fleet.first_break_window[k])
     while node != end:
         service, travel = service_of(solution, node, vehicle), nodes.drive[node] * solution.routes.pace[route]
+        if data.has_break_loads:
+            _load_after(solution, node)
         node = nodes.next[node]
         for label in range(first, last):
-            free, busy = labels.earliest[label] + service, labels.busy[label] + service
-            driven, last_departure = free + travel, labels.last_departure[label]
-            for taken in range(labels.breaks[label], breaks + 1):
-                if node != end or taken == breaks:
-                    _visit(
-                        solution,
-                        last,
-                        label,
-                        node,
-                        taken,
-                        max(free, driven),
-                        busy + travel,
-                        last_departure,
-                        by_departure,
-                    )
-                if taken < breaks:  # one more break on this leg; it may split the drive
-                    k = first_break + taken
-                    if free > fleet.breaks[k, 1] + slack:
+            # The first break on a leg may pass over open windows, for a later departure; any further one may not.
+            for skipped in range(choices):
+                free, busy = labels.earliest[label] + service, labels.busy[label] + service
+                driven, last_departure, windows = free + travel, labels.last_departure[label], 0
+                for taken in range(labels.breaks[label], breaks + 1):
+                    if (node != end or taken == breaks) and (skipped == 0 or taken > labels.breaks[label]):
+                        arrival, there = max(free, driven), busy + travel
+                        _visit(
+                            solution,
+                            vehicle,
+                            last,
+                            label,
+                            node,
+                            taken,
+                            windows,
+                            arrival,
+                            there,
+                            last_departure,
+                            by_departure,
+                        )
+                    k = first_break + taken  # one more break on this leg; it may split the drive
+                    if taken == breaks or free > fleet.breaks[k, 1] + slack or not _may_rest(solution, k):
                         break
-                    last_departure = min(last_departure, fleet.breaks[k, 1] - busy)
-                    free = max(free, fleet.breaks[k, 0]) + fleet.breaks[k, 2]
+                    window = fleet.first_break_window[k]
+                    while free > fleet.break_windows[window, 1] + slack:
+                        window += 1
+                    window += skipped * (taken == labels.breaks[label])
+                    if window >= fleet.first_break_window[k + 1]:
+                        break
+                    windows |= (window - fleet.first_break_window[k]) << WINDOW_BITS * taken
+                    last_departure = min(last_departure, fleet.break_windows[window, 1] - busy)
+                    free = max(free, fleet.break_windows[window, 0]) + fleet.breaks[k, 2]
                     busy, driven = busy + fleet.breaks[k, 2], driven + fleet.breaks[k, 2]
         first, last = last, labels.count
         solution.work += 4 * (last - first)
@@ -82,21 +119,19 @@ def schedule(solution: Solution, route: int, least_waiting: bool) -> bool:
 @inline
 def _visit(
     solution: Solution,
+    vehicle: int,
     level: int,
     parent: int,
     node: int,
     taken: int,
+    windows: int,
     arrival: float,
     busy: float,
     last_departure: float,
     by_departure: bool,
 ) -> None:
     """Extend a label to each window of a node that is still open on arrival."""
-    data, fleet, vehicle = (
-        solution.data,
-        solution.data.fleet,
-        solution.routes.vehicle[solution.nodes.route[solution.labels.node[0]]],
-    )
+    data, fleet = solution.data, solution.data.fleet
     slack, is_task, next_break = 4 * data.time_slack, node < data.tasks, fleet.first_break[vehicle] + taken
     must_end = fleet.breaks[next_break, 1] if next_break < fleet.first_break[vehicle + 1] else math.inf
     first, last = (data.first_window[node], data.last_window[node]) if is_task else (0, 0)
@@ -108,9 +143,8 @@ def _visit(
             else:
                 start = max(arrival, trip_release(solution, node)) if is_reload(solution, node) else arrival
             if start + service_of(solution, node, vehicle) <= must_end + slack:
-                _keep(
-                    solution, level, parent, node, taken, start, busy, min(last_departure, closes - busy), by_departure
-                )
+                latest = min(last_departure, closes - busy)
+                _keep(solution, level, parent, node, taken, windows, start, busy, latest, by_departure)
             if not by_departure:
                 return
 
@@ -122,6 +156,7 @@ def _keep(
     parent: int,
     node: int,
     taken: int,
+    windows: int,
     start: float,
     busy: float,
     last_departure: float,
@@ -156,7 +191,7 @@ def _keep(
             return
     labels.parent[place], labels.node[place], labels.breaks[place] = parent, node, taken
     labels.earliest[place], labels.busy[place], labels.last_departure[place] = start, busy, last_departure
-    labels.lateness[place], labels.first_kink[place] = lateness, kink
+    labels.lateness[place], labels.first_kink[place], labels.break_windows[place] = lateness, kink, windows
 
 
 @routine

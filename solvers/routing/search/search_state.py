@@ -33,7 +33,7 @@ class SearchState:
         self._streams = 0
         self.solution, self._scratch = self.new_solution(), self.new_solution()
         self.best = Sequences.joined([])
-        self.best_value = math.inf, math.inf  # the required jobs left out, and the objective
+        self.best_value = math.inf, math.inf  # the required work left out, and the objective
         self._report_due = 0.0
 
     def new_solution(self) -> Solution:

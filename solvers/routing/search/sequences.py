@@ -69,7 +69,7 @@ def load(solution: Solution, sequences: Sequences, own: Indices | None = None, f
     nodes.route[:], nodes.route[depots], nodes.committed[data.tasks :] = NO_ROUTE, slots.repeat(2), 0
     routes.order[:], routes.position[:] = np.roll(slots, -1), np.roll(slots, 1)
     routes.size[:], routes.cost[:], routes.infeasible[:], routes.counted_as[:] = 0, 0, 0, NO_VEHICLE
-    best.next[depots], best.missing, best.cost = NO_NODE, data.tasks + 1, math.inf
+    best.next[depots], best.missing, best.cost = NO_NODE, 2**62, math.inf
     best.is_stale[:], best.stale_count = 0, 0
     _list_unserved(solution)
     add_routes(solution, sequences, False)
@@ -77,8 +77,8 @@ def load(solution: Solution, sequences: Sequences, own: Indices | None = None, f
 
 def inflate_penalties(solution: Solution, factor: float) -> None:
     """Make the search count each optional job's penalty so many times."""
-    data = solution.data
-    solution.weight[: data.tasks] = np.where(np.isinf(data.penalty), data.required_penalty, factor * data.penalty)
+    data, required = solution.data, solution.data.required_penalty * solution.data.priority
+    solution.weight[: data.tasks] = np.where(np.isinf(data.penalty), required, factor * data.penalty)
 
 
 @hot_kernel
@@ -139,7 +139,7 @@ def _spare_vehicle(solution: Solution, task: int) -> int:
 @hot_kernel
 def insert_jobs(solution: Solution, jobs: Indices) -> None:
     """Insert each of these unserved jobs where it costs least, if it fits and is worth it."""
-    solution.blink_rate = 0.0
+    solution.blink_rate, solution.defers = 0.0, 0
     if solution.data.longest_route_cost:
         smooth_longest(solution)
     for job in jobs:

@@ -42,14 +42,19 @@ class Nodes:
     # Summaries of the route up to the node, and from it on.
     earliest: Floats  # end of its service
     latest: Floats  # start of its service that keeps the rest on time
+    earliest_by: Floats  # (nodes, breaks + 1): by the breaks taken before it; see `break_times`
+    latest_by: Floats
     busy_before: Floats  # travel and service, its own included
     busy_after: Floats  # likewise
     last_departure: Floats  # from the route's start, that keeps it and all before it on time
     first_finish: Floats  # of the route, as its own and the later windows allow
     trip: Int32s  # the start or the reload with which its trip begins
+    busy_in_trip: Floats  # like `busy_before`, since its trip began
     load: Floats  # (nodes, dimensions), on leaving it
     peak_before: Floats  # the highest load of its trip so far
     peak_after: Floats  # and from it on
+    to_deliver: Floats  # of `load`, if there are reloads: what later stops of its trip get
+    collected: Floats  # and what its trip's stops have given
 
 
 @struct
@@ -66,6 +71,9 @@ class Routes:
     pace: Floats
     duration: Floats
     lateness: Floats  # as a cost
+    mileage: Floats  # see `totals`
+    driving: Floats
+    service: Floats
     cost: Floats
     infeasible: Int32s
     seen: Int64s
@@ -96,6 +104,8 @@ class Journal:
     size: Int32s
     distance: Floats
     load: Floats
+    duration: Floats  # negative if the route had no schedule
+    lateness: Floats
 
 
 @struct
@@ -115,6 +125,8 @@ class Labels:
     last_departure: Floats
     lateness: Floats  # as a cost, at the earliest departure
     first_kink: Floats  # the departure from which that cost grows
+    break_windows: Int64s  # those of the breaks on the leg before it, in WINDOW_BITS each
+    load: Floats  # (2, dimensions): on the leg at hand, and the shipments' part of that
 
 
 @struct
@@ -149,11 +161,12 @@ class Solution:
     available: Int32s  # vehicles of each type that are not in use
     cost: float  # of the routes
     penalties: float  # of the optional jobs that are unserved
-    missing: int  # required jobs that are unserved
+    missing: int  # the priorities of the required jobs that are unserved
     infeasible: int  # routes
     longest: float  # the longest duration, smoothed
     smoothing: float  # the difference in duration that `longest` blurs
     blink_rate: float  # the chance that an insertion passes over a position
+    far_rate: float  # the chance that a job with no position near it is tried everywhere
     scan: int
     work: int
     next_reload: int
@@ -177,10 +190,19 @@ class Solution:
     # The best insertion found for a job.
     found_cost: float
     found_after: int
-    found_second: int  # the node before a shipment's delivery
+    found_second: int  # a shipment's delivery, a reload, or NO_NODE
+    found_second_after: int
     found_vehicle: int
-    found_reload: int  # a site
-    found_reload_first: int
+    found_detour: float  # this and the next two: only after a trial
+    found_duration: float
+    found_lateness: float
+    defers: int  # whether this round schedules its routes only at its end
+    schedules: int  # whether a trial goes as far as `schedule`
+    times: Floats  # by the number of breaks taken
+    # The running totals of `totals`.
+    mileage: float
+    driving: float
+    service: float
 
 
 def _zeros(cls: Any, length: int, **given: Any) -> Any:
@@ -201,7 +223,13 @@ def empty_solution(data: Data, neighbours: Neighbours, order_keys: Floats, rando
     def by_dimension(rows: int, *names: str) -> dict[str, Floats]:
         return {name: np.zeros((rows, data.dimensions)) for name in names}
 
-    nodes = _zeros(Nodes, count, **by_dimension(count, "load", "peak_before", "peak_after"))
+    break_states = 1 + int(np.diff(fleet.first_break).max())
+    nodes = _zeros(
+        Nodes,
+        count,
+        **by_dimension(count, "load", "peak_before", "peak_after", "to_deliver", "collected"),
+        **{name: np.zeros((count, break_states)) for name in ("earliest_by", "latest_by")},
+    )
     nodes.closes[:] = math.inf
     for name in ("site", "service", "opens", "closes"):
         getattr(nodes, name)[:tasks] = getattr(data, name)
@@ -209,7 +237,7 @@ def empty_solution(data: Data, neighbours: Neighbours, order_keys: Floats, rando
         nodes.drive = nodes.leg
     routes = _zeros(Routes, slots, **by_dimension(slots, "load"))
     routes.room[NO_ROUTE] = -math.inf
-    states = LABELS_PER_STATE * (1 + int(np.diff(fleet.first_break).max())) if data.needs_schedule else 1
+    states = LABELS_PER_STATE * break_states if data.needs_schedule or data.several_windows or break_states > 1 else 1
     return _zeros(
         Solution,
         count + 1,
@@ -218,11 +246,13 @@ def empty_solution(data: Data, neighbours: Neighbours, order_keys: Floats, rando
         nodes=nodes,
         routes=routes,
         journal=_zeros(Journal, count, **by_dimension(slots, "load")),
-        labels=_zeros(Labels, states * (first_depot + 3)),
+        labels=_zeros(Labels, states * (first_depot + 3), **by_dimension(2, "load")),
+        times=np.zeros(break_states),
         best=_zeros(Best, count),
         random=random,
         first_depot=first_depot,
         slots=slots,
+        far_rate=1.0,
         available=fleet.count.copy(),
         order_keys=order_keys,
         orders=len(order_keys),
@@ -245,6 +275,18 @@ def is_reload(solution: Solution, node: int) -> bool:
 
 
 @inline
+def service_of(solution: Solution, node: int, vehicle: int) -> float:
+    """The time at a node that is joined into a route, with any setup."""
+    data, nodes = solution.data, solution.nodes
+    if node >= data.tasks:
+        return data.fleet.reload_service[vehicle] if node < solution.first_depot else 0.0
+    if not data.stays_vary:
+        return data.service[node]
+    row, moved = data.fleet.times_row[vehicle], nodes.site[nodes.previous[node]] != nodes.site[node]
+    return data.services[row, node] + moved * data.setups[row, node]
+
+
+@inline
 def is_movable(solution: Solution, node: int) -> bool:
     return node < solution.first_depot and not solution.nodes.committed[node]
 
@@ -258,7 +300,8 @@ def touch(solution: Solution, route: int) -> None:
         k = journal.routes
         journal.routes += 1
         journal.route[k], journal.vehicle[k], journal.size[k] = route, routes.vehicle[route], routes.size[route]
-        journal.distance[k] = routes.distance[route]
+        journal.distance[k], journal.lateness[k] = routes.distance[route], routes.lateness[route]
+        journal.duration[k] = -1.0 if routes.infeasible[route] else routes.duration[route]
         for d in range(solution.data.dimensions):
             journal.load[k, d] = routes.load[route, d]
 
@@ -287,12 +330,12 @@ def _remember_around(solution: Solution, after: int, node: int, before: int) -> 
 
 
 @inline
-def join(solution: Solution, a: int, b: int) -> None:
-    """Make b follow a, with no entry in the journal and no change to their route's totals."""
-    nodes, network = solution.nodes, solution.data.network
-    length = distance(network, nodes.site[a], nodes.site[b])
+def join(solution: Solution, route: int, a: int, b: int) -> None:
+    """Make b follow a, with no entry in the journal and no change to the route's totals."""
+    nodes, network, vehicle = solution.nodes, solution.data.network, solution.routes.vehicle[route]
+    length = distance(network, vehicle, nodes.site[a], nodes.site[b])
     nodes.next[a], nodes.previous[b], nodes.leg[a] = b, a, length
-    nodes.drive[a] = drive(network, nodes.site[a], nodes.site[b], length)
+    nodes.drive[a] = drive(network, vehicle, nodes.site[a], nodes.site[b], length)
 
 
 @inline
@@ -309,8 +352,8 @@ def link(solution: Solution, node: int, after: int) -> None:
     nodes = solution.nodes
     route, before, old = nodes.route[after], nodes.next[after], nodes.leg[after]
     _remember_around(solution, after, node, before)
-    join(solution, after, node)
-    join(solution, node, before)
+    join(solution, route, after, node)
+    join(solution, route, node, before)
     nodes.route[node] = route
     solution.routes.distance[route] += nodes.leg[after] + nodes.leg[node] - old
     _count(solution, route, node, 1)
@@ -322,7 +365,7 @@ def unlink(solution: Solution, node: int) -> None:
     route, after, before = nodes.route[node], nodes.previous[node], nodes.next[node]
     old = nodes.leg[after] + nodes.leg[node]
     _remember_around(solution, after, node, before)
-    join(solution, after, before)
+    join(solution, route, after, before)
     nodes.route[node] = NO_ROUTE
     solution.routes.distance[route] += nodes.leg[after] - old
     _count(solution, route, node, -1)
@@ -347,11 +390,13 @@ def change_vehicle(solution: Solution, route: int, vehicle: int) -> None:
     nodes = solution.nodes
     touch(solution, route)
     equip(solution, route, vehicle)
-    for node in (start_of(solution, route), nodes.previous[end_of(solution, route)]):
+    node, last = start_of(solution, route), nodes.previous[end_of(solution, route)]
+    while node != end_of(solution, route):
         old = nodes.leg[node]
         _remember(solution, node)
-        join(solution, node, nodes.next[node])
+        join(solution, route, node, nodes.next[node])
         solution.routes.distance[route] += nodes.leg[node] - old
+        node = nodes.next[node] if solution.data.network.varied or node == last else last
 
 
 @routine
@@ -363,7 +408,7 @@ def empty_route(solution: Solution, vehicle: int) -> int:
     route = routes.order[solution.active]
     start, end = start_of(solution, route), end_of(solution, route)
     equip(solution, route, vehicle)
-    join(solution, start, end)
+    join(solution, route, start, end)
     routes.distance[route] = solution.nodes.leg[start]
     for d in range(solution.data.dimensions):
         routes.load[route, d] = 0.0
@@ -378,12 +423,13 @@ def activate(solution: Solution, route: int) -> None:
 
 @routine
 def spare_reload(solution: Solution, site: int) -> int:
-    """A node for a reload at a site. It is none that the journal may have to put back."""
+    """A node for a reload at a site. It is none that the journal may have to put back, nor the one that was found."""
     tasks, count = solution.data.tasks, solution.first_depot - solution.data.tasks
     for _ in range(count):
         solution.next_reload = (solution.next_reload + 1) % count
         node = tasks + solution.next_reload
-        if solution.nodes.route[node] == NO_ROUTE and solution.journal.node_round[node] != solution.journal.round:
-            solution.nodes.site[node] = site
+        is_free = solution.nodes.route[node] == NO_ROUTE and node != solution.found_second
+        if is_free and solution.journal.node_round[node] != solution.journal.round:
+            solution.nodes.site[node], solution.nodes.opens[node] = site, 0.0
             return node
     return NO_NODE

@@ -1,7 +1,7 @@
 """A route's cost, its feasibility, and the summaries at its nodes from which an insertion is priced in constant time.
 
 The summaries of time follow Savelsbergh, "The Vehicle Routing Problem with Time Windows: Minimizing Route Duration".
-They know one window a task and no break, so where the instance has more they are bounds and `schedule` decides.
+They know one window a task and no break, so where the instance has more they are bounds, and a `trial` decides.
 """
 
 from __future__ import annotations
@@ -9,8 +9,10 @@ from __future__ import annotations
 import math
 
 from solvers.kernels.jit import inline, routine
-from solvers.routing.search.schedule import schedule, service_of, trip_release
-from solvers.routing.search.solution import NO_VEHICLE, Solution, end_of, is_reload, start_of
+from solvers.routing.search.break_times import tabulate_times, update_earliest, update_latest
+from solvers.routing.search.schedule import schedule, trip_release
+from solvers.routing.search.solution import NO_NODE, NO_VEHICLE, Solution, end_of, is_reload, service_of, start_of
+from solvers.routing.search.totals import summarise_totals
 
 FAR_ABOVE = 30.0  # in units of smoothing: a duration this far above the others is the longest by itself
 
@@ -18,36 +20,53 @@ FAR_ABOVE = 30.0  # in units of smoothing: a duration this far above the others 
 @routine
 def refresh(solution: Solution, route: int) -> None:
     """Bring everything that follows from a route's links up to date."""
-    data, routes = solution.data, solution.routes
-    feasible, routes.duration[route], routes.lateness[route] = True, 0.0, 0.0
-    if data.varying_loads:
-        feasible = summarise_loads(solution, route)
-    if data.timed:
-        feasible = _summarise_times(solution, route) and feasible
-        if data.durations_matter:
-            feasible = _summarise_durations(solution, route) and feasible
-        if data.needs_schedule and routes.size[route] and feasible:
-            feasible = schedule(solution, route, False)
-            routes.duration[route], routes.lateness[route] = solution.labels.duration, solution.labels.cost_of_lateness
+    routes, feasible = solution.routes, _summarise(solution, route)
+    if solution.data.needs_schedule and routes.size[route] and feasible:
+        feasible = schedule(solution, route, False)
+        routes.duration[route], routes.lateness[route] = solution.labels.duration, solution.labels.cost_of_lateness
+    _account(solution, route, feasible)
+
+
+@routine
+def refresh_scheduled(solution: Solution, route: int, duration: float, lateness: float) -> None:
+    """Like `refresh`, for a route whose schedule is known."""
+    routes, feasible = solution.routes, _summarise(solution, route)
+    if solution.data.needs_schedule and routes.size[route]:
+        routes.duration[route], routes.lateness[route] = duration, lateness
     _account(solution, route, feasible)
 
 
 @inline
-def refresh_after_insertion(solution: Solution, node: int) -> None:
-    """Like `refresh`, after a feasible insertion. Plain windows need only the times that change."""
-    data, route = solution.data, solution.nodes.route[node]
-    if (
-        data.varying_loads
-        | data.durations_matter
-        | data.needs_schedule
-        | data.has_releases
-        | solution.routes.infeasible[route]
-    ):
-        refresh(solution, route)
-        return
+def _summarise(solution: Solution, route: int) -> bool:
+    data, routes = solution.data, solution.routes
+    feasible, routes.duration[route], routes.lateness[route] = True, 0.0, 0.0
+    if data.varying_loads:
+        feasible = summarise_loads(solution, route)
+    if data.has_totals:
+        feasible = summarise_totals(solution, route) and feasible
     if data.timed:
-        _propagate(solution, node, solution.routes.pace[route])
-    _account(solution, route, True)
+        feasible = _summarise_times(solution, route) and feasible
+        if data.durations_matter:
+            feasible = _summarise_durations(solution, route) and feasible
+    return feasible
+
+
+@inline
+def refresh_after_insertion(solution: Solution, job: int) -> None:
+    """Like `refresh`, after the insertion that was found. Where it can, it finds only the times that change."""
+    data, nodes, route = solution.data, solution.nodes, solution.nodes.route[job]
+    if data.refreshes_in_full | solution.routes.infeasible[route]:
+        refresh_scheduled(solution, route, solution.found_duration, solution.found_lateness)
+        return
+    last = job if solution.found_second == NO_NODE else solution.found_second
+    if data.has_break_times:
+        update_earliest(solution, route, nodes.previous[job], last)
+        update_latest(solution, route, nodes.next[last], job)
+    elif data.timed:
+        _propagate(solution, job, solution.routes.pace[route])
+        if last != job:
+            _propagate(solution, last, solution.routes.pace[route])
+    _account(solution, route, not data.varying_loads or summarise_loads(solution, route))
 
 
 @routine
@@ -83,6 +102,8 @@ def _account(solution: Solution, route: int, feasible: bool) -> None:
     feasible = feasible and length < data.network.forbidden / 2
     cost = fleet.fixed_cost[vehicle] + routes.rate[route] * length
     cost += fleet.duration_cost[vehicle] * routes.duration[route] + routes.lateness[route]
+    if data.has_totals:
+        cost += fleet.service_cost[vehicle] * routes.service[route]
     if size == 0:
         vehicle, feasible, cost, routes.duration[route] = NO_VEHICLE, True, 0.0, 0.0
         routes.room[route] = -math.inf
@@ -121,6 +142,8 @@ def summarise_loads(solution: Solution, route: int) -> bool:
                 load += solution.routes.load[route, d]
             peak, node = load, nodes.next[first]
             nodes.load[first, d], nodes.peak_before[first, d] = load, load
+            if data.has_reloads:
+                _split_loads(solution, first, d, load - riding)
             while node < data.tasks:
                 load += data.net_pickup[node, d]
                 peak = max(peak, load)
@@ -139,18 +162,35 @@ def summarise_loads(solution: Solution, route: int) -> bool:
     return fits
 
 
+@inline
+def _split_loads(solution: Solution, node: int, d: int, to_deliver: float) -> None:
+    """Go along the trip that begins at a node, with what its stops get."""
+    data, nodes, collected = solution.data, solution.nodes, 0.0
+    while True:
+        nodes.to_deliver[node, d], nodes.collected[node, d], node = to_deliver, collected, nodes.next[node]
+        if node >= data.tasks:
+            return
+        to_deliver -= data.delivery[node, d]
+        if data.partner[node] < 0:
+            collected += data.delivery[node, d] + data.net_pickup[node, d]
+
+
 @routine
 def _summarise_times(solution: Solution, route: int) -> bool:
     data, nodes, pace = solution.data, solution.nodes, solution.routes.pace[route]
     start, end, vehicle = start_of(solution, route), end_of(solution, route), solution.routes.vehicle[route]
-    if data.has_releases | data.has_reloads:
-        node = trip = start
+    if data.has_releases | data.has_reloads | data.stays_vary:
+        node, trip, busy = start, start, 0.0
         while node != end:
+            nodes.service[node] = service_of(solution, node, vehicle)
             if node >= data.tasks:
-                trip, nodes.service[node] = node, service_of(solution, node, vehicle)
+                trip, busy = node, 0.0
                 shift = 0.0 if is_reload(solution, node) else data.fleet.opens[vehicle]
                 nodes.opens[node] = max(shift, trip_release(solution, node))
-            nodes.trip[node], node = trip, nodes.next[node]
+            nodes.trip[node], nodes.busy_in_trip[node] = trip, busy + nodes.service[node]
+            node, busy = nodes.next[node], nodes.busy_in_trip[node] + pace * nodes.drive[node]
+    if data.has_break_times:
+        return tabulate_times(solution, route)
     # Both passes go in one loop, where the processor overlaps them.
     ahead, behind, earliest, latest, overrun = start, end, nodes.opens[start], nodes.closes[end], 0.0
     nodes.earliest[start], nodes.latest[end] = earliest, latest

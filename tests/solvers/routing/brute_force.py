@@ -13,15 +13,25 @@ import numpy as np
 from tests.solvers.routing.instances import HORIZON
 
 
-def leg(body, a, b):
+def leg(body, vehicle, a, b):
+    """Its length, travel time and cost."""
     if a is None or b is None or a == b:
-        return 0, 0
+        return 0, 0, 0
+    body = body | body.get("profiles", {}).get(vehicle.get("profile"), {})
     if "matrix" in body:
         length = math.inf if body["matrix"][a][b] is None else body["matrix"][a][b]
     else:
         x, y = (abs(p - q) for p, q in zip(body["coordinates"][a], body["coordinates"][b], strict=True))
         length = x + y if body["metric"] == "manhattan" else round(math.hypot(x, y))
-    return length, body["durations"][a][b] if "durations" in body else length
+    time = body["durations"][a][b] if "durations" in body else length
+    return length, time / vehicle.get("speed_factor", 1), body["costs"][a][b] if "costs" in body else 0
+
+
+def time_at(stay, vehicle, came_from):
+    setup, service = (
+        stay.get(f"{key}_by_type", {}).get(vehicle.get("type"), stay.get(key, 0)) for key in ("setup", "service")
+    )
+    return service + setup * (came_from != stay["place"])
 
 
 def job_of(body, visit):
@@ -40,7 +50,8 @@ def trip_from(body, visits):
     return [job_of(body, visit) for visit in trip if visit[0] == "stop"]
 
 
-def fits(body, vehicle, visits):
+def loads_of(body, visits):
+    """On each leg."""
     riding = 0
     carried = sum(np.array(stop["delivery"]) for stop in trip_from(body, visits))
     loads = [carried]
@@ -52,16 +63,24 @@ def fits(body, vehicle, visits):
         else:
             riding = riding + np.array(job_of(body, visit)["amount"]) * (1 if visit[0] == "pickup" else -1)
         loads.append(carried + riding)
-    return all(np.all(load <= np.array(vehicle.get("capacity", math.inf))) for load in loads)
+    return loads
+
+
+def fits(body, vehicle, visits):
+    return all(np.all(load <= np.array(vehicle.get("capacity", math.inf))) for load in loads_of(body, visits))
 
 
 def timings(body, vehicle, visits):
     """Rows of cost, duration and departure, for every way in which the visits keep the limits on time and distance."""
     stays = [stay_of(body, vehicle, visit) for visit in visits]
     places = [vehicle["start"], *(stay["place"] for stay in stays), vehicle.get("end", vehicle["start"])]
-    lengths, drives = zip(*(leg(body, a, b) for a, b in itertools.pairwise(places)), strict=True)
-    if sum(lengths) > vehicle.get("max_distance", 1e9):
+    lengths, drives, costs = zip(*(leg(body, vehicle, a, b) for a, b in itertools.pairwise(places)), strict=True)
+    if sum(lengths) > vehicle.get("max_distance", 1e9) or sum(drives) > vehicle.get("max_driving", 1e9):
         return np.zeros((0, 3))
+    stays = [stay | {"service": time_at(stay, vehicle, place)} for stay, place in zip(stays, places, strict=False)]
+    loads, on_site = loads_of(body, visits), sum(each["service"] for each in (*stays, *vehicle.get("breaks", [])))
+    untimed = vehicle.get("fixed_cost", 0) + vehicle.get("distance_cost", 1) * sum(lengths) + sum(costs)
+    untimed += vehicle.get("driving_cost", 0) * sum(drives) + vehicle.get("service_cost", 0) * on_site
     releases = [
         max([0, *(stop.get("release", 0) for stop in trip_from(body, visits[k:]))]) for k in range(len(visits) + 1)
     ]
@@ -69,13 +88,18 @@ def timings(body, vehicle, visits):
     departure, breaks, rows = np.arange(max(opens, releases[0]), HORIZON + 1.0), vehicle.get("breaks", []), []
     for order in itertools.permutations(breaks):
         for legs in itertools.combinations_with_replacement(range(len(drives)), len(breaks)):
+            if any(np.any(loads[k] > np.array(rest.get("max_load", 1e9))) for rest, k in zip(order, legs, strict=True)):
+                continue
             now, late = departure, 0
             for k, (drive, stay) in enumerate(
                 zip(drives, [*stays, {"windows": [[0, closes]], "service": 0}], strict=True)
             ):
-                driven = now + drive / vehicle.get("speed_factor", 1)
+                driven = now + drive
                 for rest in (rest for rest, at in zip(order, legs, strict=True) if at == k):
-                    now, driven = start_in([rest["window"]], now) + rest["service"], driven + rest["service"]
+                    now, driven = (
+                        start_in(rest.get("windows") or [rest["window"]], now) + rest["service"],
+                        driven + rest["service"],
+                    )
                 now = np.maximum(now, driven)
                 if k < len(visits) and visits[k][0] == "reload":
                     now = np.maximum(now, releases[k + 1])
@@ -89,7 +113,7 @@ def timings(body, vehicle, visits):
                 if now[0] == math.inf:
                     break
             duration = np.minimum(now - departure, 2e9)
-            cost = vehicle.get("fixed_cost", 0) + vehicle.get("distance_cost", 1) * sum(lengths) + late
+            cost = untimed + late
             found = np.column_stack([cost + vehicle.get("duration_cost", 0) * duration, duration, departure])
             rows.append(found[duration <= vehicle.get("max_duration", 1e9)])
     return np.concatenate(rows)
@@ -125,8 +149,12 @@ def orders(body, entry, jobs):
                     yield visits
 
 
+def shortfall(jobs):
+    return sum(job.get("priority", 1) for job in jobs if "penalty" not in job)
+
+
 def optimum(body):
-    """The number of required jobs left out, and the objective; None if the request is infeasible."""
+    """The priorities of the required jobs left out, and the objective; None if the request is infeasible."""
     jobs = [(kind, k) for kind in ("stop", "shipment") for k in range(len(body.get(f"{kind}s", [])))]
     limits = np.arange(1_000) if body.get("longest_route_cost") else np.array([10**6])  # on the longest duration
 
@@ -153,8 +181,9 @@ def optimum(body):
 
     answers = []
     for served in subsets(jobs):
-        penalties = [job_of(body, job).get("penalty") for job in jobs if job not in served]
+        left_out = [job_of(body, job) for job in jobs if job not in served]
+        penalties = [job.get("penalty") for job in left_out]
         if None not in penalties or body.get("allow_unserved"):
             least = (cost(0, served) + body.get("longest_route_cost", 0) * limits).min()
-            answers += [(penalties.count(None), least + sum(filter(None, penalties)))] * int(least < math.inf)
+            answers += [(shortfall(left_out), least + sum(filter(None, penalties)))] * int(least < math.inf)
     return min(answers, default=None)

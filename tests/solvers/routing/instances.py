@@ -9,6 +9,11 @@ PROVEN = (
     "shipments", "allow_unserved", "shared_places",
 )  # fmt: skip
 FEATURES = (*PROVEN, "soft_windows", "breaks", "reload", "longest_route_cost")
+# These are laid over a request, from a random stream of their own.
+FURTHER = (
+    "setup", "types", "priority", "profiles", "arc_costs", "driving_cost", "service_cost", "max_driving",
+    "break_windows", "break_load",
+)  # fmt: skip
 HORIZON = 150  # no window opens later
 
 
@@ -91,7 +96,41 @@ def random_body(seed, features=None, tasks=4):
         body["metric"] = "euc_2d" if "rounded" in has else "manhattan"
     body |= {"durations": matrix(0)} if "durations" in has else {}
     body |= {"longest_route_cost": rng.choice([0.5, 3])} if "longest_route_cost" in has else {}
-    return body | ({"allow_unserved": True} if "allow_unserved" in has else {})
+    _add_further(body, has, random.Random(f"further {seed}"), places)
+    return body | ({"allow_unserved": True} if has & {"allow_unserved", "priority"} else {})
+
+
+def _add_further(body, has, rng, places):
+    def add(holder, feature, field, value):
+        if feature in has and rng.random() < 0.7:
+            holder[field] = value
+
+    def matrix():
+        return [[rng.randint(1, 30) for _ in range(places)] for _ in range(places)]
+
+    shipments = body.get("shipments", [])
+    for visit in (*body["stops"], *(each[end] for each in shipments for end in ("pickup", "delivery"))):
+        add(visit, "setup", "setup", rng.randint(1, 12))
+        add(visit, "types", "service_by_type", {rng.choice("ab"): rng.randint(0, 15)})
+        add(visit, "types", "setup_by_type", {rng.choice("ab"): rng.randint(0, 9)})
+    for job in (*body["stops"], *shipments):
+        add(job, "priority", "priority", rng.randint(1, 4))
+    if "matrix" in body and has & {"profiles", "arc_costs"}:
+        body["profiles"] = {"a": {}, "b": {}}
+        for profile in body["profiles"].values():
+            for feature, field in (("profiles", "matrix"), ("profiles", "durations"), ("arc_costs", "costs")):
+                add(profile, feature, field, matrix())
+    for vehicle in body["vehicles"]:
+        vehicle |= {"profile": rng.choice(["a", "b", None])} if "profiles" in body else {}
+        add(vehicle, "types", "type", rng.choice("ab"))
+        add(vehicle, "driving_cost", "driving_cost", rng.choice([0.5, 2]))
+        add(vehicle, "service_cost", "service_cost", rng.choice([0.5, 2]))
+        add(vehicle, "max_driving", "max_driving", rng.randint(30, 90))
+        for rest in vehicle.get("breaks", []):
+            add(rest, "break_load", "max_load", [rng.randint(0, 6)] * (1 + ("dimensions" in has)))
+        for rest in vehicle.get("breaks", [])[:1] if "break_windows" in has else []:
+            opens, closes = rest.pop("window")
+            rest["windows"] = [[opens // 4, opens // 2], [opens, closes]]
 
 
 def deliveries(stops, seed=0, **vehicle):

@@ -6,12 +6,12 @@ import pytest
 
 from solvers import RoutingProblem, Status, solve
 from tests.solvers.routing import brute_force
-from tests.solvers.routing.instances import PROVEN, random_body, random_mix
+from tests.solvers.routing.instances import FEATURES, FURTHER, PROVEN, random_body, random_mix
 
 
 @functools.cache
 def mixed_case(seed):
-    features = random_mix(seed)
+    features = random_mix(seed, FEATURES + FURTHER * (seed % 2))
     if "reload" in features:  # the search does not reload just to take a shortcut, so leave it none
         features -= {"matrix", "forbidden", "durations", "rounded"}
     body = random_body(seed, features, tasks=3 if "reload" in features else 4)
@@ -25,7 +25,7 @@ def require_optimum(body, best, result):
         return
     assert result.solution is not None, (body, best, result.explanation)
     left_out = [body[each["kind"] + "s"][each["index"]] for each in result.solution["unserved"]]
-    assert (sum("penalty" not in job for job in left_out), result.objective) == pytest.approx(best), body
+    assert (brute_force.shortfall(left_out), result.objective) == pytest.approx(best), body
     for route in [] if "longest_route_cost" in body else result.solution["routes"]:
         visits = [
             (each["kind"], each.get("index", each.get("place"))) for each in route["visits"] if each["kind"] != "break"
@@ -38,7 +38,7 @@ def require_optimum(body, best, result):
 def test_small_instances_are_proven(seeds):
     statuses = set()
     for seed in seeds:
-        body = random_body(seed, random_mix(seed, PROVEN), tasks=5 if seed % 4 == 0 else 4)
+        body = random_body(seed, random_mix(seed, PROVEN + FURTHER * (seed % 2)), tasks=5 if seed % 4 == 0 else 4)
         best, result = brute_force.optimum(body), solve(RoutingProblem.create(**body))
         assert result.status is (Status.INFEASIBLE if best is None else Status.OPTIMAL), body
         require_optimum(body, best, result)
@@ -47,7 +47,7 @@ def test_small_instances_are_proven(seeds):
 
 
 @pytest.mark.parametrize("method", ["auto", "ruin-and-recreate"])
-@pytest.mark.parametrize("seeds", [range(k, k + 50) for k in (0, 50)], ids=str)
+@pytest.mark.parametrize("seeds", [range(50), range(50, 100), [332]], ids=str)
 def test_every_mix_of_features_reaches_its_optimum(method, seeds):
     for seed in seeds:
         body, best = mixed_case(seed)

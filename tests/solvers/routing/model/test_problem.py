@@ -7,8 +7,9 @@ import numpy as np
 import orjson
 import pytest
 
-from service.jobs.records import dumps, pack_instance, unpack_instance
+from service.jobs.records import dumps
 from solvers import InvalidInput, Limits, RoutingProblem, TooLarge, create_problem
+from tests.service.instances import stored_and_read
 from tests.solvers.routing.instances import random_body
 
 BODY = {
@@ -118,9 +119,7 @@ def test_an_instance_survives_json_and_storage():
     for body in (BODY, BODY | {"stops": [], "shipments": None}, *map(random_body, range(60))):
         problem = create_problem(body)
         assert_same(problem, create_problem(orjson.loads(dumps(problem.to_json()))))
-        assert_same(
-            problem, unpack_instance({key.encode(): bytes(value) for key, value in pack_instance(problem).items()})
-        )
+        assert_same(problem, stored_and_read(problem))
 
 
 def test_clock_times_and_untidy_windows():
@@ -145,7 +144,7 @@ def test_latitudes_need_a_speed_only_if_times_matter():
 
 def test_dimacs_distances_are_cut_off_after_one_decimal():
     problem = RoutingProblem.create(coordinates=[[0, 0], [2, 3], [1, 4]], metric="dimacs", vehicles=[{}])
-    assert problem.legs(np.array([0, 0, 1]), np.array([1, 2, 2]))[0].tolist() == [3.6, 4.1, 1.4]
+    assert problem.legs(np.array([0, 0, 1]), np.array([1, 2, 2]), 0)[0].tolist() == [3.6, 4.1, 1.4]
 
 
 @pytest.mark.parametrize("limit", [{"stops": 3}, {"vehicles": 1}, {"cities": 2}, {"name_length": 4}], ids=str)

@@ -1,0 +1,1 @@
+"""VROOM's JSON: a request as a routing instance, and a plan as its reply."""
