@@ -1,5 +1,6 @@
 import subprocess
 from itertools import pairwise
+from urllib.parse import urlsplit
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +11,7 @@ from solvers import InvalidInput, TspProblem, solve
 from tests.service.osrm import ISLAND, Osrm, crossing, needs_osrm
 from tests.service.running import ROOT, TOURFLOW, Api, Service, environment
 from tests.service.web.browsing import CHROMIUM, chromium, painted
+from tests.solvers.routing.vroom.requests import judged, with_steps
 
 pytestmark = needs_osrm
 
@@ -54,8 +56,9 @@ def test_a_job_is_measured_and_drawn_along_the_streets_and_fetches_once(osrm, to
     assert (job["result"]["objective"], job["result"]["warnings"]) == (ROUND_TRIP, [])
     line = town.get(f"/v1/jobs/{job['id']}/solution?format=geojson").json()["features"][0]["geometry"]["coordinates"]
     assert follows_the_grid(line)
-    tables = osrm.output().count("/table/")
-    assert tables and town.solve(kind, {"instance_from": job["id"]})["result"]["objective"] == ROUND_TRIP
+    tables, again = osrm.output().count("/table/"), town.solve(kind, {"instance_from": job["id"]})["result"]
+    assert tables and again["objective"] == ROUND_TRIP
+    assert job["result"]["timing"]["roads"] > 0 and "roads" not in again["timing"]
     assert osrm.output().count("/table/") == tables
     instance = town.get(f"/v1/jobs/{job['id']}/instance").json()
     checked = town.post(f"/v1/{kind}/check", json=instance | {"solution": job["result"]["solution"]}).json()
@@ -91,6 +94,20 @@ def test_the_command_line_takes_a_table(osrm, tmp_path):
     track = ElementTree.parse(gpx).findall(".//{*}trkpt")
     assert follows_the_grid([[float(each.get("lon")), float(each.get("lat"))] for each in track])
     assert len(ElementTree.parse(plot).find(".//{*}path").get("d").split()) == len(track)
+
+
+def test_a_request_to_vroom_gets_the_distances_and_the_line_that_vroom_gets(osrm, town):
+    depot, mill, quay = (crossing(*each)[::-1] for each in ((1, 0), (3, 3), (0, 2)))
+    jobs = [{"id": 1, "location": mill, "service": 60}, {"id": 2, "location": quay}]
+    request = {"vehicles": [{"id": 1, "start": depot, "end": depot, "costs": {"per_km": 90}}], "jobs": jobs}
+    ours = town.post("/vroom", json=request | {"options": {"g": True}}).json()
+    [route], [theirs] = ours["routes"], judged(with_steps(request, ours), "-g", port=urlsplit(osrm.url).port)["routes"]
+    assert route == theirs
+    native = town.solve("routing", request)["result"]
+    assert native["objective"] == pytest.approx(route["cost"], rel=0.01)
+    for location, words in ((quay[::-1], "/jobs/1/location lies"), (ISLAND[::-1], "No road leads")):
+        response = town.post("/vroom", json=request | {"jobs": [jobs[0], {"id": 2, "location": location}]})
+        assert (response.status_code, response.json()["code"], words in response.json()["error"]) == (500, 3, True)
 
 
 def test_a_far_or_unreachable_place_is_named(town):
