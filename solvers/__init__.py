@@ -35,6 +35,7 @@ from solvers.integer.model.problem import IntegerProblem
 from solvers.kernels.cache import cache_root, remove_unused_kernels
 from solvers.reading.upload import Upload
 from solvers.routing.model.problem import RoutingProblem
+from solvers.routing.vroom.exchange import VroomExchange
 from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import TransportationProblem
 from solvers.tsp.model.problem import TspProblem
@@ -77,6 +78,7 @@ __all__ = [
     "Unreadable",
     "Upload",
     "Verdict",
+    "VroomExchange",
     "along_lines",
     "apply_changes",
     "cache_root",

@@ -16,6 +16,7 @@ from service.api import (
     preview_routes,
     status_routes,
     submit_routes,
+    vroom_routes,
 )
 from service.api.context import Context
 from service.runtime.logs import log
@@ -26,7 +27,7 @@ def create_app(settings: Settings) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.extensions["tourflow"] = Context.of(settings)
     api = description.create_api(app)
-    for routes in (submit_routes, preview_routes, job_routes, batch_routes, status_routes):
+    for routes in (submit_routes, preview_routes, job_routes, batch_routes, vroom_routes, status_routes):
         api.register_blueprint(routes.blueprint)
     app.register_blueprint(web.blueprint)
     errors.register(app)
