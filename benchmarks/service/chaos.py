@@ -116,7 +116,7 @@ def on_own_redis(folder: Path) -> None:
 
 def on_sentinel(folder: Path) -> None:
     def failover() -> None:
-        redis.kill_primary()
+        redis.fail_over()
         redis.add_replica()
 
     with ReplicatedRedis(folder) as redis, Service(folder, api_processes=2, redis_url=redis.url) as service:

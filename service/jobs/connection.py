@@ -6,15 +6,14 @@ import logging
 import time
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 
-from redis import ConnectionPool, Redis, RedisError, Sentinel
+from redis import ConnectionPool, Redis, RedisError
 from redis.backoff import NoBackoff
-from redis.connection import parse_url
 from redis.exceptions import AuthenticationError, BusyLoadingError, NoPermissionError, ReadOnlyError
 from redis.exceptions import ConnectionError as ConnectionLost
 from redis.retry import Retry
 
+from service.jobs.sentinel import connect_through_sentinel
 from service.jobs.steps import Steps
 from service.runtime.logs import log
 from service.runtime.settings import Settings, StartupError
@@ -25,7 +24,6 @@ SLICE_BYTES = 2**18
 STARTUP_SECONDS = 30.0  # how long a role waits for Redis to come up
 LOADING_LOG_SECONDS = 2.0
 OLDEST_VERSION = 7  # scripts declare flags
-SENTINEL_PORT = 26379
 RETRY_SECONDS = 0.2
 
 Value = TypeVar("Value")
@@ -39,28 +37,10 @@ def connect(url: str) -> Redis:
         "retry": Retry(NoBackoff(), 1, (ConnectionLost,)),  # replaces a connection that a restart or failover broke
         "max_connections": 100_000,  # threads, not the pool, set the limit
     }
-    redis = _through_sentinel(url, options) if "+sentinel" in url.partition(":")[0] else Redis.from_url(url, **options)
+    has_sentinels = url.partition(":")[0].endswith("+sentinel")
+    redis = connect_through_sentinel(url, options) if has_sentinels else Redis.from_url(url, **options)
     _adapt_connections(redis.connection_pool)
     return redis
-
-
-def _through_sentinel(url: str, options: dict[str, Any]) -> Redis:
-    """For `redis[s]+sentinel://[USER:PASSWORD@]HOST[:PORT],.../SERVICE[/DB][?sentinel_password=...]`."""
-    scheme, _, rest = url.partition("://")
-    places, _, rest = rest.partition("/")
-    credentials, _, hosts = places.rpartition("@")
-    path, _, query = rest.partition("?")
-    service, _, database = path.partition("/")
-    parts = [urlsplit(f"//{each}") for each in hosts.split(",")]
-    addresses = [(each.hostname or "", each.port or SENTINEL_PORT) for each in parts]
-    if not (service and all(host for host, _ in addresses)):
-        raise ValueError("A Sentinel URL names hosts and a service.")
-    given = parse_url(f"{scheme.removesuffix('+sentinel')}://{credentials}@/{database}?{query}")
-    given["ssl"] = given.pop("connection_class", None) is not None
-    own = {name: given.pop(f"sentinel_{name}", None) for name in ("username", "password")}
-    own |= {name: value for name, value in given.items() if name.startswith("ssl")}
-    own |= {"protocol": 2, "socket_timeout": CONNECT_SECONDS, "socket_connect_timeout": CONNECT_SECONDS}
-    return Sentinel(addresses, sentinel_kwargs=own).master_for(service, **options | given)
 
 
 def _adapt_connections(pool: ConnectionPool) -> None:

@@ -17,6 +17,7 @@ from redis.exceptions import TimeoutError as RedisTimeout
 from service.jobs.connection import SOCKET_SECONDS, connect
 from service.jobs.instances import unpack_instance
 from service.jobs.records import ALL_FIELDS, BATCH, BATCH_FIELDS, BRIEF_FIELDS, BatchRecord, JobRecord, is_visible
+from service.jobs.sentinel import PrimaryPool
 from service.jobs.steps import Steps, prefixes
 from service.runtime.settings import Settings
 from solvers import Problem
@@ -197,6 +198,8 @@ class JobStore:
             self.step("mark", {}, client=writes)
             if not writes.wait(1, round(1000 * REPLICA_SECONDS)).execute()[-1]:
                 raise RedisTimeout("No replica of Redis has confirmed the write.")
+        elif isinstance(self.redis.connection_pool, PrimaryPool):  # its replica may just have taken its place
+            self.redis.connection_pool.require_no_failover()
 
     def _unpacked(self, job_id: str, whole: dict[bytes, bytes]) -> Problem[Any] | None:
         return unpack_instance(whole, partial(self.redis.hget, self.key("pieces", job_id))) if whole else None

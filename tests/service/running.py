@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 import requests
+from redis import ResponseError
 
 from service.jobs.connection import connect
 from service.serve.redis_server import find_server
@@ -237,8 +238,8 @@ class ReplicatedRedis(contextlib.ExitStack):
 
     def __init__(self, folder):
         super().__init__()
-        self._folder, port = Path(folder), free_port()
-        self.url = f"redis+sentinel://127.0.0.1:{free_port()},127.0.0.1:{port}/jobs"  # the first is down
+        self._folder, self._port = Path(folder), (port := free_port())
+        self.url = f"redis+sentinel://127.0.0.1:{port}/jobs"
         with contextlib.ExitStack() as started:
             self.primary = started.enter_context(RedisServer(self._folder / "0", "--repl-diskless-sync-delay", "0"))
             self.replica = started.enter_context(self._follower(1))
@@ -252,11 +253,18 @@ class ReplicatedRedis(contextlib.ExitStack):
             self._await_sentinel()
             self.push(started.pop_all())
 
-    def kill_primary(self):
-        """And return once the replica has taken its place."""
-        self.primary.process.kill()
+    def fail_over(self, *, planned=False):
+        """Kill the primary or, if `planned`, leave it running. Returns once the replica has taken its place."""
+        if planned:
+            until(self._begin_failover, what="a failover")
+        else:
+            self.primary.process.kill()
         self._sentinel.wait_for_output(rf"\+switch-master .* {self.replica.port}\n")
         self.primary = self.replica
+
+    def _begin_failover(self):
+        with contextlib.suppress(ResponseError):  # until the Sentinel has heard from the replica
+            return connect(f"redis://127.0.0.1:{self._port}").execute_command("SENTINEL", "FAILOVER", "jobs")
 
     def add_replica(self):
         self.replica = self.enter_context(self._follower(self.primary.port))

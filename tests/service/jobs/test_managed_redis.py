@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -125,7 +126,7 @@ def test_a_job_whose_caller_got_503_is_withdrawn(redis, linked):
 def test_the_api_follows_an_address_that_moves_to_the_new_primary(server, redis, linked, tmp_path):
     link, api = linked
     api.submit("tsp", SQUARE)
-    with RedisServer(tmp_path) as new:
+    with RedisServer(tmp_path, "--shutdown-timeout", "0") as new:
         link.port = new.port
         redis.replicaof("127.0.0.1", new.port)
         job_id = api.submit("tsp", SQUARE)
@@ -133,10 +134,14 @@ def test_the_api_follows_an_address_that_moves_to_the_new_primary(server, redis,
         assert connect(new.url).exists(f"tourflow:job:{job_id}")
 
 
-def test_accepted_jobs_outlive_a_failover_by_sentinel(tmp_path):
-    with ReplicatedRedis(tmp_path) as redis, Api(tmp_path, redis_url=redis.url) as api:
-        before = api.submit("tsp", SQUARE)
-        assert connect(redis.primary.url).info("commandstats")["cmdstat_wait"]["calls"] == 1
-        redis.kill_primary()
-        after = api.submit("tsp", SQUARE)
-        assert [job["id"] for job in api.get("/v1/jobs").json()["jobs"]] == [after, before]
+def test_every_accepted_job_outlives_a_failover_by_sentinel(tmp_path):
+    with ReplicatedRedis(tmp_path) as redis, Api(tmp_path, redis_url=redis.url) as api, ThreadPoolExecutor(1) as pool:
+        accepted, old = [api.submit("tsp", SQUARE)], redis.primary
+        assert connect(old.url).info("commandstats")["cmdstat_wait"]["calls"] == 1
+        failover = pool.submit(redis.fail_over, planned=True)
+        while not failover.done():
+            if (response := api.post("/v1/tsp", json=SQUARE)).status_code != 503:
+                accepted.append(response.json()["id"])
+        failover.result()
+        accepted.append(until(lambda: api.post("/v1/tsp", json=SQUARE)).json()["id"])
+        assert connect(redis.primary.url).exists(*(f"tourflow:job:{each}" for each in accepted)) == len(accepted)
