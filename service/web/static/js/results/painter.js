@@ -31,7 +31,7 @@ export function* paint(context, scene, camera, { width, height, ratio, colours }
     context.strokeStyle = context.fillStyle = colours.series[series % colours.series.length] ?? colours.line;
   };
   // A line of one device pixel or less takes the browser's fast path.
-  const lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 1000 ? 1 / ratio : crowd > 300 ? 1.1 : 2;
+  const lineWidth = visible.length > MAX_DOTS ? 0.8 / ratio : crowd > 2500 ? 1 / ratio : crowd > 300 ? 1.1 : 2;
   const somePicked = layers.some((layer) => layer.faint);
   let drawn = 0;
   for (const { links, positions: own, ...style } of layers) {
