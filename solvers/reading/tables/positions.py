@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.core.errors import some_of
-from solvers.core.readers import Reading
 from solvers.core.values import Floats
 from solvers.reading.tables.cells import looks_numeric
 from solvers.reading.tables.grid import Grid, is_labelled_matrix
 from solvers.reading.tables.records import HEMISPHERES, Header, Records, Table
-
-FAR_DEGREES = 5.0  # from 0, 0 the nearest coast is this far
-FAR_SPREADS = 3.0  # on a plane, in multiples of the other stops' extent
 
 _SIDES = {"lat": "north_south", "lon": "east_west"}
 
@@ -47,16 +41,6 @@ def look_like_degrees(lon: Floats, lat: Floats) -> bool:
     """Fractions within the ranges of degrees, close together and far from the equator."""
     in_range = np.abs(lon).max() <= 180 and np.ptp(lat) < np.abs(lat).min() and np.abs(lat).max() <= 90
     return bool(in_range and np.mean(lat % 0.25 != 0) > 0.5)
-
-
-def warn_of_zero_position(reading: Reading, points: Floats, names: Sequence[str] | None, on_globe: bool) -> None:
-    """A geocoder that finds no address often gives 0, 0."""
-    at_zero = ~points.any(axis=1)
-    if at_zero.any() and len(others := points[~at_zero]) > 1:
-        far = FAR_DEGREES if on_globe else FAR_SPREADS * np.ptp(others, axis=0).max()
-        if np.abs(others).max(axis=1).min() > far:
-            which = some_of([names[k] if names else f"stop {k + 1}" for k in np.flatnonzero(at_zero).tolist()])
-            reading.warn(f"At 0, 0 and far from the other stops: {which}. Did geocoding fail? Correct or remove it.")
 
 
 def lat_lon(records: Records) -> Floats:

@@ -76,6 +76,7 @@ function facts(job) {
     result?.solution?.then && ["further_objectives", result.solution.then],
     ...Object.entries(result?.convergence.details ?? {}),
     ["time_in_the_queue", duration(result?.timing.queued)],
+    result?.timing.roads && ["waiting_for_roads", duration(result.timing.roads)],
     job.attempts > 1 && ["attempts", job.attempts],
     job.expires_at && ["kept_until", new Date(job.expires_at).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" })],
     ["job", job.id],

@@ -57,7 +57,7 @@ function described(instance, solution) {
       position: k + 1,
       key: ["break", "reload"].includes(visit.kind) ? null : keyOf(visit),
       name: visitName(instance, visit),
-      end: visit.start + serviceOf(instance, vehicle, visit),
+      end: visit.end ?? visit.start + serviceOf(instance, vehicle, visit),
     }));
     route.stops = route.steps.filter((step) => step.key).length;
     return route;
