@@ -7,6 +7,7 @@ kernels that a job had to compile or load, and how many compiled forms each kern
 import gc
 import json
 import sys
+from collections import defaultdict
 from contextlib import suppress
 
 import numpy as np
@@ -69,10 +70,10 @@ def fleets():
 INSTANCES = {"tsp": tours, "transportation": tables, "integer": programs, "routing": fleets}
 
 
-def results(method, kind):
+def results(method, kind, instances):
     """Of each instance that the method takes, under each choice of each parameter, on one thread and on two."""
     choices = [{each.name: choice} for each in method.parameters if each.applies_to(kind) for choice in each.choices]
-    for seed, (problem, iterations) in enumerate(INSTANCES[kind]()):
+    for seed, (problem, iterations) in instances:
         for parameters in choices or [{}]:
             options = {"parameters": parameters, "iteration_limit": min(iterations, 40 if method.published else 10**6)}
             if method.name == "branch-and-cut":  # it has no kernel, and its nodes are slow
@@ -97,14 +98,22 @@ def signatures():
 
 
 def main(pairs):
-    from solvers.driver.registry import METHODS, warm
+    from solvers.driver.registry import METHODS, warm, warm_ups
 
     late = []
     for name, kind in pairs:
-        warm(name, kind)
-        warmed = signatures()
-        assert list(results(METHODS[name], kind)), f"{name} takes none of the {kind} instances"
-        late += [kernel for kernel, count in signatures().items() if count > warmed.get(kernel, 0)]
+        by_need = defaultdict(list)
+        for seed, instance in enumerate(INSTANCES[kind]()):
+            by_need[tuple(warm_ups(name, kind, instance[0]))].append((seed, instance))
+        assert set().union(*by_need) == set(warm_ups(name, kind))
+        solved = []
+        for need in sorted(by_need, key=len):  # the least first, while the other kernels are not loaded
+            _, (problem, _) = by_need[need][0]
+            warm(name, kind, problem)
+            warmed = signatures()
+            solved += results(METHODS[name], kind, by_need[need])
+            late += [kernel for kernel, count in signatures().items() if count > warmed.get(kernel, 0)]
+        assert solved, f"{name} takes none of the {kind} instances"
     print(json.dumps({"late": late, "signatures": signatures()}))
 
 

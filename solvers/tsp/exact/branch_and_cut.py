@@ -32,11 +32,11 @@ class Node(NamedTuple):
 
 
 class BranchAndCut:
-    def __init__(self, circuit: Circuit, run: Run[Indices]) -> None:
+    def __init__(self, circuit: Circuit, run: Run[Indices], *, primal_heuristic: bool = True) -> None:
         self.complete = False  # no tour is better than the run's best; if it has none, there is none
         self.nodes = 0
         self.work_seconds = 0.0
-        self._graph, self._run = Graph(circuit), run
+        self._graph, self._run, self._primal_heuristic = Graph(circuit), run, primal_heuristic
         self._rng = np.random.default_rng(run.seed)
 
     def run(self) -> Iterator[None]:
@@ -72,8 +72,9 @@ class BranchAndCut:
                 upper_bound.report(min(loop.bound, elsewhere))
                 yield
             upper_bound.report(min(loop.bound, elsewhere))
-            if not (loop.settled or loop.failed) and 4 * math.isqrt(splits // 4) ** 2 == splits:
-                offer_rounded(upper_bound, relaxation.solution(), self._rng)  # ever more rarely
+            is_due = self._primal_heuristic and 4 * math.isqrt(splits // 4) ** 2 == splits  # ever more rarely
+            if is_due and not (loop.settled or loop.failed):
+                offer_rounded(upper_bound, relaxation.solution(), self._rng)
                 yield
             if not loop.settled:
                 splits += 1

@@ -76,7 +76,8 @@ def _warm_branch_and_cut() -> None:
     for a, b in ((outer, (outer + 1) % 5), (outer, outer + 5), (outer + 5, (outer + 2) % 5 + 5)):
         matrix[a, b] = matrix[b, a] = 0.0
     problem = TspProblem.create(matrix=matrix)
-    for _ in BranchAndCut(Circuit(problem), Run(problem, Options())).run():
+    # The heuristic's kernels are those of the search, which another process may be compiling.
+    for _ in BranchAndCut(Circuit(problem), Run(problem, Options()), primal_heuristic=False).run():
         pass
 
 
