@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ CHUNK_BYTES = 2**20
 LARGE_BODY_BYTES = 4 * 2**20  # parsing takes about seven times a body, so larger ones take turns
 NUMBER_BYTES = 8
 MAX_PARTS = 64
+ROOM_IN_MEMORY = threading.Lock()  # for one large body of this process
 _UPLOAD_FIELDS = ("file", "instance", *SIDE_FIELDS)
 
 
@@ -54,7 +57,26 @@ class _LimitsInTurn(Limits):
 
 
 def read_uploads(turn: Turn, query: dict[str, str]) -> list[Upload]:
-    """The request's uploads. A large or zipped body takes the turn, and a large one waits for it on disk."""
+    """The request's uploads. A large or zipped body takes the turn; all large ones but one wait for it on disk."""
+    if (request.content_length or 0) > LARGE_BODY_BYTES and ROOM_IN_MEMORY.acquire(blocking=False):
+        turn.callback(ROOM_IN_MEMORY.release)
+        body = _read_into_memory(turn)
+    else:
+        body = _read_through_disk(turn)
+    uploads = _split_body(body, query)
+    if any(each.is_compressed for each in uploads):
+        turn.take()
+    return uploads
+
+
+def _read_into_memory(turn: Turn) -> bytes:
+    body = io.BytesIO()
+    body.writelines(_chunks(turn.limits))
+    turn.take()
+    return body.getvalue()  # makes no copy
+
+
+def _read_through_disk(turn: Turn) -> bytes:
     with tempfile.SpooledTemporaryFile(LARGE_BODY_BYTES) as spool:
         try:
             for chunk in _chunks(turn.limits):
@@ -64,10 +86,7 @@ def read_uploads(turn: Turn, query: dict[str, str]) -> list[Upload]:
         except OSError:
             raise ServiceUnavailable("There is no room for the body in the temporary folder.", retry_after=30) from None
         turn.take_for(size)
-        uploads = _split_body(spool.read(), query)
-    if any(each.is_compressed for each in uploads):
-        turn.take()
-    return uploads
+        return spool.read()
 
 
 def _chunks(limits: Limits) -> Iterator[bytes]:

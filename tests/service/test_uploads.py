@@ -9,7 +9,7 @@ import tracemalloc
 import flask
 import pytest
 
-from service.api.bodies import LARGE_BODY_BYTES, Turn, read_uploads
+from service.api.bodies import LARGE_BODY_BYTES, ROOM_IN_MEMORY, Turn, read_uploads
 from service.intake.submission import read_submission
 from solvers import Upload
 from solvers.core.limits import Limits
@@ -155,7 +155,7 @@ def test_a_workbook_is_stored_as_read_and_its_warnings_reach_the_result(service)
     ],
     ids=["small", "gzip", "xlsx", "large"],
 )
-def test_a_large_or_zipped_body_takes_its_turn_and_waits_outside_memory(data, waits):
+def test_a_large_or_zipped_body_takes_its_turn_and_behind_another_waits_outside_memory(data, waits):
     held_while_waiting = []
 
     @contextlib.contextmanager
@@ -164,7 +164,7 @@ def test_a_large_or_zipped_body_takes_its_turn_and_waits_outside_memory(data, wa
         tracemalloc.stop()
         yield
 
-    with flask.Flask(__name__).test_request_context(method="POST", data=data):
+    with flask.Flask(__name__).test_request_context(method="POST", data=data), ROOM_IN_MEMORY:
         tracemalloc.start()
         with Turn(turn(), Limits()) as held:
             uploads = read_uploads(held, {})
