@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.data import add_data_argument, runnable
-from benchmarks.service import answers, chaos, deadlines, load, sharing
+from benchmarks.service import answers, chaos, deadlines, first_start, load, sharing
 
 PARTS = {
     "start": load.warm_start,
@@ -26,7 +26,7 @@ PARTS = {
     "frozen": chaos.frozen,
     "chaos": chaos.on_own_redis,
     "failover": chaos.on_sentinel,
-    "cold": load.cold_start,
+    "cold": first_start.first_start,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -30,10 +30,6 @@ def warm_start(folder: Path) -> None:
     print(f"ready from a warm kernel cache: median {statistics.median(times):.2f} s, worst {max(times):.2f} s")
 
 
-def cold_start(folder: Path) -> None:
-    print(f"ready from an empty cache: {_seconds_to_ready(folder, cache_dir=folder / 'cache'):.0f} s")
-
-
 def latency(folder: Path) -> None:
     with Service(folder, api_processes=2) as service:
         line, times = Line(service.url), []
