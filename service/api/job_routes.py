@@ -107,11 +107,7 @@ def cancel_job(job_id: str) -> Response:
     {
         200: answer(
             "`state` events, and `improvement` events that hold the job's `progress`. The stream ends with the job.",
-            {
-                "type": ["string", "object"],
-                "description": "The body is text. A tool that parses the stream sees each event as such an object.",
-                "properties": {name: {"type": "string"} for name in ("id", "event", "data")},
-            },
+            {"type": "string"},
             "text/event-stream",
             example='id: 2\nevent: state\ndata: {"state":"running","attempts":1}\n\n',
         ),

@@ -10,15 +10,28 @@ import sys
 from tests.service.running import Service
 
 FILLS_NO_QUEUE = {"workers": 1, "max_time_limit": 1}
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+# Schemathesis holds each event to the stream's schema. For generators of clients, that schema is the whole body's.
+CONFIGURATION = """
+[checks]
+enabled = false
+not_a_server_error.enabled = true
+status_code_conformance.enabled = true
+content_type_conformance.enabled = true
+response_schema_conformance.enabled = true
+
+[[operations]]
+include-operation-id = "follow_job"
+checks.response_schema_conformance.enabled = false
+"""
 
 
 def test_generated_requests(tmp_path):
+    (tmp_path / "schemathesis.toml").write_text(CONFIGURATION)
     with Service(tmp_path, **FILLS_NO_QUEUE) as service:
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json"),
             *("--phases", os.environ.get("SCHEMATHESIS_PHASES", "examples,fuzzing")),
-            *("--checks", CHECKS, "--mode", "all", "--request-timeout", "70"),
+            *("--mode", "all", "--request-timeout", "70"),
             *("--max-examples", os.environ.get("SCHEMATHESIS_EXAMPLES", "5")),
             *("--seed", os.environ.get("SCHEMATHESIS_SEED", "1")),
             *("--generation-database", "none", "--suppress-health-check", "all", "--no-shrink", "--no-color"),
