@@ -52,6 +52,8 @@ def _running_store(flags: Mapping[str, str | None]) -> JobStore:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def backup(file: Path, **flags: str | None) -> None:
     """Copy a running service's jobs into FILE, a ZIP archive."""
+    if not os.access(file.parent, os.W_OK):
+        raise click.ClickException(f"The folder {file.parent} does not exist, or cannot be written.")
     # An earlier backup of this name stays until the new one is whole.
     with _explained(), tempfile.TemporaryDirectory(prefix=f".{file.name}-", dir=file.parent) as folder:
         with tempfile.NamedTemporaryFile(dir=folder, delete=False) as partial:

@@ -31,6 +31,8 @@ def server_command(program: str, folder: Path, socket: Path) -> list[str]:
         "appendonly": "yes",
         "aof-load-truncated": "no",  # Redis would cut a torn end silently; `mend` keeps it, and says what it held
         "save": "",
+        "rdbcompression": "no",  # instances are mostly numbers, which cost much time to compress and gain little
+        "auto-aof-rewrite-min-size": "256mb",
         "maxmemory-policy": "noeviction",
     }
     return [program, *(part for name, value in options.items() for part in (f"--{name}", value))]
