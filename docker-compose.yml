@@ -53,7 +53,8 @@ services:
 
   redis:
     image: valkey/valkey:9.0-alpine
-    command: [valkey-server, --appendonly, "yes", --maxmemory-policy, noeviction, --save, "", --dir, /data]
+    command: [valkey-server, --appendonly, "yes", --maxmemory-policy, noeviction, --save, "", --dir, /data,
+              --rdbcompression, "no", --auto-aof-rewrite-min-size, 256mb]
     restart: unless-stopped
     volumes:
       - jobs:/data
