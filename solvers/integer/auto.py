@@ -40,7 +40,8 @@ def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
 
 
 def _may_search_locally(problem: IntegerProblem) -> bool:
-    return len(problem.pair_value) > 0 or sum(problem.sizes().values()) >= MIN_LOCAL_SIZE
+    is_worth_it = len(problem.pair_value) > 0 or sum(problem.sizes().values()) >= MIN_LOCAL_SIZE
+    return is_worth_it and bool((problem.whole | (problem.lower == problem.upper)).all())
 
 
 def _search(reporter: Reporter, is_warm: bool) -> Outcome:
