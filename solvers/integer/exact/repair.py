@@ -27,33 +27,36 @@ def repair(reporter: Reporter, start: Floats) -> None:
     x = form.rounded(form.extended(np.nan_to_num(start)))
     missing = np.append(np.isnan(start), np.full(form.n - len(start), np.isnan(start).any()))
     reporter.offer(x)
-    if form.m and (missing.any() or run.best.answer is None):
-        _search(reporter, x, missing)
-    if run.best.answer is None:
+    first = run.best.answer
+    if form.m and (missing.any() or first is None):
+        first = _search(reporter, x, missing)
+    if first is None:
         run.warnings.append("The initial solution is not feasible, could not be repaired, and was ignored.")
-    elif (changed := np.count_nonzero(~np.isnan(start) & (run.best.answer != start))) > 0:
-        run.warnings.append(
-            f"The initial solution was not feasible, and was repaired by changing {changed:,} of its values."
-        )
+    elif changed := np.count_nonzero(~np.isnan(start) & (first != start)):
+        run.warnings.append(f"The initial solution was repaired by changing {changed:,} of its values.")
 
 
-def _search(reporter: Reporter, x: Floats, missing: NDArray[np.bool_]) -> None:
+def _search(reporter: Reporter, x: Floats, missing: NDArray[np.bool_]) -> Floats | None:
+    """The first feasible answer. One more set is solved after it, as the least repair is seldom a good one."""
     form, run = reporter.form.with_cost(reporter.form.gradient(x)), reporter.run
     seconds = np.inf if run.budget.reproducible else min(MAX_SECONDS, TIME_SHARE * run.budget.seconds_left)
     deadline, random = budget.clock() + seconds, np.random.default_rng(run.seed)
     order, faulty = _by_distance_from_faults(form, x, missing, random)
     order = order[form.whole[order] & ~missing[order]]
-    free, count = missing | ~form.whole, 0
+    free, count, first = missing | ~form.whole, 0, None
+    most = min(len(order) - 1, max(FIRST_GROWTH, MAX_FREE_SHARE * len(order)))
     while budget.clock() < deadline and not run.budget.exhausted():
         free[order[:count]] = True
-        if free.any() and _solve(reporter, form, free, x, (deadline - budget.clock()) / 2):
-            return
-        if count >= len(order) or count > max(FIRST_GROWTH, MAX_FREE_SHARE * len(order)):
-            return
-        count = max(int(faulty[order].sum()), count + max(FIRST_GROWTH * (count > 0), count, 1))
+        if free.any():
+            _solve(reporter, form, free, x, (deadline - budget.clock()) / 2)
+        if first is not None or count > most:
+            break
+        first = run.best.answer
+        count = max(int(faulty[order].sum()), count + max(FIRST_GROWTH if count or first is not None else 1, count))
+    return run.best.answer if first is None else first
 
 
-def _solve(reporter: Reporter, form: StandardForm, free: NDArray[np.bool_], x: Floats, seconds: float) -> bool:
+def _solve(reporter: Reporter, form: StandardForm, free: NDArray[np.bool_], x: Floats, seconds: float) -> None:
     columns = np.ones(form.n, bool) if form.has_side_rows else free
     part = form.holding(~free, x) if form.has_side_rows else restricted(form, free, x)
     result = solve_briefly(part, reporter.run, seconds, MAX_NODES)
@@ -63,7 +66,6 @@ def _solve(reporter: Reporter, form: StandardForm, free: NDArray[np.bool_], x: F
         point = x.copy()
         point[columns] = result.values
         cleaning.offer(reporter, point)
-    return reporter.run.best.answer is not None
 
 
 def _by_distance_from_faults(

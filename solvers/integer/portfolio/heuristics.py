@@ -19,8 +19,9 @@ from solvers.integer.portfolio.schedule import Participant
 from solvers.integer.reporter import Reporter
 
 # The shares of the time while nothing improves, beside the exact engine's 1.
-WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 2.0, "flips": 0.5}
+WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 1.5, "flips": 0.5}
 SCHEDULE_WEIGHTS = {"CP-SAT": 20.0, "LNS": 5.0}  # for a model like a schedule
+LEAD = 4.0  # multiplies the weight of the engine that found the best answer
 
 TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
 TURN_SECONDS = 0.1  # of local search and of flips
@@ -82,15 +83,17 @@ class Heuristics:
 
     def participants(self, stream: int, cp_sat_threads: int = 1) -> list[Participant]:
         """Those of one thread. Only the first thread has CP-SAT and the dive."""
-        reporter, form, found = self._reporter, self._form, []
+        reporter, form, run, found = self._reporter, self._form, self._run, []
         weights = SCHEDULE_WEIGHTS if self.is_schedule else WEIGHTS
 
         def add(name: str, turn: Callable[[], object], can_run: Callable[[], bool], owed: float = 0.0) -> None:
             weight = weights.get(name, WEIGHTS[name])
-            found.append(Participant(name, lambda: weight * can_run(), turn, owed))
+            found.append(
+                Participant(name, lambda: weight * can_run() * (LEAD if run.engine == name else 1), turn, owed)
+            )
 
         def has_answer() -> bool:
-            return self._run.best.answer is not None
+            return run.best.answer is not None
 
         if self.local:
             add("local search", lambda: self._local_turn(stream), lambda: True)

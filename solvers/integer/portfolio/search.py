@@ -42,7 +42,8 @@ ROOT_TIME = 2.5  # The root counts as done after this multiple of the time
 SETTLED = 0.99  # in which the bound made this share of its rise
 NEAR_PROOF_FLOOR = 0.6  # its share while its bound rises fast enough to close the gap
 RECENT_SHARE = 0.3  # as judged by this last share of its time,
-HORIZON = 3.0  # within this multiple of its time
+HORIZON = 3.0  # within this multiple of its time.
+LONG_STALL = 10.0  # It has that share too after a stall of half the run, if the gap is small or it lasts this long.
 
 PRODUCTS_PER_SECOND = 4_000  # of the time limit; with more, it has no chance once there is an answer
 OPEN_ENDED_SECONDS = 5.0  # stands in for the time limit where the clock must not steer, or there is none
@@ -204,10 +205,12 @@ class Portfolio:
         return max(early * first, ROOT_FLOOR * self._is_at_root(), NEAR_PROOF_FLOOR * self._is_near_proof())
 
     def _is_near_proof(self) -> bool:
-        best, seconds = self._run.best, self._exact.seconds
+        best, seconds, whole = self._run.best, self._exact.seconds, self._run.budget
+        if whole.seconds_stalled > max(whole.elapsed / 2, 0 if (whole.gap or 1) < SMALL_GAP else LONG_STALL):
+            return True
         earlier = next((bound for then, bound in reversed(self._bounds) if then <= (1 - RECENT_SHARE) * seconds), None)
         if earlier is None or best.bound is None or best.objective is None:
             return False
         rise = abs(best.bound - earlier) / (RECENT_SHARE * seconds)
-        horizon = min(HORIZON * seconds, NEAR_PROOF_FLOOR * self._run.budget.seconds_left)
+        horizon = min(HORIZON * seconds, NEAR_PROOF_FLOOR * whole.seconds_left)
         return rise * horizon > abs(best.objective - best.bound)
