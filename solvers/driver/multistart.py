@@ -50,7 +50,7 @@ class MultiStart:
         self._bound = known_bound
         default = self._method.default_seconds if Budget(options).open_ended else None
         self.started = started
-        self.wrap_up_seconds = problem.wrap_up_seconds
+        self.wrap_up_seconds = problem.wrap_up_seconds * options.solutions
         limit = min(options.time_limit or default or math.inf, ceiling)
         self.seconds = limit - min(self.wrap_up_seconds, WRAP_UP_SHARE * limit)  # for the method
         self.abandoned = False  # nobody waits for `run_all` any more
