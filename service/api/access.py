@@ -25,7 +25,7 @@ _OPEN_ENDPOINTS = ("status.health", "status.readiness")
 
 
 def register(app: Flask, settings: Settings) -> None:
-    app.before_request(admit)
+    app.before_request(_admit)
     if settings.trusted_proxies:
         # Each proxy appends to X-Forwarded-For. The others have one value, which the nearest sets or passes on.
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=settings.trusted_proxies, x_host=1, x_prefix=1)  # type: ignore[method-assign]
@@ -34,7 +34,7 @@ def register(app: Flask, settings: Settings) -> None:
         CORS(app, origins=exact, expose_headers=_EXPOSED_HEADERS, max_age=PREFLIGHT_SECONDS, allow_private_network=True)
 
 
-def admit() -> None:
+def _admit() -> None:
     """Set `g.owner`, or refuse the request."""
     settings = context().settings
     # A browser sends no key when it asks whether it may call. Flask answers OPTIONS itself, and runs no route.

@@ -38,15 +38,13 @@ def stored(service):
     return [job["id"] for job in reversed(service.get("/v1/jobs").json()["jobs"])]
 
 
-def test_a_log_that_loads_slowly_is_waited_for_with_progress(written, folder, monkeypatch):
-    slow = folder / "valkey-server"
-    slow.write_text(f'#!/bin/sh\nexec {shlex.quote(find_server())} "$@" --key-load-delay 300\n')
-    slow.chmod(0o755)
+def slow_down(folder, monkeypatch):
+    """Make the log take over a second to load."""
+    server = folder / "valkey-server"
+    server.write_text(f'#!/bin/sh\nexec {shlex.quote(find_server())} "$@" --key-load-delay 300\n')
+    server.chmod(0o755)
     monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
     log_of(folder).write_bytes(b"*2\r\n$3\r\nDEL\r\n$1\r\nx\r\n" * 5000 + log_of(folder).read_bytes())
-    with Service(folder, **API_ONLY) as service:
-        assert "Loading the stored jobs: " in service.output()
-        assert stored(service) == written[1]
 
 
 def test_a_torn_end_is_mended_kept_and_announced(written, folder):
@@ -81,7 +79,7 @@ def test_writes_after_an_earlier_unclosed_transaction_are_kept(folder):
     assert find_damage(folder / "data").sound == len(whole)
 
 
-def test_damage_in_the_middle_is_refused_and_its_command_repairs_it(written, folder):
+def test_damage_in_the_middle_is_refused_and_after_its_repair_the_log_loads(written, folder, monkeypatch):
     _, jobs, ends = written
     damaged = bytearray(log_of(folder).read_bytes())
     damaged[ends[0] + 20 : ends[0] + 532] = bytes(512)
@@ -90,7 +88,9 @@ def test_damage_in_the_middle_is_refused_and_its_command_repairs_it(written, fol
     assert log_of(folder).read_bytes() == damaged
     said = subprocess.check_output([*TOURFLOW, *command[1:]], env=environment(), cwd=ROOT, text=True, timeout=60)
     assert [job in said for job in jobs] == [False, True, True]
+    slow_down(folder, monkeypatch)
     with Service(folder, **API_ONLY) as service:
+        assert "Loading the stored jobs: " in service.output()
         assert stored(service) == jobs[:1]
         assert "is using" in refusal(*command[1:])
 
