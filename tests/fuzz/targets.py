@@ -13,7 +13,7 @@ from solvers.core.limits import Limits
 from tests.solvers.files import samples
 from tests.solvers.files.reading import content, read, workbook
 from tests.solvers.routing.files import samples as fleets
-from tests.solvers.routing.files.test_vroom import random_request
+from tests.solvers.routing.vroom.requests import random_request
 
 LIMITS = Limits(body_bytes=10**6, cities=300, cells=20_000, variables=300, non_zeros=5_000)
 FILE_BREAK = b"\f"  # between the files of one upload
