@@ -114,9 +114,10 @@ def _whole(numbers: Floats) -> list[Any]:
 class CpSatSearch:
     """CP-SAT on the whole model. Its answers are checked; its bounds and verdicts count only if its form is exact."""
 
-    def __init__(self, reporter: Reporter, integral: IntegralForm) -> None:
+    def __init__(self, reporter: Reporter, integral: IntegralForm, from_start: bool = True) -> None:
         self._reporter, self._integral = reporter.of(NAME), integral
         self.model = CpSat(integral.form, reporter.run)
+        self._start = reporter.run.start if from_start else None  # for the first search
         self.finished = False  # another search would find nothing more
 
     def search(self, stop: Callable[[], bool] = lambda: False, **parameters: Any) -> EngineResult:
@@ -131,7 +132,9 @@ class CpSatSearch:
             if not integral.inexact:
                 reporter.tighten(bound / integral.cost_scale)
 
-        best = reporter.best()
+        best, start, self._start = reporter.best(), self._start, None
+        if start is not None and not np.isnan(start).any():  # even if infeasible, it guides better than its repair
+            best = reporter.form.extended(start)
         hint = None if best is None else np.clip(best / integral.unit, integral.form.lower, integral.form.upper)
         result = self.model.solve(hint, found=found, bounded=bounded, stop=stop, **parameters)
         if result.values is not None:

@@ -26,6 +26,7 @@ LEAD = 4.0  # multiplies the weight of the engine that found the best answer
 TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
 TURN_SECONDS = 0.1  # of local search and of flips
 RELAXATION_SHARE = 0.25  # of the time left, for the linear relaxation and the dive
+HURRIED_TERMS_PER_SECOND = 100_000  # of that time; a larger model with a start is priced at the start instead
 CP_SAT_PATIENCE = 1.0  # seconds without a gain that end its first turn; each later one waits twice as long
 SCHEDULE_PATIENCE = 2.0  # in its place, for a model like a schedule
 
@@ -122,7 +123,9 @@ class Heuristics:
     def _dive(self) -> None:
         run = self._run
         wanted = run.best.answer is None or (run.start is None and not self.local)
-        self.relaxation.solve_and_dive(RELAXATION_SHARE * run.budget.seconds_left, wanted)
+        seconds = RELAXATION_SHARE * run.budget.seconds_left
+        hurried = run.start is not None and self._form.size > HURRIED_TERMS_PER_SECOND * seconds
+        self.relaxation.solve_and_dive(seconds, wanted, self._reporter.best() if hurried else None)
 
     def _cp_sat(self, patience: float, threads: int) -> tuple[Callable[[], None], Callable[[], bool]]:
         """Its turn, which lasts as long as it improves, and whether it can run."""
@@ -131,7 +134,7 @@ class Heuristics:
         def turn() -> None:
             nonlocal search, patience
             assert self.integral is not None
-            search, began = search or CpSatSearch(self._reporter, self.integral), budget.clock()
+            search, began = search or CpSatSearch(self._reporter, self.integral, self.is_schedule), budget.clock()
 
             def stop() -> bool:
                 return self._is_over() or min(budget.clock() - began, self._run.budget.seconds_stalled) > patience

@@ -17,6 +17,7 @@ MAX_FAMILIES = 3
 MIN_FAMILY_ROWS = 5
 MIN_FAMILY_COVER = 0.5  # of the whole variables
 MAX_LINK_LENGTH = 3  # a row this short ties a whole variable to a continuous one
+WALK_STEPS = 6
 NEAR_FACTOR = 1.5  # the share of continuous variables that are near, over that of the free whole ones
 CHEAP_SHARE = 0.25  # of the continuous variables
 
@@ -78,9 +79,13 @@ class Neighbourhoods:
         """What shares rows with a few variables that are in use."""
         form, random = self._form, self._random
         used = np.flatnonzero(form.whole & (x != form.lower))
-        seeds = np.zeros(form.n)
-        seeds[random.choice(used if len(used) else form.n, random.integers(1, 4))] = 1
-        return form.diffused(seeds, 6) * random.uniform(0.5, 1, form.n)
+        seeds = np.zeros(form.n, bool)
+        seeds[random.choice(used if len(used) else form.n, random.integers(1, 4))] = True
+        return self.around(seeds, x)
+
+    def around(self, seeds: NDArray[np.bool_], x: Floats) -> Floats:
+        """What shares rows with these variables."""
+        return self._form.diffused(seeds.astype(np.float64), WALK_STEPS) * self._random.uniform(0.5, 1, self._form.n)
 
     def _blocks(self, x: Floats) -> Floats:
         """A few runs of variables in the model's order, which modellers write thing by thing."""

@@ -29,9 +29,11 @@ class Relaxation:
         self.optimum: Optimum | None = None
         self.tried = False
 
-    def solve_and_dive(self, seconds: float, dive: bool) -> None:
+    def solve_and_dive(self, seconds: float, dive: bool, at: Floats | None = None) -> None:
+        """With `at`, take the prices at that answer's whole values instead, which is far quicker."""
         reporter, deadline, self.tried = self._reporter, budget.clock() + seconds, True
-        highs = Highs(reporter.form.relaxed(), reporter.run)
+        form = reporter.form
+        highs = Highs((form if at is None else form.holding(form.whole, at)).relaxed(), reporter.run)
         result = highs.solve(seconds)
         if result.values is not None and result.duals is not None:
             self.optimum = Optimum(result.values, result.duals, highs.reduced_costs())
