@@ -27,6 +27,9 @@ FEASIBILITY_SHARE = 0.9  # fitting in all required work
 OPTIONAL_FEASIBILITY_SHARE = 0.5  # the same, where the caller accepts less
 FLEET_SHARE = 0.5  # doing with fewer vehicles
 SHORT_SHARE = 0.03  # a short cooling, so that there is a good plan while the long one is hot
+MILD_ROUNDS_A_TASK = 800  # at most, for refining a given start
+MILD_TRIAL_SHARE = 0.08  # of those, which tell whether it is good
+MAX_MILD_GAIN = 0.005  # in that trial, for each task and in typical costs
 RECOMBINATION_SHARE = 0.06
 # In one cooling, each task gets so many rounds for each task there is, up to a limit. More time goes to further ones.
 ROUNDS_A_PAIR, MIN_ROUNDS_A_TASK, MAX_ROUNDS_A_TASK = 20, 1_000, 15_000
@@ -88,7 +91,10 @@ def _improve_until(state: SearchState, end: float) -> None:
     rate = cool(state, after(FIRST_SHARE), 0.0)
     if serve_all(state, after(OPTIONAL_FEASIBILITY_SHARE if problem.allow_unserved else FEASIBILITY_SHARE)):
         reduce_fleet(state, after(FLEET_SHARE))
-    rate = cool(state, state.now() + SHORT_SHARE * (end - began), rate)
+    if state.start is None:
+        rate = cool(state, state.now() + SHORT_SHARE * (end - began), rate)
+    else:
+        rate = _refine_start(state, end, rate)
     tasks = len(state.tasks)
     length = tasks * min(max(MIN_ROUNDS_A_TASK, ROUNDS_A_PAIR * tasks), MAX_ROUNDS_A_TASK) / max(rate, 1e-9)
     if end - state.now() > 2 * length and not state.data.longest_route_cost:
@@ -97,6 +103,17 @@ def _improve_until(state: SearchState, end: float) -> None:
         if state.goes_on(end):
             pool.recombine(end)
     _cool_repeatedly(state, end, length, rate)
+
+
+def _refine_start(state: SearchState, end: float, rate: float) -> float:
+    """A start that a short mild cooling hardly improves is better than a short search would get, so it stays cool."""
+    tasks, (missing, cost) = len(state.tasks), state.best_value
+    length = min(end - state.now(), MILD_ROUNDS_A_TASK * tasks / max(rate, 1e-9))
+    until = state.now() + length
+    rate = cool(state, state.now() + MILD_TRIAL_SHARE * length, rate, mild=True)
+    if state.best_value >= (missing, cost - MAX_MILD_GAIN * tasks * state.typical_cost()):
+        rate = cool(state, until, rate, mild=True)
+    return rate
 
 
 def _cool_repeatedly(state: SearchState, end: float, length: float, rate: float, *sample: Sampler) -> None:
