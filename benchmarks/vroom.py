@@ -1,7 +1,7 @@
 """Tourflow beside VROOM on VROOM's own requests: `python -m benchmarks.vroom`.
 
-Each runs on one thread, from the request's text to the reply's. VROOM goes first, at its highest exploration level;
-Tourflow then gets the time that VROOM took, and a tenth of it.
+Each runs on one thread, from the request's text to the reply's. VROOM goes first, and Tourflow then gets
+ the time that VROOM took, and a tenth of it.
 """
 
 from __future__ import annotations
@@ -43,9 +43,9 @@ def _score(reply: dict[str, Any], seconds: float) -> Score:
     return {"seconds": seconds, "unassigned": reply["summary"]["unassigned"], "cost": reply["summary"]["cost"]}
 
 
-def _of_vroom(text: bytes, limit: float) -> Score:
+def _of_vroom(text: bytes, level: int, limit: float) -> Score:
     """By its own clock, which leaves out the start of its process."""
-    reply = vroom(text, "-x", "5", "-l", str(limit))
+    reply = vroom(text, "-x", str(level), "-l", str(limit))
     return _score(reply, sum(reply["summary"]["computing_times"].values()) / 1000)
 
 
@@ -63,6 +63,7 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("--tasks", nargs="+", type=int, default=[100, 1000])
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--requests", type=int, default=3, help="of each family and size")
+    parser.add_argument("--level", type=int, default=5, help="VROOM's exploration level")
     parser.add_argument("--limit", type=float, default=30, help="VROOM's, in seconds")
     options = parser.parse_args(arguments)
     solvers.warm("auto", "routing")
@@ -76,7 +77,7 @@ def main(arguments: Sequence[str]) -> None:
         for family in options.families:
             runs = []
             for seed in range(options.requests):
-                theirs = _of_vroom(text := orjson.dumps(request(family, tasks, seed)), options.limit)
+                theirs = _of_vroom(text := orjson.dumps(request(family, tasks, seed)), options.level, options.limit)
                 runs.append(
                     [theirs, *(_of_tourflow(text, share * theirs["seconds"], seed) for share in SHARES.values())]
                 )

@@ -20,6 +20,7 @@ from solvers.routing.search.plans import sequences_of
 from solvers.routing.search.recombination import RoutePool
 from solvers.routing.search.search_state import SearchState
 from solvers.routing.search.sequences import Sequences
+from solvers.routing.search.solution import Solution
 
 # The shares of the time that the phases take at most.
 FIRST_SHARE = 0.005  # a descent, which also measures the speed
@@ -27,6 +28,7 @@ FEASIBILITY_SHARE = 0.9  # fitting in all required work
 OPTIONAL_FEASIBILITY_SHARE = 0.5  # the same, where the caller accepts less
 FLEET_SHARE = 0.5  # doing with fewer vehicles
 SHORT_SHARE = 0.03  # a short cooling, so that there is a good plan while the long one is hot
+MIN_KEPT_SHARE = 0.8  # of the tasks, which a start must serve to be worth refining
 MILD_ROUNDS_A_TASK = 800  # at most, for refining a given start
 MILD_TRIAL_SHARE = 0.08  # of those, which tell whether it is good
 MAX_MILD_GAIN = 0.005  # in that trial, for each task and in typical costs
@@ -42,6 +44,8 @@ def search(problem: RoutingInstance, run: Run[Plan], start: Plan | None, hopeles
     """
     state = SearchState(problem, run, start, hopeless)
     given = Sequences.joined([]) if start is None else sequences_of(problem, state.numbering, start)
+    if len(given.visits) and (kept := state.loaded(given)).routes.size.sum() >= MIN_KEPT_SHARE * len(state.tasks):
+        state.start_cost = _cost_a_task(kept)
     construct(
         state.solution,
         state.tasks,
@@ -91,7 +95,7 @@ def _improve_until(state: SearchState, end: float) -> None:
     rate = cool(state, after(FIRST_SHARE), 0.0)
     if serve_all(state, after(OPTIONAL_FEASIBILITY_SHARE if problem.allow_unserved else FEASIBILITY_SHARE)):
         reduce_fleet(state, after(FLEET_SHARE))
-    if state.start is None:
+    if state.start_cost == math.inf:
         rate = cool(state, state.now() + SHORT_SHARE * (end - began), rate)
     else:
         rate = _refine_start(state, end, rate)
@@ -106,14 +110,17 @@ def _improve_until(state: SearchState, end: float) -> None:
 
 
 def _refine_start(state: SearchState, end: float, rate: float) -> float:
-    """A start that a short mild cooling hardly improves is better than a short search would get, so it stays cool."""
-    tasks, (missing, cost) = len(state.tasks), state.best_value
-    length = min(end - state.now(), MILD_ROUNDS_A_TASK * tasks / max(rate, 1e-9))
+    """A start that a short mild cooling does not beat is better than a short search would get, so it stays cool."""
+    length = min(end - state.now(), MILD_ROUNDS_A_TASK * len(state.tasks) / max(rate, 1e-9))
     until = state.now() + length
     rate = cool(state, state.now() + MILD_TRIAL_SHARE * length, rate, mild=True)
-    if state.best_value >= (missing, cost - MAX_MILD_GAIN * tasks * state.typical_cost()):
+    if _cost_a_task(state.loaded(state.best)) >= state.start_cost - MAX_MILD_GAIN * state.typical_cost():
         rate = cool(state, until, rate, mild=True)
     return rate
+
+
+def _cost_a_task(solution: Solution) -> float:
+    return solution.cost / max(1, solution.routes.size.sum())
 
 
 def _cool_repeatedly(state: SearchState, end: float, length: float, rate: float, *sample: Sampler) -> None:

@@ -34,6 +34,7 @@ class SearchState:
         self.solution, self._scratch = self.new_solution(), self.new_solution()
         self.best = Sequences.joined([])
         self.best_value = math.inf, math.inf  # the required work left out, and the objective
+        self.start_cost = math.inf  # for each task that it serves, if the start is worth refining
         self._report_due = 0.0
 
     def new_solution(self) -> Solution:

@@ -160,3 +160,12 @@ def test_the_check_agrees_with_the_shared_scorer():
             assert (verdict.objective if verdict.feasible else None) == pytest.approx(expected), (body, solution)
             feasible.append(verdict.feasible)
     assert 0.1 < sum(feasible) / len(feasible) < 0.9
+
+
+def test_a_second_late_is_late_when_times_count_from_1970():
+    noon = 1_800_000_000
+    stops = [{"place": 1, "windows": [[noon, noon + 60]]}]
+    problem = RoutingProblem.create(coordinates=[[0, 0], [30, 40]], vehicles=[{"start": 0}], stops=stops)
+    for start, feasible in ((noon + 60, True), (noon + 61, False), (noon - 1, False)):
+        plan = problem.read_solution({"routes": [{"visits": [{"index": 0, "start": start}]}]}, "")
+        assert problem.check(plan).feasible == feasible

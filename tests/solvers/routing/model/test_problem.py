@@ -152,3 +152,9 @@ def test_limits(limit):
     create_problem(BODY).require_within(Limits(stops=4, vehicles=2, cities=3, name_length=5))
     with pytest.raises(TooLarge, match=next(iter(limit)).upper()):
         create_problem(BODY).require_within(Limits(**limit))
+
+
+def test_a_stop_at_zero_far_from_the_others_is_pointed_out():
+    places = {"lat_lon": [[53.9, -1.1], [0, 0], [53.8, -1.5]], "names": ["Depot", "Lost", "Mill"], "speed": 40}
+    [warning] = RoutingProblem.create(**places, vehicles=[{"start": 0}], stops=[{"place": 1}]).warnings
+    assert "'Lost'. Did geocoding fail?" in warning

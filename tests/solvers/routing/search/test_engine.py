@@ -123,6 +123,14 @@ def test_the_break_that_must_end_first_is_taken_first():
     assert [visit["index"] for visit in route["visits"] if visit["kind"] == "break"] == [1, 0]
 
 
+def test_a_good_start_is_refined_beyond_what_a_short_search_reaches():
+    fields = day(200, 0, ["windows"]).to_json()
+    earlier = solve(RoutingProblem.create(**fields | {"stops": fields["stops"][:-2]}), iteration_limit=60_000)
+    problem = RoutingProblem.create(**fields)
+    repaired, refined = (solve(problem, iteration_limit=k, initial_solution=earlier.solution) for k in (1, 12_000))
+    assert refined.objective < min(repaired.objective, solve(problem, iteration_limit=12_000).objective)
+
+
 def test_like_vehicles_keep_their_routes_when_a_stop_is_added():
     fields = clusters(4).to_json()
     fields["vehicles"] = [{"name": f"van {k}", "start": 0, "capacity": 5} for k in range(4)]
