@@ -1,7 +1,7 @@
 """Tourflow beside VROOM on VROOM's own requests: `python -m benchmarks.vroom`.
 
-Each runs on one thread, from the request's text to the reply's. VROOM goes first, and Tourflow then gets
- the time that VROOM took, and a tenth of it.
+Each runs on one thread, from the request's text to the reply's. VROOM goes first, and Tourflow then gets the time
+that VROOM took, and a tenth of it.
 """
 
 from __future__ import annotations

@@ -46,7 +46,6 @@ class Data(Constant):
     has_totals: int  # one of `totals` has a limit or a cost
     needs_trial: int  # for break times, a schedule or totals
     refreshes_in_full: int  # an insertion may change a route's summaries anywhere
-    direct: int  # every leg's distance and travel time is a cell of the network's one table
     plain: int  # an insertion that has the room and the time costs its detour
     varying_loads: int  # the load does not simply fall from the departure to the finish
     has_releases: int
@@ -104,6 +103,8 @@ def data_of(problem: RoutingInstance) -> tuple[Data, Numbering]:
     entry = np.unique(numbering.type_of_entry, return_index=True)[1]
     network = network_of(problem, numbering.place, tariffs_of(problem).select(entry))
     fleet = fleet_of(problem, numbering.type_of_entry, site_of_place)
+    has_open_ends = NOWHERE in fleet.start or NOWHERE in fleet.end
+    network.direct = network.tabulated and not (network.has_forbidden or network.has_durations or has_open_ends)
 
     own, renumbered = np.arange(len(task)), np.argsort(task)
     shipped, delivers = task >= problem.stop_count, (task - problem.stop_count) % 2 == 1
@@ -135,7 +136,6 @@ def data_of(problem: RoutingInstance) -> tuple[Data, Numbering]:
     needs_trial = has_break_times or needs_schedule or has_totals
     varying_loads = has_reloads or bool(shipped.any() or problem.task_pickup.any())
     limited = restricted or has_siblings or route_limits or fleet.capacity.shape[1] > 1
-    has_open_ends = NOWHERE in fleet.start or NOWHERE in fleet.end
     data = Data(
         network=network,
         fleet=fleet,
@@ -158,7 +158,6 @@ def data_of(problem: RoutingInstance) -> tuple[Data, Numbering]:
         plain=not (
             limited or varying_loads or durations_matter or needs_trial or has_releases or network.has_forbidden
         ),
-        direct=network.tabulated and not (network.has_forbidden or network.has_durations or has_open_ends),
         varying_loads=varying_loads,
         has_releases=has_releases,
         has_reloads=has_reloads,

@@ -27,16 +27,15 @@ OVERLOAD_SHARE = 0.05  # of the exchanges that overload a vehicle, which are mad
 
 
 @inline
-def _between(solution: Solution, a: int, b: int) -> float:
-    nodes = solution.nodes
-    return distance(solution.data.network, solution.routes.vehicle[nodes.route[a]], nodes.site[a], nodes.site[b])
+def _between(solution: Solution, vehicle: int, a: int, b: int) -> float:
+    return distance(solution.data.network, vehicle, solution.nodes.site[a], solution.nodes.site[b])
 
 
 @inline
 def _in_time(solution: Solution, a: int, b: int) -> bool:
     """Whether the route up to a can go on with the route from b."""
     nodes, vehicle = solution.nodes, solution.routes.vehicle[solution.nodes.route[a]]
-    travel = drive(solution.data.network, vehicle, nodes.site[a], nodes.site[b], _between(solution, a, b))
+    travel = drive(solution.data.network, vehicle, nodes.site[a], nodes.site[b], _between(solution, vehicle, a, b))
     return (
         nodes.earliest[a] + solution.routes.pace[nodes.route[a]] * travel <= nodes.latest[b] + solution.data.time_slack
     )
@@ -49,7 +48,7 @@ def exchange_edges(solution: Solution, task: int, threshold: float) -> bool:
     route = nodes.route[task]
     if route == NO_ROUTE:
         return False
-    reversible = data.network.symmetric and not data.has_shipments
+    reversible, vehicle = data.network.symmetric and not data.has_shipments, solution.routes.vehicle[route]
     for k in range(min(neighbours.count, NEIGHBOURS)):
         other = neighbours.for_insertion[task, k]
         if nodes.route[other] == NO_ROUTE:
@@ -67,9 +66,9 @@ def exchange_edges(solution: Solution, task: int, threshold: float) -> bool:
             ):
                 continue
             if crossed:
-                added = _between(solution, a, after_b) + _between(solution, b, after_a)
+                added = _between(solution, vehicle, a, after_b) + _between(solution, vehicle, b, after_a)
             else:
-                added = _between(solution, a, b) + _between(solution, after_a, after_b)
+                added = _between(solution, vehicle, a, b) + _between(solution, vehicle, after_a, after_b)
             if solution.routes.rate[route] * (added - nodes.leg[a] - nodes.leg[b]) >= threshold:
                 continue
             if data.timed and not (

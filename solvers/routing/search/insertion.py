@@ -61,7 +61,9 @@ def _vehicle_with_room(solution: Solution, task: int, after: int, detour: float)
 @routine
 def try_stop(solution: Solution, task: int, count: int) -> None:
     """Try a stop after each of the first `count` candidates."""
-    if solution.data.direct:  # the search spends most of its time in this loop, so it is compiled for either case
+    if (
+        solution.data.network.direct
+    ):  # the search spends most of its time in this loop, so it is compiled for either case
         _try_positions(solution, task, count, True)
     else:
         _try_positions(solution, task, count, False)

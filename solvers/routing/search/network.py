@@ -27,6 +27,7 @@ class Network(Constant):
     """A negative site is nowhere, and going there or from there is free."""
 
     tabulated: int
+    direct: int  # every leg's distance and travel time is a cell of `distances`, with no exception to test for
     symmetric: int
     has_durations: int
     distances: Floats  # (sites, sites) if tabulated
@@ -50,6 +51,7 @@ def network_of(problem: RoutingInstance, places: Indices, tariffs: Tariffs) -> N
     """The network whose site k is `places[k]`. With a matrix or durations, `places` lists them all in order."""
     network = Network(
         tabulated=0,
+        direct=0,
         symmetric=1,
         has_durations=problem.durations is not None,
         distances=np.zeros((0, 0)),
@@ -166,6 +168,8 @@ def _computed(network: Network, vehicle: int, a: int, b: int) -> float:
 
 @inline
 def distance(network: Network, vehicle: int, a: int, b: int) -> float:
+    if network.direct:
+        return network.distances[a, b]
     if (a | b) < 0:
         return 0.0
     if network.tabulated:

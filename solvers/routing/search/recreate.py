@@ -58,8 +58,9 @@ def _measure_remoteness(data: Data, remoteness: Floats) -> None:
 @inline
 def round_trip(data: Data, vehicle: int, task: int) -> float:
     """The distance of a route that serves only this task's job."""
-    network, first = data.network, data.lead[task]
-    last = first if data.partner[first] == NO_TASK else data.partner[first]
+    network, first, last = data.network, task, task
+    if data.has_shipments and data.partner[task] != NO_TASK:
+        first, last = data.lead[task], data.partner[data.lead[task]]
     there = distance(network, vehicle, data.fleet.start[vehicle], data.site[first])
     if last != first:
         there += distance(network, vehicle, data.site[first], data.site[last])

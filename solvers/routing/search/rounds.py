@@ -38,7 +38,7 @@ def roll_back(solution: Solution) -> None:
         routes.size[route], routes.distance[route] = journal.size[k], journal.distance[k]
         for d in range(solution.data.dimensions):
             routes.load[route, d] = journal.load[k, d]
-        if journal.duration[k] < 0:
+        if not solution.data.needs_schedule or journal.duration[k] < 0:
             refresh(solution, route)
         else:
             refresh_scheduled(solution, route, journal.duration[k], journal.lateness[k])

@@ -300,8 +300,10 @@ def touch(solution: Solution, route: int) -> None:
         k = journal.routes
         journal.routes += 1
         journal.route[k], journal.vehicle[k], journal.size[k] = route, routes.vehicle[route], routes.size[route]
-        journal.distance[k], journal.lateness[k] = routes.distance[route], routes.lateness[route]
-        journal.duration[k] = -1.0 if routes.infeasible[route] else routes.duration[route]
+        journal.distance[k] = routes.distance[route]
+        if solution.data.needs_schedule:
+            journal.duration[k] = -1.0 if routes.infeasible[route] else routes.duration[route]
+            journal.lateness[k] = routes.lateness[route]
         for d in range(solution.data.dimensions):
             journal.load[k, d] = routes.load[route, d]
 
@@ -332,7 +334,11 @@ def _remember_around(solution: Solution, after: int, node: int, before: int) -> 
 @inline
 def join(solution: Solution, route: int, a: int, b: int) -> None:
     """Make b follow a, with no entry in the journal and no change to the route's totals."""
-    nodes, network, vehicle = solution.nodes, solution.data.network, solution.routes.vehicle[route]
+    nodes, network = solution.nodes, solution.data.network
+    if network.direct:
+        nodes.next[a], nodes.previous[b], nodes.leg[a] = b, a, network.distances[nodes.site[a], nodes.site[b]]
+        return
+    vehicle = solution.routes.vehicle[route]
     length = distance(network, vehicle, nodes.site[a], nodes.site[b])
     nodes.next[a], nodes.previous[b], nodes.leg[a] = b, a, length
     nodes.drive[a] = drive(network, vehicle, nodes.site[a], nodes.site[b], length)
