@@ -68,6 +68,7 @@ def fleets():
 
 # Each instance comes with its iteration limit.
 INSTANCES = {"tsp": tours, "transportation": tables, "integer": programs, "routing": fleets}
+EXACT_ENGINES = {"branch-and-cut", "highs", "scip", "cp-sat"}  # they have no kernel, and their nodes are slow
 
 
 def results(method, kind, instances):
@@ -76,7 +77,7 @@ def results(method, kind, instances):
     for seed, (problem, iterations) in instances:
         for parameters in choices or [{}]:
             options = {"parameters": parameters, "iteration_limit": min(iterations, 40 if method.published else 10**6)}
-            if method.name == "branch-and-cut":  # it has no kernel, and its nodes are slow
+            if method.name in EXACT_ENGINES:
                 options["iteration_limit"] = 1
                 if problem.n > 10:
                     continue
