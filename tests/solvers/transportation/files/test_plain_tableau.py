@@ -29,7 +29,7 @@ def numbers(problem):
         BARE.replace("1020", "1020 1085"),
         workbook(Data=[[8.5, 6, "-", 35], [9, 12, 13, 1050], [45, 20, 1020]]),
     ],
-    ids=lambda data: repr(data[:30]),
+    ids=lambda data: repr(data[:30]) if isinstance(data, str) else "xlsx",  # its bytes hold the time
 )
 def test_margins_without_labels(data):
     problem = read(data, "transportation")
