@@ -21,6 +21,7 @@ from solvers.routing.search.solution import Solution, empty_solution
 SLICE_WORK = 300_000  # a few milliseconds
 REPORT_SHARE = 0.02  # of the time, at most, goes to timing and offering plans
 MIN_REPORT_SECONDS = 0.1
+FAR_JOBS = 2  # where more than this many need not fit, trying each everywhere costs more than it finds
 
 
 class SearchState:
@@ -30,7 +31,7 @@ class SearchState:
         self.tasks = np.flatnonzero(~np.isin(problem.task_job[self.numbering.task], hopeless))  # that may be served
         self.random = np.random.default_rng(run.seed)
         self._neighbours, self._orders = neighbours_of(problem, self.data, self.numbering), insertion_orders(self.data)
-        self._streams = 0
+        self._streams, self._far_rate = 0, 1.0
         self.solution, self._scratch = self.new_solution(), self.new_solution()
         self.best = Sequences.joined([])
         self.best_value = math.inf, math.inf  # the required work left out, and the objective
@@ -42,6 +43,7 @@ class SearchState:
         solution = empty_solution(self.data, self._neighbours, self._orders, random_state(self.run.seed, self._streams))
         committed = [stop for stops in self.problem.vehicle_committed for stop in stops]
         solution.nodes.committed[: self.data.tasks] = np.isin(self.numbering.task, committed)
+        solution.far_rate = self._far_rate
         return solution
 
     def now(self) -> float:
@@ -63,6 +65,9 @@ class SearchState:
             return
         began = clock()
         self.best, self.best_value = best_routes(solution), value
+        if self.problem.allow_unserved:
+            left_out = solution.unserved_count if solution.best.missing else 0
+            self._far_rate = self.solution.far_rate = FAR_JOBS / max(FAR_JOBS, left_out)
         if solution.best.missing == 0 or self.problem.allow_unserved:
             self.run.offer(*plan_of(self.problem, self.numbering, self.loaded(self.best), self.start))
         self._report_due = clock() + max(MIN_REPORT_SECONDS, (clock() - began) / REPORT_SHARE)
