@@ -237,6 +237,18 @@ class StandardForm:
         """The same feasible set under a linear objective."""
         return replace(self, cost=cost, pair_first=NO_INDICES, pair_second=NO_INDICES, pair_value=NO_FLOATS)
 
+    def only_rows(self, kept: NDArray[np.bool_]) -> StandardForm:
+        """For a form without side rows."""
+        entries = kept[self.row_of_entry]
+        return replace(
+            self,
+            row_start=np.append(0, np.cumsum(np.diff(self.row_start)[kept])),
+            row_column=self.row_column[entries],
+            row_value=self.row_value[entries],
+            row_lower=self.row_lower[kept],
+            row_upper=self.row_upper[kept],
+        )
+
     def with_rows(self, lengths: Indices, column: Indices, value: Floats, lower: Floats, upper: Floats) -> StandardForm:
         return replace(
             self,

@@ -63,6 +63,10 @@ class Highs:
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
         self.native.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
+    def add_rows(self, rows: StandardForm) -> None:
+        entries = len(rows.row_value), rows.row_start[:-1], rows.row_column, rows.row_value
+        self.native.addRows(rows.m, rows.row_lower, rows.row_upper, *entries)
+
     def reduced_costs(self) -> Floats:
         return np.array(self.native.getSolution().col_dual)
 

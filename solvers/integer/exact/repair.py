@@ -15,6 +15,7 @@ from solvers.integer.standard_form import StandardForm
 
 TIME_SHARE = 0.3  # of the time left,
 MAX_SECONDS = 10.0  # and at most this
+QUICK_SHARE = 0.2  # of that, for one set
 MAX_NODES = 50  # for each set
 FIRST_GROWTH = 20  # variables; a set that allows no repair grows by this, or by its own size if that is more
 MAX_FREE_SHARE = 0.6  # of the whole variables; a larger repair keeps too little to be worth a solve of its own
@@ -37,7 +38,7 @@ def repair(reporter: Reporter, start: Floats) -> None:
 
 
 def _search(reporter: Reporter, x: Floats, missing: NDArray[np.bool_]) -> Floats | None:
-    """The first feasible answer. One more set is solved after it, as the least repair is seldom a good one."""
+    """The first feasible answer. The least repair is seldom a good one, so larger sets follow while they are quick."""
     form, run = reporter.form.with_cost(reporter.form.gradient(x)), reporter.run
     seconds = np.inf if run.budget.reproducible else min(MAX_SECONDS, TIME_SHARE * run.budget.seconds_left)
     deadline, random = budget.clock() + seconds, np.random.default_rng(run.seed)
@@ -46,12 +47,14 @@ def _search(reporter: Reporter, x: Floats, missing: NDArray[np.bool_]) -> Floats
     free, count, first = missing | ~form.whole, 0, None
     most = min(len(order) - 1, max(FIRST_GROWTH, MAX_FREE_SHARE * len(order)))
     while budget.clock() < deadline and not run.budget.exhausted():
-        free[order[:count]] = True
+        free[order[:count]], began = True, budget.clock()
         if free.any():
-            _solve(reporter, form, free, x, (deadline - budget.clock()) / 2)
-        if first is not None or count > most:
+            _solve(reporter, form, free, x, (deadline - began) / 2)
+        is_slow = budget.clock() - began > QUICK_SHARE * seconds
+        if count > most or (first is not None and (is_slow or run.budget.reproducible)):
             break
-        first = run.best.answer
+        if (first := run.best.answer if first is None else first) is not None and is_slow:
+            break
         count = max(int(faulty[order].sum()), count + max(FIRST_GROWTH if count or first is not None else 1, count))
     return run.best.answer if first is None else first
 

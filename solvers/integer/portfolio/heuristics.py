@@ -14,7 +14,7 @@ from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.portfolio.flips import FlipSearch
 from solvers.integer.portfolio.lns import LargeNeighbourhoodSearch
 from solvers.integer.portfolio.neighbourhoods import has_times
-from solvers.integer.portfolio.relaxation import Relaxation
+from solvers.integer.portfolio.relaxation import Relaxation, deferred_rows
 from solvers.integer.portfolio.schedule import Participant
 from solvers.integer.reporter import Reporter
 
@@ -26,6 +26,7 @@ LEAD = 4.0  # multiplies the weight of the engine that found the best answer
 TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
 TURN_SECONDS = 0.1  # of local search and of flips
 RELAXATION_SHARE = 0.25  # of the time left, for the linear relaxation and the dive
+RESTART_SHARE = 0.5  # in its place after a repair, which may have left the answer in a poor region
 HURRIED_TERMS_PER_SECOND = 100_000  # of that time; a larger model with a start is priced at the start instead
 CP_SAT_PATIENCE = 1.0  # seconds without a gain that end its first turn; each later one waits twice as long
 SCHEDULE_PATIENCE = 2.0  # in its place, for a model like a schedule
@@ -122,9 +123,10 @@ class Heuristics:
 
     def _dive(self) -> None:
         run = self._run
-        wanted = run.best.answer is None or (run.start is None and not self.local)
-        seconds = RELAXATION_SHARE * run.budget.seconds_left
-        hurried = run.start is not None and self._form.size > HURRIED_TERMS_PER_SECOND * seconds
+        wanted = run.best.answer is None or not self.local
+        seconds = (RESTART_SHARE if wanted and run.start is not None else RELAXATION_SHARE) * run.budget.seconds_left
+        terms = self._form.size - 2 * deferred_rows(self._form).sum()
+        hurried = run.start is not None and terms > HURRIED_TERMS_PER_SECOND * seconds
         self.relaxation.solve_and_dive(seconds, wanted, self._reporter.best() if hurried else None)
 
     def _cp_sat(self, patience: float, threads: int) -> tuple[Callable[[], None], Callable[[], bool]]:

@@ -5,15 +5,20 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.core import budget
-from solvers.core.result import Status
+from solvers.core.run import Run
 from solvers.core.values import Floats, Indices
 from solvers.integer.exact import cleaning
 from solvers.integer.exact.highs_engine import Highs
+from solvers.integer.portfolio.variable_bounds import are_variable_bounds
 from solvers.integer.reporter import Reporter
+from solvers.integer.standard_form import StandardForm
 
 FRACTIONAL = 1e-6  # absolute
+VIOLATION = 1e-7  # absolute
+MIN_DEFERRED_SHARE = 0.8  # of the rows
 DIVE_SHARE = 0.2  # of the fractional variables, rounded at one step
 
 
@@ -21,6 +26,36 @@ class Optimum(NamedTuple):
     point: Floats
     duals: Floats
     reduced_costs: Floats
+
+
+def deferred_rows(form: StandardForm) -> NDArray[np.bool_]:
+    """The variable bounds, where they are most of the rows: few of them bind."""
+    rows = are_variable_bounds(form)
+    return rows & bool(rows.sum() > MIN_DEFERRED_SHARE * form.m and np.isfinite(form.upper - form.lower).all())
+
+
+class _RowGeneration:
+    """The relaxation, to which each deferred row is added once an optimum violates it."""
+
+    def __init__(self, form: StandardForm, run: Run[Floats], deadline: float) -> None:
+        self._form, self._deadline, self._deferred = form, deadline, deferred_rows(form)
+        self._rows = np.flatnonzero(~self._deferred)  # in HiGHS's order
+        self.highs = Highs(form.only_rows(~self._deferred).relaxed(), run)
+        self.duals = np.zeros(form.m)
+
+    def solve(self) -> Floats | None:
+        form = self._form
+        while True:
+            result = self.highs.solve(self._deadline - budget.clock())
+            if result.values is None or result.duals is None:
+                return None
+            activity = form.activity(result.values)
+            violated = self._deferred & (np.maximum(form.row_lower - activity, activity - form.row_upper) > VIOLATION)
+            if not violated.any():
+                self.duals[self._rows] = result.duals
+                return result.values
+            self.highs.add_rows(form.only_rows(violated))
+            self._rows, self._deferred = np.append(self._rows, np.flatnonzero(violated)), self._deferred & ~violated
 
 
 class Relaxation:
@@ -33,22 +68,20 @@ class Relaxation:
         """With `at`, take the prices at that answer's whole values instead, which is far quicker."""
         reporter, deadline, self.tried = self._reporter, budget.clock() + seconds, True
         form = reporter.form
-        highs = Highs((form if at is None else form.holding(form.whole, at)).relaxed(), reporter.run)
-        result = highs.solve(seconds)
-        if result.values is not None and result.duals is not None:
-            self.optimum = Optimum(result.values, result.duals, highs.reduced_costs())
+        program = _RowGeneration(form if at is None else form.holding(form.whole, at), reporter.run, deadline)
+        if (x := program.solve()) is not None:
+            self.optimum = Optimum(x, program.duals, program.highs.reduced_costs())
             if dive:
-                self._dive(highs, result.values, deadline)
+                self._dive(program, x, deadline)
 
-    def _dive(self, highs: Highs, x: Floats | None, deadline: float) -> None:
+    def _dive(self, program: _RowGeneration, x: Floats | None, deadline: float) -> None:
         """Round up the variables that are nearest to it, and solve again. One that cannot rise is rounded down."""
-        form = self._reporter.form
+        form, highs = self._reporter.form, program.highs
         lower, upper, most = form.lower.copy(), form.upper.copy(), form.n
 
         def solved(columns: Indices, low: Floats) -> Floats | None:
             highs.set_bounds(columns, low, upper[columns])
-            result = highs.solve(deadline - budget.clock())
-            return result.values if result.status is Status.OPTIMAL else None
+            return program.solve()
 
         while x is not None and budget.clock() < deadline:
             fractional = np.flatnonzero(form.whole & (np.abs(x - np.rint(x)) > FRACTIONAL))

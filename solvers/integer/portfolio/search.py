@@ -17,7 +17,7 @@ from solvers.integer.exact.branch_and_cut import prove
 from solvers.integer.exact.conflict import infeasible
 from solvers.integer.exact.highs_engine import release_threads
 from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH
-from solvers.integer.portfolio.heuristics import Heuristics
+from solvers.integer.portfolio.heuristics import TERMS_PER_SECOND, Heuristics
 from solvers.integer.portfolio.schedule import Participant, Schedule
 from solvers.integer.reporter import Reporter
 
@@ -121,8 +121,10 @@ class Portfolio:
     def _attempt(self) -> Outcome:
         """The exact engine, under a time limit of its own."""
         whole = self._run.budget
-        deadline = whole.deadline
-        whole.deadline = min(deadline, budget.clock() + ATTEMPT_SHARE * min(self._seconds, SHORT_SECONDS))
+        deadline, seconds = whole.deadline, ATTEMPT_SHARE * min(self._seconds, SHORT_SECONDS)
+        if self._run.best.answer is not None and self._reporter.form.size > TERMS_PER_SECOND * seconds:
+            return Outcome()
+        whole.deadline = min(deadline, budget.clock() + seconds)
         try:
             return self._prove(self._is_over)
         finally:

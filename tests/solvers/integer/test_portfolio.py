@@ -7,13 +7,15 @@ import pytest
 
 from solvers import Options, solve
 from solvers.core.run import Run
+from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.exact.integral_form import integral_form
 from solvers.integer.portfolio import search
 from solvers.integer.portfolio.flips import FlipSearch
 from solvers.integer.portfolio.lns import LargeNeighbourhoodSearch
 from solvers.integer.portfolio.neighbourhoods import has_times
-from solvers.integer.portfolio.relaxation import Relaxation
+from solvers.integer.portfolio.relaxation import Relaxation, deferred_rows
 from solvers.integer.portfolio.schedule import Participant, Schedule
+from solvers.integer.portfolio.variable_bounds import VariableBounds
 from solvers.integer.reporter import Reporter
 from tests.solvers.integer.models import model
 
@@ -62,6 +64,33 @@ def test_from_a_dive_each_heuristic_reaches_the_optimum(family, engine):
         if run.best.objective > optimum:
             lns.step() if engine == "LNS" else flips.advance(0.01)
     assert (run.engine, run.best.objective) == (engine, optimum)
+
+
+def linked_plants(seed):
+    """With a variable bound on each flow, written from above or from below."""
+    random, sites, customers = np.random.default_rng(seed), range(12), range(30)
+    flows = {f"f{i}_{k}": int(random.integers(1, 30)) for i in sites for k in customers}
+    opens = {f"y{i}": int(random.integers(20, 60)) for i in sites}
+    rows = [(f"need{k}", {f"f{i}_{k}": 1 for i in sites}, 2, None) for k in customers]
+    for i, k in itertools.product(sites, customers):
+        above, below = ({f"f{i}_{k}": 2, f"y{i}": -4}, None, 0), ({f"y{i}": 2, f"f{i}_{k}": -1}, 0, None)
+        rows.append((f"link{i}_{k}", *(above if k % 2 else below)))
+    return model(dict.fromkeys(flows, ("continuous", 0, 5)) | dict.fromkeys(opens, BINARY), flows | opens, rows)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_variable_bounds_that_are_deferred_or_held_change_no_optimum(seed):
+    run = Run(problem := linked_plants(seed), Options())
+    form, relaxation = (reporter := Reporter(problem, run)).form, Relaxation(reporter)
+    assert deferred_rows(form).sum() == 360
+    relaxation.solve_and_dive(60, dive=True)
+    whole_program = Highs(form.relaxed(), run).solve().bound
+    assert form.value(relaxation.optimum.point) == pytest.approx(whole_program)
+    assert relaxation.optimum.duals[:30] @ form.row_lower[:30] <= run.best.objective
+
+    lower, upper = VariableBounds(form).at(x := reporter.best())
+    assert not lower[:360].any()
+    assert upper.tolist() == [*(2 * x[360:]).repeat(30), *x[360:]]
 
 
 def test_a_schedule_is_known_by_its_rows():
