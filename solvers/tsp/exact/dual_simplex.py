@@ -281,14 +281,15 @@ def install(lp: Tableau, entering: Indices, wanted: NDArray[np.bool_]) -> None:
 
 
 @simd_kernel
-def border_inverse(inverse: Floats, on_basis: Floats, weights: Floats) -> None:
-    """Extend the inverse by new rows, given their entries on the old basis; their slacks become basic."""
-    added, rows = on_basis.shape
+def border_inverse(
+    inverse: Floats, rows: int, starts: Indices, places: Indices, values: Floats, weights: Floats
+) -> None:
+    """Extend the inverse by new rows, given their non-zeros on the old basis; their slacks become basic."""
     for row in range(rows):
-        for new in range(added):
+        for new in range(len(weights)):
             total = 0.0
-            for place in range(rows):
-                total += inverse[row, place] * on_basis[new, place]
+            for entry in range(np.uint64(starts[new]), np.uint64(starts[new + 1])):
+                total += inverse[row, np.uint64(places[entry])] * values[entry]
             inverse[row, rows + new] = total
             weights[new] += total * total
 

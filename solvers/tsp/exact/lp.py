@@ -79,10 +79,10 @@ class LinearProgram:
         if rows + added > len(inverse):
             inverse = _room_for(rows + added)
             inverse[:rows, :rows] = old.inverse[:rows, :rows]
-        on_basis, weights, zeros = np.zeros((added, rows)), np.ones(added), np.zeros(added)
-        places = np.flatnonzero(old.basic < self.columns)
-        on_basis[:, places] = block[:, old.basic[places]]
-        dual_simplex.border_inverse(inverse, on_basis, weights)
+        places, weights, zeros = np.flatnonzero(old.basic < self.columns), np.ones(added), np.zeros(added)
+        cut, at = np.nonzero(on_basis := block[:, old.basic[places]])
+        starts = np.searchsorted(cut, np.arange(added + 1))
+        dual_simplex.border_inverse(inverse, rows, starts, places[at], on_basis[cut, at].astype(float), weights)
         inverse[rows : rows + added, : rows + added] = 0.0
         np.fill_diagonal(inverse[rows : rows + added, rows:], -1.0)
         self.work += rows * rows * added / 4

@@ -55,6 +55,8 @@ def _contract(between: Floats, degree: Floats, owner: Indices, live: Indices, pu
                     best = later
             place += 1
             live[place], live[best] = live[best], live[place]
+            if pull[live[place]] >= 2 - VIOLATION:  # no lighter cut parts the two (Nagamochi and Ibaraki)
+                break
             if 2 * between[latest, live[place]] >= FULL * max(degree[latest], degree[live[place]]):
                 break
         kept, gone = live[place - 1], live[place]
