@@ -19,7 +19,7 @@ from solvers.integer.reformulation import standard_form
 from solvers.integer.standard_form import StandardForm
 
 PRUNING_TOLERANCE = 2e-6  # absolute, in the scaled objective; the engines prune within half of this
-VALUE_NOISE = 1e-12  # relative; a continuous value this near a short decimal is that decimal,
+VALUE_NOISE = 1e-10  # relative; a continuous value this near a short decimal is that decimal,
 NOISE_RANGE = (1e-11, 1e-9)  # but in absolute terms, noise is taken to lie in this range
 SHORT_DECIMALS = 6
 BOUND_NOISE = 1e-6  # relative; how far a bound may have drifted above the whole number that it stands for

@@ -113,6 +113,12 @@ def test_conditions_on_variables_without_bounds(body, expected):
     assert solved(body) == expected
 
 
+def test_a_variable_of_a_quadratic_row_lies_exactly_on_a_linear_limit():
+    body = unbounded_variables([({"x": 1}, 2, 1)], {"x": 1, "y": 5})
+    body["constraints"].append({"quadratic": [["x", "x", 1]], "upper": 36})
+    assert solve(IntegerProblem.create(**body)).objective == 7
+
+
 def test_a_piecewise_cost_is_bounded_by_its_rows_and_so_fits_highs():
     weights = {f"w{k}": point for k, point in enumerate([(0, 0), (4, 8), (6, 9), (10, 10)])}
     body = {
