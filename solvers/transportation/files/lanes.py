@@ -30,7 +30,6 @@ from solvers.transportation.files.amounts import (
 )
 from solvers.transportation.files.headings import fit
 from solvers.transportation.files.network import NetworkTables
-from solvers.transportation.files.network_columns import warn_of_unused_numbers
 from solvers.transportation.model.network.problem import NetworkProblem
 from solvers.transportation.model.problem import RouteArrays, TransportationProblem
 
@@ -59,7 +58,6 @@ def read_lanes(header: Header, amounts: Sequence[Header]) -> TransportationProbl
     records = without_totals(header.records("cells", optional=("cost", "capacity", "supply", "demand")))
     if _may_pass_goods_on(records, amounts) and (network := tables.read()):
         return network
-    warn_of_unused_numbers(header)
     if "supply" in records.numbers:
         sources, sinks = _side_in_lanes(records, "supply", "from"), _side_in_lanes(records, "demand", "to")
     else:

@@ -18,7 +18,6 @@ from solvers.transportation.files.network_columns import (
     NODE_ROLES,
     PRODUCT_MARK,
     products_in_headings,
-    warn_of_unused_numbers,
     with_roles,
 )
 from solvers.transportation.files.network_nodes import BY_PRODUCT, Nodes, Products, gather
@@ -124,7 +123,6 @@ class NetworkTables:
 
 def _records(header: Header, limit: str) -> Records:
     header.require_within(limit)
-    warn_of_unused_numbers(header)
     return without_totals(header.records(limit, optional=header.found))
 
 

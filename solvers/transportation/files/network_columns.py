@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
-from solvers.core.errors import shown
-from solvers.reading.tables.cells import looks_numeric
 from solvers.reading.tables.headings import MAX_HEADING_LENGTH, MAX_HEADINGS, candidates, folded, is_total
 from solvers.reading.tables.records import Header, Table
 from solvers.transportation.files.amounts import SIDES, titled_role
@@ -90,13 +88,3 @@ def nodes_headers(tables: Sequence[Table], amounts: Sequence[Header]) -> list[He
             wide.append(Header(table, row, {"name": [0], **columns}))
     by_rows = [header for header in amounts if header.table.header(("product",))]
     return sites + (wide if not by_rows and products_in_headings([*amounts, *wide]) else [])
-
-
-def warn_of_unused_numbers(header: Header) -> None:
-    """The general warning names three unused columns, and a number among the others may matter too."""
-    used, sheet = {at for columns in header.found.values() for at in columns}, header.table.sheet
-    unused = [at for at, cell in enumerate(header.row.cells[:MAX_HEADINGS]) if cell and at not in used]
-    for at in unused[3:]:
-        if any(looks_numeric(row.cell(at)) for row in sheet.head_under(header.row.line)):
-            place = sheet.place(header.row.line)
-            header.table.reading.warn(f"The numbers under {shown(header.row.cell(at))} on {place} were not used.")
