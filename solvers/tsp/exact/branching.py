@@ -15,9 +15,9 @@ from solvers.tsp.exact.support import shrunk, support_of, views
 
 FRACTIONAL = 1e-4  # absolute; a value this far from both sides of a split is worth branching on
 MIN_GAIN = 1e-9  # counted for a side that gains nothing, so that the other side still decides
-MAX_EDGES = 8
-MAX_SETS = 16
-STAGES = ((6, 5), (40, 1))  # the pivots for each trial, and the number of splits that go on
+MAX_EDGES = 5
+MAX_SETS = 10
+STAGES = ((4, 3), (25, 1))  # the pivots for each trial, and the number of splits that go on
 EDGE_SIDES = ((0.0, 0.0), (1.0, 1.0))
 
 

@@ -25,9 +25,7 @@ MAX_SUBTOUR_CUTS = 150
 MAX_POOL_CUTS = 30
 MAX_DOMINO_CUTS = 30
 MAX_PATH_CUTS = 20
-# With this many cuts found, the costlier searches can wait.
-ENOUGH_WITHOUT_DOMINOES = 5
-ENOUGH_WITHOUT_PATHS = 10
+ENOUGH_WITHOUT_PATHS = 10  # with this many cuts found, that costly search can wait
 GAP_FOR_PATHS = 1.0  # in scaled costs; branching closes a smaller gap sooner than path cuts do
 PRICING_INTERVAL = 4  # rounds
 WHOLE = 0.999  # a solution whose edges all weigh this much is a set of cycles
@@ -144,7 +142,7 @@ class CuttingPlaneLoop:
             self._upper_bound.offer(graph.cycle_along(tails, heads))
             return []
         cuts += self._relaxation.pool.violated(tails, heads, weights, MAX_POOL_CUTS)
-        flows = views(graph, tails, heads, weights) if len(cuts) < ENOUGH_WITHOUT_DOMINOES else []
+        flows = views(graph, tails, heads, weights)
         for flow in flows:
             cuts += violated_dominoes(support_of(shrunk(flow)), MAX_DOMINO_CUTS, self._rng)
             if len(cuts) >= ENOUGH_WITHOUT_PATHS:
