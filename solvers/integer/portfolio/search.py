@@ -43,7 +43,8 @@ SETTLED = 0.99  # in which the bound made this share of its rise
 NEAR_PROOF_FLOOR = 0.6  # its share while its bound rises fast enough to close the gap
 RECENT_SHARE = 0.3  # as judged by this last share of its time,
 HORIZON = 3.0  # within this multiple of its time.
-LONG_STALL = 10.0  # It has that share too after a stall of half the run, if the gap is small or it lasts this long.
+# It has that share too after a stall of half the run, if it is branching within a small gap,
+LONG_STALL = 10.0  # or the stall lasts this long.
 
 PRODUCTS_PER_SECOND = 4_000  # of the time limit; with more, it has no chance once there is an answer
 OPEN_ENDED_SECONDS = 5.0  # stands in for the time limit where the clock must not steer, or there is none
@@ -208,7 +209,8 @@ class Portfolio:
 
     def _is_near_proof(self) -> bool:
         best, seconds, whole = self._run.best, self._exact.seconds, self._run.budget
-        if whole.seconds_stalled > max(whole.elapsed / 2, 0 if (whole.gap or 1) < SMALL_GAP else LONG_STALL):
+        is_close = (whole.gap or 1) < SMALL_GAP and whole.iterations > self._first_node + 1
+        if whole.seconds_stalled > max(whole.elapsed / 2, 0 if is_close else LONG_STALL):
             return True
         earlier = next((bound for then, bound in reversed(self._bounds) if then <= (1 - RECENT_SHARE) * seconds), None)
         if earlier is None or best.bound is None or best.objective is None:
