@@ -27,7 +27,9 @@ ROUNDS_FOR_FULL_HEAT = 80.0  # for each task
 PENALTY_INFLATION = 3.0
 INFLATED_SHARE = 0.4  # of the cooling
 MIN_STEPS = 100
-EPOCHS = 40  # after each, the threads' solutions meet
+EPOCHS = 150  # after each, the parts are joined and cut anew, or the best of the threads' solutions goes on;
+APART_SHARE = 0.85  # but those first stay apart for this share, as a lead means little while they are hot
+SCARCE_ROUNDS = 4_500  # for each task and thread
 MIN_PART_ROUTES, MIN_PART_TASKS = 6, 100
 
 Sampler = Callable[[Solution], object]  # is shown the whole solution now and then
@@ -52,7 +54,7 @@ class Schedule:
 def cool(
     state: SearchState, until: float, rate: float, sample: Sampler = lambda solution: None, *, mild: bool = False
 ) -> float:
-    """Anneal from the best solution so far. It is given and returns the rounds made in a unit of `SearchState.now`."""
+    """Anneal from the best solution so far. It takes and returns a thread's rounds in a unit of `SearchState.now`."""
     solution, began, rounds_before = state.solution, state.now(), state.budget.iterations
     if not state.goes_on(until):
         return rate
@@ -63,8 +65,9 @@ def cool(
     first = min(first, MILD_TEMPERATURE) if mild else first
     last = max(MIN_TEMPERATURE, LAST_TEMPERATURE * max(1.0, effort) ** LAST_EXPONENT)
     schedule = Schedule(began, until, unit * max(2 * last, first), unit * last)
-    if state.run.threads > 1 and rate:
-        _cool_on_threads(state, schedule, sample)
+    threads = state.run.threads if rate else 1
+    if threads > 1:
+        _cool_on_threads(state, schedule, sample, rounds < SCARCE_ROUNDS * len(state.tasks))
     while state.goes_on(until):
         max_rounds = UNLIMITED_ITERATIONS
         if state.budget.reproducible:  # the whole cooling may be shorter than a slice
@@ -73,18 +76,19 @@ def cool(
         state.collect(solution, at_once=False)
         sample(solution)
     state.collect(solution)
-    return (state.budget.iterations - rounds_before) / max(state.now() - began, 1e-9) or rate
+    return (state.budget.iterations - rounds_before) / threads / max(state.now() - began, 1e-9) or rate
 
 
-def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler) -> None:
-    """Each thread anneals its own part of the routes. Where they are too few, each anneals all and the best goes on."""
+def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler, is_hurried: bool) -> None:
+    """If rounds are scarce, each thread anneals its own part of the routes. Otherwise each anneals all of them."""
     threads, whole = state.run.threads, state.solution
     solutions = [state.new_solution() for _ in range(threads)]
-    length = (schedule.until - schedule.began) / EPOCHS
+    length, is_replicated = (schedule.until - schedule.began) / EPOCHS, False
 
-    def work(solution: Solution, part: tuple[Sequences, Indices, Indices | None], until: float) -> int:
+    def work(solution: Solution, part: tuple[Sequences, Indices, Indices | None] | None, until: float) -> int:
         began, rounds = clock(), 0
-        load(solution, *part)
+        if part:
+            load(solution, *part)
         share = math.ceil((until - state.now()) / threads) if state.budget.reproducible else UNLIMITED_ITERATIONS
         if not state.budget.reproducible:
             until = max(until, began + 10 * (clock() - began))  # loading must stay a small part of an epoch
@@ -95,9 +99,11 @@ def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler) ->
     with ThreadPoolExecutor(threads) as pool:
         while state.goes_on(schedule.until):
             count = min(threads, whole.used // MIN_PART_ROUTES, len(state.tasks) // MIN_PART_TASKS)
-            is_split = count > 1 and not state.data.longest_route_cost
-            parts = split(state, count) if is_split else [(current_routes(whole), state.tasks, None)] * threads
-            until = min(schedule.until, state.now() + length)
+            is_split = is_hurried and count > 1 and not state.data.longest_route_cost
+            stay_apart = is_replicated and state.now() < schedule.began + APART_SHARE * EPOCHS * length
+            replica = None if stay_apart else (current_routes(whole), state.tasks, None)
+            parts = split(state, count) if is_split else [replica] * threads
+            until, is_replicated = min(schedule.until, state.now() + length), not is_split
             state.budget.charge(
                 min(state.budget.iterations_left, sum(pool.map(work, solutions, parts, [until] * threads)))
             )
