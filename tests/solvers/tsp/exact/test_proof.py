@@ -37,7 +37,7 @@ def always_cut(monkeypatch):
 @pytest.fixture
 def bare_tree(monkeypatch):
     """Without strong cuts or a heuristic, even small instances branch and find their tours deep in the tree."""
-    monkeypatch.setattr(cutting_planes, "ENOUGH_WITHOUT_DOMINOES", 0)
+    monkeypatch.setattr(cutting_planes, "views", lambda *solution: [])
     monkeypatch.setattr(branch_and_cut, "offer_rounded", lambda *arguments: None)
 
 
