@@ -27,8 +27,9 @@ ROUNDS_FOR_FULL_HEAT = 80.0  # for each task
 PENALTY_INFLATION = 3.0
 INFLATED_SHARE = 0.4  # of the cooling
 MIN_STEPS = 100
-EPOCHS = 150  # after each, the parts are joined and cut anew, or the best of the threads' solutions goes on;
-APART_SHARE = 0.85  # but those first stay apart for this share, as a lead means little while they are hot
+# After each epoch, the threads' parts are joined and cut anew, or the best of their solutions goes on.
+EPOCH_ROUNDS, MIN_EPOCHS = 15_000, 8
+APART_SHARE = 0.85  # of a cooling, for which whole solutions stay apart: a lead means little while they are hot
 SCARCE_ROUNDS = 4_500  # for each task and thread
 MIN_PART_ROUTES, MIN_PART_TASKS = 6, 100
 
@@ -67,7 +68,7 @@ def cool(
     schedule = Schedule(began, until, unit * max(2 * last, first), unit * last)
     threads = state.run.threads if rate else 1
     if threads > 1:
-        _cool_on_threads(state, schedule, sample, rounds < SCARCE_ROUNDS * len(state.tasks))
+        _cool_on_threads(state, schedule, sample, rounds)
     while state.goes_on(until):
         max_rounds = UNLIMITED_ITERATIONS
         if state.budget.reproducible:  # the whole cooling may be shorter than a slice
@@ -79,11 +80,13 @@ def cool(
     return (state.budget.iterations - rounds_before) / threads / max(state.now() - began, 1e-9) or rate
 
 
-def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler, is_hurried: bool) -> None:
+def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler, planned_rounds: float) -> None:
     """If rounds are scarce, each thread anneals its own part of the routes. Otherwise each anneals all of them."""
     threads, whole = state.run.threads, state.solution
     solutions = [state.new_solution() for _ in range(threads)]
-    length, is_replicated = (schedule.until - schedule.began) / EPOCHS, False
+    span, is_replicated = schedule.until - schedule.began, False
+    length = span / max(MIN_EPOCHS, planned_rounds // EPOCH_ROUNDS)
+    is_hurried = planned_rounds < SCARCE_ROUNDS * len(state.tasks)
 
     def work(solution: Solution, part: tuple[Sequences, Indices, Indices | None] | None, until: float) -> int:
         began, rounds = clock(), 0
@@ -100,7 +103,7 @@ def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler, is
         while state.goes_on(schedule.until):
             count = min(threads, whole.used // MIN_PART_ROUTES, len(state.tasks) // MIN_PART_TASKS)
             is_split = is_hurried and count > 1 and not state.data.longest_route_cost
-            stay_apart = is_replicated and state.now() < schedule.began + APART_SHARE * EPOCHS * length
+            stay_apart = is_replicated and state.now() < schedule.began + APART_SHARE * span
             replica = None if stay_apart else (current_routes(whole), state.tasks, None)
             parts = split(state, count) if is_split else [replica] * threads
             until, is_replicated = min(schedule.until, state.now() + length), not is_split
