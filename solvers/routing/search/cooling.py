@@ -28,7 +28,8 @@ PENALTY_INFLATION = 3.0
 INFLATED_SHARE = 0.4  # of the cooling
 MIN_STEPS = 100
 # After each epoch, the threads' parts are joined and cut anew, or the best of their solutions goes on.
-EPOCH_ROUNDS, MIN_EPOCHS = 15_000, 8
+EPOCH_ROUNDS, MIN_EPOCHS = 15_000, 40
+MIN_EPOCH_SECONDS = 0.04  # shorter ones would spoil the measured rate
 APART_SHARE = 0.85  # of a cooling, for which whole solutions stay apart: a lead means little while they are hot
 SCARCE_ROUNDS = 4_500  # for each task and thread
 MIN_PART_ROUTES, MIN_PART_TASKS = 6, 100
@@ -85,7 +86,7 @@ def _cool_on_threads(state: SearchState, schedule: Schedule, sample: Sampler, pl
     threads, whole = state.run.threads, state.solution
     solutions = [state.new_solution() for _ in range(threads)]
     span, is_replicated = schedule.until - schedule.began, False
-    length = span / max(MIN_EPOCHS, planned_rounds // EPOCH_ROUNDS)
+    length = max(MIN_EPOCH_SECONDS, span / max(MIN_EPOCHS, planned_rounds // EPOCH_ROUNDS))
     is_hurried = planned_rounds < SCARCE_ROUNDS * len(state.tasks)
 
     def work(solution: Solution, part: tuple[Sequences, Indices, Indices | None] | None, until: float) -> int:
