@@ -50,10 +50,10 @@ def _search(reporter: Reporter, x: Floats, missing: NDArray[np.bool_]) -> Floats
         free[order[:count]], began = True, budget.clock()
         if free.any():
             _solve(reporter, form, free, x, (deadline - began) / 2)
-        is_slow = budget.clock() - began > QUICK_SHARE * seconds
-        if count > most or (first is not None and (is_slow or run.budget.reproducible)):
-            break
-        if (first := run.best.answer if first is None else first) is not None and is_slow:
+        # Where the clock must not steer, one set follows the first answer.
+        is_enough = first is not None if run.budget.reproducible else budget.clock() - began > QUICK_SHARE * seconds
+        first = run.best.answer if first is None else first
+        if count > most or (first is not None and is_enough):
             break
         count = max(int(faulty[order].sum()), count + max(FIRST_GROWTH if count or first is not None else 1, count))
     return run.best.answer if first is None else first
