@@ -19,7 +19,7 @@ PROOF_SHARE = 0.7
 UNASKED_PROOF_SECONDS = 10.0  # the longest try at a proof when the caller has set no time
 PROOF_SECONDS_PER_ITERATION = 1e-3
 # A typical proof takes (cities / CITIES_IN_A_SECOND) ** GROWTH seconds.
-CITIES_IN_A_SECOND = 370
+CITIES_IN_A_SECOND = 420
 GROWTH = 3.5
 
 

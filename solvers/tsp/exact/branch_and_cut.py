@@ -21,7 +21,7 @@ from solvers.tsp.exact.upper_bound import UpperBound
 
 MAX_WAITING_BYTES = 300e6  # with this much in waiting subproblems, the search goes depth first and stops growing
 CUTS_PER_NODE = 30  # that a waiting subproblem keeps alive, roughly
-SECONDS_PER_WORK = 3e-10  # for a budget that must not depend on the clock
+SECONDS_PER_WORK = 1.5e-10  # for a budget that must not depend on the clock
 
 
 class Node(NamedTuple):

@@ -17,7 +17,7 @@ FRACTIONAL = 1e-4  # absolute; a value this far from both sides of a split is wo
 MIN_GAIN = 1e-9  # counted for a side that gains nothing, so that the other side still decides
 MAX_EDGES = 5
 MAX_SETS = 10
-STAGES = ((4, 3), (25, 1))  # the pivots for each trial, and the number of splits that go on
+STAGES = ((4, 3), (24, 1))  # the pivots for each trial, and the number of splits that go on
 EDGE_SIDES = ((0.0, 0.0), (1.0, 1.0))
 
 
@@ -74,7 +74,7 @@ def _likeliest(relaxation: LpRelaxation, variables: list[int], balance: Floats, 
     """Positions of the variables that are far from both sides and, by their rows of the inverse, costly to move."""
     state = relaxation.lp.state
     norms = np.ones(len(state.values))
-    norms[state.basic] = np.sqrt(state.weights)
+    norms[state.basic] = np.sqrt(state.inverse.weights)
     order = np.argsort(-balance * balance / norms[variables], kind="stable")
     return order[balance[order] > FRACTIONAL][:max_count].tolist()
 

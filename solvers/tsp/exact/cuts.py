@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from solvers.core.values import Floats, Indices
 from solvers.kernels.intrinsics import count_bits
 from solvers.kernels.jit import inline, kernel
-from solvers.tsp.exact.dual_simplex import simd_kernel
+from solvers.tsp.exact.basis_inverse import simd_kernel
 
 Cut = bytes  # its layers, in a form that can be hashed and shared
 

@@ -17,7 +17,7 @@ from solvers.tsp.exact.subtours import violated_subtours
 from solvers.tsp.exact.support import shrunk, support_of, views
 from solvers.tsp.exact.upper_bound import UpperBound
 
-SLICE_WORK = 3e7  # rows squared times pivots: some milliseconds
+SLICE_WORK = 1e8  # rows squared times pivots: some milliseconds
 MAX_PIVOTS_PER_ROW = 100  # a program that takes more is taken to be cycling
 SEPARATION_WORK = 2e4  # for each node: what a round's search for cuts is counted as
 # In one round:

@@ -18,33 +18,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
-from solvers.kernels.jit import compiled, hot, inline
+from solvers.kernels.jit import hot, inline
+from solvers.tsp.exact.basis_inverse import Inverse, apply_delayed, exchange, read_row, simd_kernel, solve
 
 OPTIMAL, INFEASIBLE, OVER_LIMIT, UNFINISHED, INACCURATE = range(5)
 
 # All absolute: the matrix holds small whole numbers, and costs are scaled to about 1.
 FEASIBILITY = 1e-8  # a basic variable may pass its bound by this much
 MIN_PIVOT = 1e-7
-NEGLIGIBLE = 1e-13  # an entry of the inverse below this is rounding error
 DRIFT = 1e-8  # an error this large in the inverse calls for a new one
-MIN_WEIGHT = 1e-4
-
-# Sums may be reordered, so that they run as SIMD instructions. Callees inherit this.
-simd_kernel = compiled(fastmath={"reassoc", "contract"}, _nrt=False)
 
 
 class Tableau(NamedTuple):
     tails: Indices  # (columns,)
     heads: Indices
     cut_rows: NDArray[np.int8]  # (cuts, columns)
+    starts: NDArray[np.uint64]  # (cuts + 1,): where each cut's non-zeros begin in the next two
+    positions: NDArray[np.uint64]  # in the flattened `cut_rows`
+    entries: NDArray[np.int8]
     costs: Floats  # (variables,): the columns, then a slack for each row
     lower: Floats
     upper: Floats
     values: Floats
     reduced: Floats  # reduced costs; a slack's is the price of its row
     basic: Indices  # (rows,), the variable at each place of the basis
-    weights: Floats  # (rows,), the squared norm of each place's row of the inverse
-    inverse: Floats  # [row, place], so transposed; larger than (rows, rows) to leave room for cuts
+    inverse: Inverse
     sides: Floats  # (variables,): 1 at the lower bound, -1 at the upper, 0 if basic or fixed
     # The rest is room to work in.
     pivot_row: Floats  # (variables,)
@@ -70,17 +68,18 @@ def _add_column(lp: Tableau, variable: int, factor: float) -> None:
 
 
 @hot
-def _solve_column(lp: Tableau) -> None:
-    """Set `pivot_column` to the inverse times `right_side`, and clear the latter."""
-    column, inverse = lp.pivot_column, lp.inverse
-    for place in range(len(column)):
-        column[place] = 0.0
-    for row in range(len(column)):
-        factor = lp.right_side[row]
-        lp.right_side[row] = 0.0
-        if abs(factor) > NEGLIGIBLE:
-            for place in range(len(column)):
-                column[place] += factor * inverse[row, place]
+def _sum_rows(lp: Tableau) -> None:
+    """Set `right_side` to what the values come to in each row."""
+    values, right_side, cut_rows = lp.values, lp.right_side, lp.cut_rows
+    columns, nodes = len(lp.tails), len(right_side) - len(cut_rows)
+    for row in range(len(right_side)):
+        right_side[row] = -values[columns + row]
+    for column in range(columns):
+        right_side[lp.tails[column]] += values[column]
+        right_side[lp.heads[column]] += values[column]
+    for cut in range(len(cut_rows)):
+        for entry in range(lp.starts[cut], lp.starts[cut + 1]):
+            right_side[nodes + cut] += values[lp.positions[entry] - np.uint64(cut * columns)] * lp.entries[entry]
 
 
 @hot
@@ -93,40 +92,16 @@ def _combine_rows(lp: Tableau) -> None:
     for cut in range(len(cut_rows)):
         factor = multipliers[nodes + cut]
         if factor != 0:
-            for column in range(columns):
-                total[column] += factor * cut_rows[cut, column]
+            for entry in range(lp.starts[cut], lp.starts[cut + 1]):
+                total[lp.positions[entry] - np.uint64(cut * columns)] += factor * lp.entries[entry]
     for row in range(len(multipliers)):
         total[columns + row] = -multipliers[row]
 
 
 @hot
-def _read_inverse(lp: Tableau, place: int) -> None:
-    for row in range(len(lp.basic)):
-        entry = lp.inverse[row, place]
-        lp.multipliers[row] = entry if abs(entry) > NEGLIGIBLE else 0.0
-
-
-@hot
 def _exchange(lp: Tableau, leaving: int, entering: int) -> None:
     """Put a variable at a place of the basis, given `pivot_column` for the one and `multipliers` for the other."""
-    column, inverse, products, weights = lp.pivot_column, lp.inverse, lp.products, lp.weights
-    pivot, norm = column[leaving], 0.0
-    for place in range(len(column)):
-        products[place] = 0.0
-        column[place] = column[place] / pivot if abs(column[place]) > NEGLIGIBLE else 0.0
-    for row in range(len(column)):
-        factor = lp.multipliers[row]
-        if factor != 0:
-            norm += factor * factor
-            for place in range(len(column)):
-                entry = inverse[row, place]
-                products[place] += factor * entry
-                inverse[row, place] = entry - factor * column[place]
-        inverse[row, leaving] = factor / pivot
-    for place in range(len(column)):
-        weight = weights[place] + column[place] * (column[place] * norm - 2 * products[place])
-        weights[place] = max(weight, MIN_WEIGHT)
-    weights[leaving] = norm / (pivot * pivot)
+    exchange(lp.inverse, leaving, lp.multipliers, lp.pivot_column)
     lp.basic[leaving] = entering
 
 
@@ -142,8 +117,8 @@ def _worst_place(lp: Tableau) -> int:
     for place in range(len(lp.basic)):
         variable = np.uint64(lp.basic[place])
         excess = max(lp.lower[variable] - lp.values[variable], lp.values[variable] - lp.upper[variable])
-        if excess > FEASIBILITY and excess * excess > score * lp.weights[place]:
-            worst, score = place, excess * excess / lp.weights[place]
+        if excess > FEASIBILITY and excess * excess > score * lp.inverse.weights[place]:
+            worst, score = place, excess * excess / lp.inverse.weights[place]
     return worst
 
 
@@ -186,13 +161,14 @@ def refresh(lp: Tableau, tolerance: float, reprice: bool) -> None:
     """Make the basis dual feasible and the values consistent, after any change to the program."""
     columns, rows = len(lp.tails), len(lp.basic)
     values, reduced = lp.values, lp.reduced
+    apply_delayed(lp.inverse)
     for correction in range(2 * reprice):  # the second pass corrects the prices by the first one's residual
         for place in range(rows):
             lp.products[place] = reduced[lp.basic[place]] * correction
         for row in range(rows):
             total = 0.0
             for place in range(rows * correction):
-                total += lp.inverse[row, place] * lp.products[place]
+                total += lp.inverse.matrix[row, place] * lp.products[place]
             lp.multipliers[row] = reduced[columns + row] - lp.costs[columns + row] + total
         _combine_rows(lp)
         for variable in range(len(values)):
@@ -208,9 +184,8 @@ def refresh(lp: Tableau, tolerance: float, reprice: bool) -> None:
             high = 2 * values[variable] > lower + upper if undecided else reduced[variable] < 0
             values[variable] = upper if high else lower
             lp.sides[variable] = (1.0 - 2.0 * high) * (lower < upper)
-        if values[variable] != 0:
-            _add_column(lp, variable, values[variable])
-    _solve_column(lp)
+    _sum_rows(lp)
+    solve(lp.inverse, lp.right_side, lp.pivot_column)
     _move_basics(lp, 1.0)
 
 
@@ -234,7 +209,7 @@ def iterate(lp: Tableau, max_pivots: int, limit: float, tolerance: float) -> tup
         leaving = lp.basic[place]
         target = min(max(values[leaving], lp.lower[leaving]), lp.upper[leaving])
         excess = values[leaving] - target
-        _read_inverse(lp, place)
+        read_row(lp.inverse, place, lp.multipliers)
         _combine_rows(lp)
         error = -1.0
         for other in range(len(lp.basic)):
@@ -242,7 +217,7 @@ def iterate(lp: Tableau, max_pivots: int, limit: float, tolerance: float) -> tup
         if not abs(error) < DRIFT * len(lp.basic):
             return INACCURATE, pivots, objective
         entering = _ratio_test(lp, excess, tolerance)
-        _solve_column(lp)
+        solve(lp.inverse, lp.right_side, lp.pivot_column)
         _move_basics(lp, 1.0)
         if entering < 0:
             for index in range(len(lp.basic)):
@@ -255,7 +230,7 @@ def iterate(lp: Tableau, max_pivots: int, limit: float, tolerance: float) -> tup
         for variable in range(len(values)):
             reduced[variable] -= dual_step * row[variable]
         _add_column(lp, entering, 1.0)
-        _solve_column(lp)
+        solve(lp.inverse, lp.right_side, lp.pivot_column)
         step = (values[leaving] - target) / lp.pivot_column[place]
         _move_basics(lp, step)
         values[entering] += step
@@ -270,37 +245,11 @@ def install(lp: Tableau, entering: Indices, wanted: NDArray[np.bool_]) -> None:
     """Bring variables into the basis in place of some that are not `wanted`, as far as it stays regular."""
     for index in range(len(entering)):
         _add_column(lp, entering[index], 1.0)
-        _solve_column(lp)
+        solve(lp.inverse, lp.right_side, lp.pivot_column)
         leaving, largest = -1, 100 * MIN_PIVOT
         for place in range(len(lp.basic)):
             if abs(lp.pivot_column[place]) > largest and not wanted[lp.basic[place]]:
                 leaving, largest = place, abs(lp.pivot_column[place])
         if leaving >= 0:
-            _read_inverse(lp, leaving)
+            read_row(lp.inverse, leaving, lp.multipliers)
             _exchange(lp, leaving, entering[index])
-
-
-@simd_kernel
-def border_inverse(
-    inverse: Floats, rows: int, starts: Indices, places: Indices, values: Floats, weights: Floats
-) -> None:
-    """Extend the inverse by new rows, given their non-zeros on the old basis; their slacks become basic."""
-    for row in range(rows):
-        for new in range(len(weights)):
-            total = 0.0
-            for entry in range(np.uint64(starts[new]), np.uint64(starts[new + 1])):
-                total += inverse[row, np.uint64(places[entry])] * values[entry]
-            inverse[row, rows + new] = total
-            weights[new] += total * total
-
-
-@simd_kernel
-def shrink_inverse(inverse: Floats, rows: Indices, vacated: Indices, moved: Indices) -> None:
-    """Keep only the given rows, in rising order, and fill the `vacated` places from the `moved` ones."""
-    for row in range(len(rows)):
-        source = rows[row]
-        for index in range(len(moved)):
-            inverse[source, vacated[index]] = inverse[source, moved[index]]
-        if source != row:
-            for place in range(len(rows)):
-                inverse[row, place] = inverse[source, place]

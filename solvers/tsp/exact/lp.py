@@ -9,10 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.values import Floats, Indices
-from solvers.tsp.exact import dual_simplex
+from solvers.tsp.exact import basis_inverse, dual_simplex
 from solvers.tsp.exact.dual_simplex import Tableau
-
-SPARE_ROWS = 128  # the inverse grows by this many rows at a time
 
 
 class LinearProgram:
@@ -27,6 +25,7 @@ class LinearProgram:
         self.tolerance = 1e-9  # a reduced cost may have the wrong sign by this much
         self.pivots = 0
         self.work = 0.0  # a measure of time that needs no clock: a pivot counts as the rows squared
+        self._rng = np.random.default_rng(0)
         none, twos = np.zeros(0, np.int64), np.full(nodes, 2.0)
         self.state = _tableau(
             tails=none,
@@ -38,11 +37,8 @@ class LinearProgram:
             values=twos.copy(),
             reduced=np.zeros(nodes),
             basic=np.arange(nodes),
-            weights=np.ones(nodes),
-            inverse=_room_for(nodes),
+            inverse=basis_inverse.of_slacks(nodes, self._rng),
         )
-        np.fill_diagonal(self.state.inverse, -1.0)
-        self._saved_inverse = np.zeros(0)
 
     @property
     def columns(self) -> int:
@@ -74,23 +70,14 @@ class LinearProgram:
         )
 
     def add_cuts(self, block: NDArray[np.int8], lower: Floats, upper: Floats) -> None:
-        old, rows, added = self.state, len(self.state.basic), len(block)
-        inverse = old.inverse
-        if rows + added > len(inverse):
-            inverse = _room_for(rows + added)
-            inverse[:rows, :rows] = old.inverse[:rows, :rows]
-        places, weights, zeros = np.flatnonzero(old.basic < self.columns), np.ones(added), np.zeros(added)
-        cut, at = np.nonzero(on_basis := block[:, old.basic[places]])
-        starts = np.searchsorted(cut, np.arange(added + 1))
-        dual_simplex.border_inverse(inverse, rows, starts, places[at], on_basis[cut, at].astype(float), weights)
-        inverse[rows : rows + added, : rows + added] = 0.0
-        np.fill_diagonal(inverse[rows : rows + added, rows:], -1.0)
-        self.work += rows * rows * added / 4
-        new = {"costs": zeros, "lower": lower, "upper": upper, "values": lower, "reduced": zeros, "weights": weights}
+        old, added, zeros = self.state, len(block), np.zeros(len(block))
+        places = np.flatnonzero(old.basic < self.columns)
+        self.work += len(old.basic) ** 2 * added / 4
+        new = {"costs": zeros, "lower": lower, "upper": upper, "values": lower, "reduced": zeros}
         self._change(
             cut_rows=np.concatenate((old.cut_rows, block)),
             basic=np.concatenate((old.basic, len(old.costs) + np.arange(added))),
-            inverse=inverse,
+            inverse=basis_inverse.bordered(old.inverse, block[:, old.basic[places]], places, self._rng),
             **{name: np.concatenate((getattr(old, name), more)) for name, more in new.items()},
         )
 
@@ -99,16 +86,15 @@ class LinearProgram:
         old, columns = self.state, self.columns
         rows = np.flatnonzero(kept[columns:])
         stays = kept[old.basic]
-        vacated, moved = np.flatnonzero(~stays[: len(rows)]), len(rows) + np.flatnonzero(stays[len(rows) :])
-        dual_simplex.shrink_inverse(old.inverse, rows, vacated, moved)
-        old.basic[vacated], old.weights[vacated] = old.basic[moved], old.weights[moved]
+        places = np.arange(len(rows))
+        places[~stays[: len(rows)]] = len(rows) + np.flatnonzero(stays[len(rows) :])
         cut_rows = old.cut_rows[kept[self.first_cut :]]
         self._change(
             tails=old.tails[kept[:columns]],
             heads=old.heads[kept[:columns]],
             cut_rows=cut_rows if kept[:columns].all() else cut_rows.compress(kept[:columns], axis=1),
-            basic=(np.cumsum(kept) - 1)[old.basic[: len(rows)]],
-            weights=old.weights[: len(rows)],
+            basic=(np.cumsum(kept) - 1)[old.basic[places]],
+            inverse=basis_inverse.shrunk(old.inverse, rows, places),
             **{name: getattr(old, name)[kept] for name in ("costs", "lower", "upper", "values", "reduced")},
         )
 
@@ -120,10 +106,8 @@ class LinearProgram:
 
     def invert_afresh(self) -> None:
         """Rebuild the inverse, free of the rounding errors that pivots have piled up."""
-        state, wanted = self.state, self.is_basic()
-        state.inverse[:] = 0.0
-        np.fill_diagonal(state.inverse, -1.0)
-        state.basic[:], state.weights[:] = self.columns + np.arange(len(state.basic)), 1.0
+        rows, wanted = len(self.state.basic), self.is_basic()
+        self._change(basic=self.columns + np.arange(rows), inverse=basis_inverse.of_slacks(rows, self._rng))
         self.install(wanted)
 
     def refresh(self) -> None:
@@ -145,19 +129,19 @@ class LinearProgram:
         return (self.state.reduced - self.state.costs)[self.columns :]
 
     def probe(self, trials: list[tuple[int, float, float]], max_pivots: int, limit: float) -> Iterator[float]:
-        """Estimate the objective under each (variable, lower, upper) in turn, and leave the program as it was."""
-        state, rows = self.state, len(self.state.basic)
-        if len(self._saved_inverse) != len(state.inverse):
-            self._saved_inverse = np.empty_like(state.inverse)
-        self._saved_inverse[:rows] = state.inverse[:rows]
-        changing = (state.costs, state.lower, state.upper, state.values, state.reduced, state.basic, state.weights)
-        saved = [(array, array.copy()) for array in (*changing, state.sides)]
+        """Estimate the objective under each (variable, lower, upper) in turn, and leave the program as it was.
+
+        A trial takes no more pivots than the inverse can delay, so that forgetting those restores it.
+        """
+        state, inverse = self.state, self.state.inverse
+        basis_inverse.apply_delayed(inverse)
+        changing = (state.costs, state.lower, state.upper, state.values, state.reduced, state.basic, state.sides)
+        saved = [(array, array.copy()) for array in (*changing, inverse.delayed, inverse.projected, inverse.weights)]
         for variable, lower, upper in trials:
             state.lower[variable], state.upper[variable] = lower, upper
             if state.sides[variable]:
                 dual_simplex.refresh(state, self.tolerance, False)
-            ending, objective = self._iterate(max_pivots, limit)
-            state.inverse[:rows] = self._saved_inverse[:rows]
+            ending, objective = self._iterate(min(max_pivots, basis_inverse.MAX_DELAYED), limit)
             for array, copy in saved:
                 array[:] = copy
             yield np.inf if ending == dual_simplex.INFEASIBLE else objective
@@ -172,17 +156,14 @@ class LinearProgram:
         self.state = _tableau(**(self.state._asdict() | arrays))
 
 
-def _room_for(rows: int) -> Floats:
-    """A square of zeros whose rows each start on a cache line, which vector loads need to run at full speed."""
-    side = (rows + SPARE_ROWS) // 16 * 16 + 8
-    memory = np.zeros(side * side + 8)
-    skipped = -memory.ctypes.data % 64 // 8
-    return memory[skipped : skipped + side * side].reshape(side, side)
-
-
 def _tableau(**arrays: Any) -> Tableau:
     variables, rows = len(arrays["costs"]), len(arrays["basic"])
     arrays |= {name: np.zeros(variables) for name in ("sides", "pivot_row")}
     arrays |= {name: np.zeros(rows) for name in ("multipliers", "pivot_column", "right_side", "products")}
     arrays["candidates"] = np.empty(variables, np.int64)
+    cut_rows = arrays["cut_rows"]
+    positions = np.flatnonzero(cut_rows != 0)
+    starts = np.searchsorted(positions, np.arange(len(cut_rows) + 1) * cut_rows.shape[1])
+    arrays |= {"starts": starts.view(np.uint64), "positions": positions.view(np.uint64)}
+    arrays["entries"] = cut_rows.take(positions)
     return Tableau(**arrays)

@@ -14,6 +14,11 @@ from solvers.kernels.union_find import components
 
 VIOLATION = 1e-4  # absolute; a set is reported if the edges that leave it weigh this much less than 2
 FULL = 1 - 1e-7  # an edge of this weight counts as wholly used
+# Weights become whole multiples of MAX_NODES. With a node's number added, one SIMD maximum finds the heaviest node.
+MAX_NODES = 1 << 14
+UNIT = 1 << 47
+ENOUGH = int((2 - VIOLATION) * UNIT)
+ORDERED = -MAX_NODES * UNIT
 
 
 def violated_subtours(size: int, tails: Indices, heads: Indices, weights: Floats) -> Indices:
@@ -24,52 +29,49 @@ def violated_subtours(size: int, tails: Indices, heads: Indices, weights: Floats
     full = weights >= FULL
     labels = components(size, tails[full], heads[full])
     parts = labels.max() + 1
-    between = np.zeros((parts, parts))
-    np.add.at(between, (labels[tails], labels[heads]), weights)
+    between = np.zeros((parts, parts), np.int64)
+    np.add.at(between, (labels[tails], labels[heads]), (weights * (UNIT // MAX_NODES)).astype(np.int64) * MAX_NODES)
     between += between.T
-    np.fill_diagonal(between, 0.0)
+    np.fill_diagonal(between, 0)
     found = np.zeros((2 * parts, parts), np.int64)
-    count = _contract(between, between.sum(axis=1), np.arange(parts), np.arange(parts), np.empty(parts), found)
+    count = _contract(between, between.sum(axis=1), np.arange(parts), np.empty(parts, np.int64), found)
     return np.ascontiguousarray(found[:count, labels])
 
 
 @kernel
-def _contract(between: Floats, degree: Floats, owner: Indices, live: Indices, pull: Floats, found: Indices) -> int:
+def _contract(between: Indices, degree: Indices, owner: Indices, pull: Indices, found: Indices) -> int:
     """Merge the nodes pair by pair, mark in `found` each cluster that is too light, and count those."""
-    size = left = len(degree)
-    count = 0
+    size = len(degree)
+    count = latest = 0
     for node in range(size):
-        if size > 1 and degree[node] < 2 - VIOLATION:
+        if size > 1 and degree[node] < ENOUGH:
             found[count, node] = 1
             count += 1
-    while left > 2:
+    for left in range(size, 2, -1):
         # Order the clusters by maximum adjacency, stopping early at a pair that is safe to merge.
-        for place in range(left):
-            pull[live[place]] = 0.0
-        place = 0
-        while place < left - 1:
-            latest, best = live[place], place + 1
-            for later in range(place + 1, left):
-                pull[live[later]] += between[latest, live[later]]
-                if pull[live[later]] > pull[live[best]]:
-                    best = later
-            place += 1
-            live[place], live[best] = live[best], live[place]
-            if pull[live[place]] >= 2 - VIOLATION:  # no lighter cut parts the two (Nagamochi and Ibaraki)
+        for cluster in range(left):
+            pull[cluster] = cluster
+        for _ in range(left - 1):
+            before, pull[latest], best = latest, ORDERED, 0
+            for cluster in range(left):
+                pull[cluster] += between[before, cluster]
+                best = max(best, pull[cluster])
+            latest = best % MAX_NODES
+            if best >= ENOUGH:  # no lighter cut parts the two (Nagamochi and Ibaraki)
                 break
-            if 2 * between[latest, live[place]] >= FULL * max(degree[latest], degree[live[place]]):
+            if 2 * between[before, latest] >= FULL * max(degree[before], degree[latest]):
                 break
-        kept, gone = live[place - 1], live[place]
-        left -= 1
-        live[place] = live[left]
-        live[0], live[place - 1] = kept, live[0]
+        kept, gone, last = min(before, latest), max(before, latest), left - 1
         degree[kept] += degree[gone] - 2 * between[kept, gone]
+        for cluster in range(left):
+            between[kept, cluster] = between[cluster, kept] = between[kept, cluster] + between[gone, cluster]
+        degree[gone], latest = degree[last], kept  # the last cluster takes the number that is free
+        for cluster in range(left):
+            between[gone, cluster] = between[cluster, gone] = between[last, cluster]
+        between[kept, kept] = between[gone, gone] = 0
         for node in range(size):
-            between[kept, node] += between[gone, node]
-            between[node, kept] = between[kept, node]
-            if owner[node] == gone:
-                owner[node] = kept
-        if degree[kept] < 2 - VIOLATION:
+            owner[node] = kept if owner[node] == gone else gone if owner[node] == last else owner[node]
+        if degree[kept] < ENOUGH:
             for node in range(size):
                 found[count, node] = owner[node] == kept
             count += 1

@@ -4,17 +4,22 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from solvers.tsp.exact import dual_simplex
+from solvers.tsp.exact import basis_inverse, dual_simplex
 from solvers.tsp.exact.lp import LinearProgram
 
 NODES = 14
 
 
-def reference_optimum(lp):
+def rows_of(lp):
     state, columns = lp.state, lp.columns
     degrees = np.zeros((NODES, columns))
     degrees[state.tails, np.arange(columns)] = degrees[state.heads, np.arange(columns)] = 1
-    rows = LinearConstraint(np.vstack((degrees, state.cut_rows)), state.lower[columns:], state.upper[columns:])
+    return np.vstack((degrees, state.cut_rows))
+
+
+def reference_optimum(lp):
+    state, columns = lp.state, lp.columns
+    rows = LinearConstraint(rows_of(lp), state.lower[columns:], state.upper[columns:])
     result = milp(state.costs[:columns], constraints=rows, bounds=Bounds(state.lower[:columns], state.upper[:columns]))
     return result.fun if result.success else math.inf
 
@@ -51,6 +56,22 @@ def test_every_kind_of_change_keeps_the_optimum_that_highs_finds(seed):
             lp.keep(kept | ~doomed)
         else:
             lp.invert_afresh()
+
+
+@pytest.mark.parametrize("cuts", [30, 31, 2 * basis_inverse.SPARE_ROWS])
+def test_delayed_updates_give_the_inverse_and_projections_the_norms_of_its_rows(cuts):
+    rng, lp = np.random.default_rng(cuts), LinearProgram(NODES)
+    add_random_columns(lp, rng, 200)
+    optimum(lp)
+    lp.add_cuts(rng.integers(3, size=(cuts, lp.columns), dtype=np.int8), np.full(cuts, 14.0), np.full(cuts, 16.0))
+    lp.pivots = 0
+    optimum(lp)
+    assert lp.pivots > basis_inverse.MAX_DELAYED
+    rows, inverse = NODES + cuts, lp.state.inverse
+    basis_inverse.apply_delayed(inverse)
+    expected = np.linalg.inv(np.hstack((rows_of(lp), -np.eye(rows)))[:, lp.state.basic])
+    assert inverse.matrix[:rows, :rows] == pytest.approx(expected.T, abs=1e-7)
+    assert np.abs(np.log(inverse.weights / (expected**2).sum(axis=1))).max() < np.log(3)
 
 
 def test_a_probe_gives_the_optimum_under_its_bounds_and_changes_nothing():

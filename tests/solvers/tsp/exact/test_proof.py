@@ -149,7 +149,7 @@ def test_a_reproducible_proof_counts_work_and_not_time(monkeypatch):
     for tick in (1e-9, 10.0):
         monkeypatch.setattr(budget, "clock", itertools.count(step=tick).__next__)
         run = Run(problem, Options(iteration_limit=10**6))
-        assert proof.prove(problem, run, 0.02).proven is None
+        assert proof.prove(problem, run, 0.01).proven is None
         ends.append((run.budget.iterations, run.best.bound))
     assert ends[0] == ends[1]
     assert ends[0][0] > 1
