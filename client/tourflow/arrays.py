@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import io
 import zipfile
 from collections.abc import Mapping
-from typing import Any
+from typing import IO, Any, cast
 
 import numpy as np
 from numpy.lib import format as npy
@@ -51,10 +50,21 @@ def as_array(value: Any, maximised: bool = False) -> NDArray[Any]:
     return np.where(np.isinf(array), np.nan, array) if array.dtype.kind == "f" and maximised else array
 
 
-def npz(arrays: Mapping[str, NDArray[Any]], json: bytes) -> bytes:
-    """As `numpy.savez` would write it, but without its copy of each array."""
-    body = io.BytesIO()
-    with zipfile.ZipFile(body, "w") as archive:
+class _Parts(list[bytes]):
+    """A stream that keeps what is written to it, and copies nothing."""
+
+    def write(self, part: bytes) -> int:
+        self.append(part)
+        return len(part)
+
+    def flush(self) -> None:
+        pass
+
+
+def npz(arrays: Mapping[str, NDArray[Any]], json: bytes) -> list[bytes]:
+    """What `numpy.savez` would write, in parts, of which the large ones are views of the arrays."""
+    parts = _Parts()
+    with zipfile.ZipFile(cast(IO[bytes], parts), "w") as archive:
         for name, array in {"json": np.frombuffer(json, np.uint8), **arrays}.items():
             if array.dtype.hasobject:
                 raise TypeError(f"{name} holds Python objects. Give its columns the types of numbers or text.")
@@ -63,7 +73,7 @@ def npz(arrays: Mapping[str, NDArray[Any]], json: bytes) -> bytes:
                 array = np.ascontiguousarray(array)
                 npy.write_array_header_1_0(stream, npy.header_data_from_array_1_0(array))
                 stream.write(array.reshape(-1).view(np.uint8).data)
-    return body.getvalue()
+    return parts
 
 
 def _entries(sparse: Any) -> Any:

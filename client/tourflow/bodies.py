@@ -21,8 +21,12 @@ FilePath = str | os.PathLike[str]
 
 
 class Body(NamedTuple):
-    data: bytes
+    data: bytes | list[bytes]  # whole, or in parts
     media_type: str
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.data)) if isinstance(self.data, list) else len(self.data)
 
 
 class File(NamedTuple):
@@ -81,9 +85,13 @@ def plain_fields(fields: Mapping[str, Any], stored: Callable[[str], Mapping[str,
     }
 
 
-def json_body(fields: Mapping[str, Any]) -> Body:
+def _json(fields: Mapping[str, Any]) -> bytes:
     """NaN and infinity become null, which forbids an arc or lifts a bound."""
-    return Body(orjson.dumps(fields, default=_listed, option=orjson.OPT_SERIALIZE_NUMPY), "application/json")
+    return orjson.dumps(fields, default=_listed, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def json_body(fields: Mapping[str, Any]) -> Body:
+    return Body(_json(fields), "application/json")
 
 
 def fields_body(fields: Mapping[str, Any]) -> Body:
@@ -94,7 +102,7 @@ def fields_body(fields: Mapping[str, Any]) -> Body:
     from tourflow import arrays
 
     others = {name: value for name, value in fields.items() if name not in numeric}
-    return Body(arrays.npz(numeric, json_body(others).data), ARCHIVE)
+    return Body(arrays.npz(numeric, _json(others)), ARCHIVE)
 
 
 def _is_numeric(value: Any) -> bool:
@@ -107,7 +115,7 @@ def _is_numeric(value: Any) -> bool:
 
 def multipart_body(files: Sequence[File], fields: Mapping[str, Mapping[str, Any]]) -> Body:
     """The files, and each non-empty entry of `fields` as JSON."""
-    parts: list[tuple[str, Any]] = [(name, json_body(value).data) for name, value in fields.items() if value]
+    parts: list[tuple[str, Any]] = [(name, _json(value)) for name, value in fields.items() if value]
     parts += [(file.field, (_header_safe(file.name), file.data, None)) for file in files]
     return Body(*encode_multipart_formdata(parts))
 

@@ -65,7 +65,8 @@ class Connection:
     ) -> BaseHTTPResponse:
         """Return a successful response, whose body has been read unless `stream`."""
         url = self.url + path + _query_string(query or {})
-        headers = {**(headers or {}), **({"Content-Type": body.media_type} if body else {})}
+        described = {"Content-Type": body.media_type, "Content-Length": str(body.size)} if body else {}
+        headers = {**(headers or {}), **described}
         for credentials in [self._credentials] + [{}] * MAX_REDIRECTS:  # the key follows no redirect
             try:
                 response = _pool(_proxy_for(url), os.getpid()).request(

@@ -82,10 +82,10 @@ class Sender:
 
     def _within_limit(self, body: Body) -> Body:
         """Ask before sending much: a refusal in mid-upload would look like a lost connection."""
-        if len(body.data) > LARGE_BODY_BYTES:
+        if body.size > LARGE_BODY_BYTES:
             limit = self._connection.json("GET", "/v1/methods")["limits"]["body_bytes"]
-            if len(body.data) > limit:
-                raise ApiError(413, f"The service takes {limit:,} bytes in a body, and this has {len(body.data):,}.")
+            if body.size > limit:
+                raise ApiError(413, f"The service takes {limit:,} bytes in a body, and this has {body.size:,}.")
         return body
 
     def instance(self, id: str) -> dict[str, Any]:

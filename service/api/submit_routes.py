@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from typing import Any
 
 from flask import Response, g, request
@@ -26,6 +28,7 @@ from service.jobs.admission import Idempotency
 from service.jobs.records import JobRecord
 from solvers import KINDS, InvalidInput, Problem, Upload, file_parameters, shown
 
+_HASHING = ThreadPoolExecutor(thread_name_prefix="hashing")
 MAX_IDEMPOTENCY_KEY_LENGTH = 255
 IDEMPOTENCY_KEY = in_header(
     "Idempotency-Key",
@@ -52,9 +55,9 @@ def job_finder(turn: bodies.Turn) -> JobFinder:
 
 
 def _read(
-    kind: str | None, given: dict[str, str], turn: bodies.Turn, *, checking: bool
-) -> tuple[Submission, list[Upload]]:
-    settings, uploads = context().settings, bodies.read_uploads(turn, given)
+    kind: str | None, uploads: list[Upload], given: dict[str, str], turn: bodies.Turn, *, checking: bool
+) -> Submission:
+    settings = context().settings
     own = {name: text for name, text in given.items() if checking or name != WAIT.name}
     submission = read_submission(
         kind,
@@ -67,7 +70,7 @@ def _read(
     )
     if not checking or submission.solution is not None:
         submission = on_roads(submission, settings.osrm_url, turn.limits)
-    return submission, uploads
+    return submission
 
 
 def idempotency(kind: str, uploads: list[Upload], given: dict[str, str]) -> Idempotency | None:
@@ -86,10 +89,12 @@ def _accept(kind: str, given: dict[str, str]) -> tuple[JobRecord, float | None]:
     """The job, and how long to wait for it. The instance is not held while waiting."""
     shared = context()
     with bodies.Turn(shared.large_parse, shared.settings.limits) as turn:
-        submission, uploads = _read(kind, given, turn, checking=False)
+        uploads = bodies.read_uploads(turn, given)
+        key = _HASHING.submit(copy_context().run, idempotency, kind, uploads, given)  # takes as long as reading arrays
+        submission = _read(kind, uploads, given, turn, checking=False)
         wait = typed(WAIT, given[WAIT.name]) if WAIT.name in given else None
         draft = shared.admission.draft(submission.problem, submission.options, submission.annotations)
-        return shared.admission.submit(draft, g.owner, idempotency(kind, uploads, given)), wait
+        return shared.admission.submit(draft, g.owner, key.result()), wait
 
 
 def _submit(kind: str) -> Response:
@@ -105,7 +110,8 @@ def _submit(kind: str) -> Response:
 
 def _check(kind: str | None) -> Response:
     with bodies.Turn(context().large_parse, context().settings.limits) as turn:
-        submission, _ = _read(kind, query(), turn, checking=True)
+        given = query()
+        submission = _read(kind, bodies.read_uploads(turn, given), given, turn, checking=True)
     problem = submission.problem
     report: dict[str, Any] = {
         "valid": True,

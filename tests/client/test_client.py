@@ -326,6 +326,6 @@ def test_a_fault_in_an_archive_is_not_sent_again():
 @pytest.mark.parametrize(("extreme", "dtype"), [(127, "i1"), (128, "i2"), (-40_000, "i4"), (2**63 - 1, "i8")])
 def test_a_large_array_of_whole_numbers_is_sent_in_the_smallest_type_that_holds_them(extreme, dtype):
     matrix = np.eye(400, dtype=np.int64) * extreme
-    sent = np.load(io.BytesIO(fields_body(plain_fields({"matrix": matrix}, dict)).data))["matrix"]
+    sent = np.load(io.BytesIO(b"".join(fields_body(plain_fields({"matrix": matrix}, dict)).data)))["matrix"]
     assert sent.dtype == dtype
     assert (sent == matrix).all()
