@@ -49,11 +49,14 @@ def _with_reloads(solution: Solution, vehicle: int, tasks: Indices) -> Indices:
 
 def construct(solution: Solution, own: Indices, start: Sequences, with_savings: bool, budget: Budget) -> None:
     """Serve as many of the tasks in `own` as the budget allows."""
-    data = solution.data
     load(solution, start, own)
     if with_savings:
-        add_routes(solution, savings_routes(data, solution.neighbours, _unserved(solution)), True)
-    jobs = _unserved(solution)
+        add_routes(solution, savings_routes(solution.data, solution.neighbours, _unserved(solution)), True)
+    insert_unserved(solution, budget)
+
+
+def insert_unserved(solution: Solution, budget: Budget) -> None:
+    data, jobs = solution.data, _unserved(solution)
     jobs = jobs[np.lexsort([solution.order_keys[0, jobs], -data.priority[jobs], np.isfinite(data.penalty[jobs])])]
     for first in range(0, len(jobs), JOBS_A_SLICE):
         if first and budget.exhausted():

@@ -15,7 +15,7 @@ from solvers.routing.model.instance import Plan, RoutingInstance
 from solvers.routing.model.problem import RoutingProblem
 from solvers.routing.search.construction import committed_routes, construct
 from solvers.routing.search.cooling import Sampler, cool
-from solvers.routing.search.feasibility import reduce_fleet, serve_all
+from solvers.routing.search.feasibility import add_gradually, reduce_fleet, serve_all
 from solvers.routing.search.plans import sequences_of
 from solvers.routing.search.recombination import RoutePool
 from solvers.routing.search.search_state import SearchState
@@ -24,6 +24,7 @@ from solvers.routing.search.solution import Solution
 
 # The shares of the time that the phases take at most.
 FIRST_SHARE = 0.005  # a descent, which also measures the speed
+JOINING_SHARE = 0.3  # adding the jobs that a good start lacks
 FEASIBILITY_SHARE = 0.9  # fitting in all required work
 OPTIONAL_FEASIBILITY_SHARE = 0.5  # the same, where the caller accepts less
 FLEET_SHARE = 0.5  # doing with fewer vehicles
@@ -44,15 +45,10 @@ def search(problem: RoutingInstance, run: Run[Plan], start: Plan | None, hopeles
     """
     state = SearchState(problem, run, start, hopeless)
     given = Sequences.joined([]) if start is None else sequences_of(problem, state.numbering, start)
-    if len(given.visits) and (kept := state.loaded(given)).routes.size.sum() >= MIN_KEPT_SHARE * len(state.tasks):
-        state.start_cost = _cost_a_task(kept)
-    construct(
-        state.solution,
-        state.tasks,
-        committed_routes(problem, state.numbering, state.solution, given),
-        start is None,
-        run.budget,
-    )
+    routes = committed_routes(problem, state.numbering, state.solution, given)
+    if len(given.visits) and (kept := state.loaded(routes)).routes.size.sum() >= MIN_KEPT_SHARE * len(state.tasks):
+        state.start_cost, state.incomplete_start = _cost_a_task(kept), routes if kept.missing else None
+    construct(state.solution, state.tasks, routes, start is None, run.budget)
     state.collect(state.solution)
     run.end_setup()
     if len(state.tasks):
@@ -92,7 +88,10 @@ def _improve_until(state: SearchState, end: float) -> None:
     def after(share: float) -> float:
         return began + share * (end - began)
 
-    rate = cool(state, after(FIRST_SHARE), 0.0)
+    if state.incomplete_start is not None:
+        add_gradually(state, state.incomplete_start, after(JOINING_SHARE))
+        state.incomplete_start = None
+    rate = cool(state, state.now() + FIRST_SHARE * (end - began), 0.0)
     if serve_all(state, after(OPTIONAL_FEASIBILITY_SHARE if problem.allow_unserved else FEASIBILITY_SHARE)):
         reduce_fleet(state, after(FLEET_SHARE))
     if state.start_cost == math.inf:

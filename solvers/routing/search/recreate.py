@@ -36,15 +36,26 @@ SAMPLED_TYPES = 12  # of vehicle, that are tried for a new route while the job h
 
 def insertion_orders(data: Data) -> Floats:
     """A row of sort keys for each order, repeated as often as it should be drawn."""
-    capacity = data.fleet.capacity.max(axis=0)
-    amounts = np.maximum(data.delivery, data.delivery + data.net_pickup)
-    largest, remoteness = -(amounts / np.where(capacity > 0, capacity, 1)).max(axis=1), np.zeros(data.tasks)
-    _measure_remoteness(data, remoteness)
-    orders = [largest] * (4 if np.ptp(largest) else 0) + [-remoteness, -remoteness, remoteness]
+    largest, remoteness = -load_shares(data), round_trips(data)
+    orders: list[np.ndarray] = [largest] * (4 if np.ptp(largest) else 0) + [-remoteness, -remoteness, remoteness]
     orders += [-1.0 * data.priority] * (2 if data.priority.max() > 2 * data.priority.min() else 0)
     if data.timed:
         orders += [data.due - data.opens, data.opens, -data.due]
     return np.array(orders)
+
+
+def load_shares(data: Data) -> Floats:
+    """How much of the largest vehicle each task fills."""
+    capacity = data.fleet.capacity.max(axis=0)
+    amounts = np.maximum(data.delivery, data.delivery + data.net_pickup)
+    shares: Floats = (amounts / np.where(capacity > 0, capacity, 1)).max(axis=1)
+    return shares
+
+
+def round_trips(data: Data) -> Floats:
+    remoteness = np.zeros(data.tasks)
+    _measure_remoteness(data, remoteness)
+    return remoteness
 
 
 @hot_kernel

@@ -36,6 +36,7 @@ class SearchState:
         self.best = Sequences.joined([])
         self.best_value = math.inf, math.inf  # the required work left out, and the objective
         self.start_cost = math.inf  # for each task that it serves, if the start is worth refining
+        self.incomplete_start: Sequences | None = None  # its routes, if it also lacks required jobs
         self._report_due = 0.0
 
     def new_solution(self) -> Solution:

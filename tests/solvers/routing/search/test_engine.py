@@ -131,6 +131,21 @@ def test_a_good_start_is_refined_beyond_what_a_short_search_reaches():
     assert refined.objective < min(repaired.objective, solve(problem, iteration_limit=12_000).objective)
 
 
+@pytest.mark.parametrize("fixed_cost", [0, 500])
+def test_a_large_stop_joins_full_vehicles_without_a_route_of_its_own(fixed_cost):
+    random = np.random.default_rng(0)
+    stops = [{"place": 1 + k, "delivery": int(amount)} for k, amount in enumerate([*random.integers(1, 20, 299), 30])]
+    capacity = -(-sum(stop["delivery"] for stop in stops) // 20) + 1
+    fields = {
+        "coordinates": np.vstack([[-300, -300], random.random((300, 2)) * 100]),
+        "vehicles": [{"start": 0, "count": 30, "capacity": capacity, "fixed_cost": fixed_cost}],
+    }
+    earlier = solve(RoutingProblem.create(**fields, stops=stops[:-1]), iteration_limit=100_000)
+    problem = RoutingProblem.create(**fields, stops=stops)
+    forced, joined = (solve(problem, iteration_limit=k, initial_solution=earlier.solution) for k in (1, 10_000))
+    assert [len(each.solution["routes"]) for each in (earlier, forced, joined)] == [20, 21, 20]
+
+
 def test_like_vehicles_keep_their_routes_when_a_stop_is_added():
     fields = clusters(4).to_json()
     fields["vehicles"] = [{"name": f"van {k}", "start": 0, "capacity": 5} for k in range(4)]
