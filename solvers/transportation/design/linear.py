@@ -17,6 +17,7 @@ FLOW_BITS = 14  # a total flow far from this power of two is scaled to it, as Hi
 TOLERANCE = 1e-9
 NOISE = 2.0**-43  # of the total flow: an amount this near to a short decimal is that decimal
 GRACE_SECONDS = 0.05  # past the deadline, to turn the last incumbent into a plan
+INFEASIBLE = highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible
 
 
 class Rows(NamedTuple):
@@ -165,7 +166,7 @@ class LinearProgram:
         if status == states.kTimeLimit:
             self._budget.exhausted()
             raise OutOfBudget
-        if status not in (states.kOptimal, states.kInfeasible, states.kUnboundedOrInfeasible):
+        if status not in (states.kOptimal, *INFEASIBLE):
             raise ArithmeticError(f"HiGHS ended with: {highs.modelStatusToString(status)}.")
         return np.array(highs.getSolution().col_value) if status == states.kOptimal else None
 

@@ -1,4 +1,4 @@
-"""The search for the best switches: a flow heuristic, the relaxation, a core problem, and then the whole model."""
+"""The search for the best switches: a flow heuristic, the relaxation, a core problem, and then two trees."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from solvers.core.run import Run
 from solvers.core.values import Floats
 from solvers.core.verification import AGREEMENT_ABSOLUTE
 from solvers.transportation.design.annealing import Annealing
+from solvers.transportation.design.best_first import BestFirstSearch
 from solvers.transportation.design.covers import cover_rows
 from solvers.transportation.design.integer_program import IntegerProgram
 from solvers.transportation.design.linear import FlowModel, LinearProgram, Rows
@@ -33,6 +34,11 @@ SHORTFALL_SHARE = 0.5
 CORE_SHARE, CORE_NODES = 0.3, 500
 QUICK_PROOF_SHARE = 0.1  # after this the annealing works between the engine's steps,
 ANNEALING_RATIO = 1.5  # for this multiple of the engine's time
+
+BEST_FIRST_SECONDS = 15.0  # at most; the engine's own tree is the better one for long proofs
+ROOT_SHARE = 0.25  # of those, at most, for its cuts
+# It needs hundreds of nodes, so it takes only a model with few switches and columns.
+MAX_BEST_FIRST_SWITCHES, COLUMNS_A_SECOND = 200, 500
 
 MAX_SEPARATION_ROUNDS = 30
 VIOLATION = 1e-6  # of a linking row's limit
@@ -93,19 +99,20 @@ class DesignSearch:
         self._follow(self._heuristic.round_and_improve(values[self._switches.first :]))
         self._search_core(values, reduced)
         check_budget(run.budget)
+        begin = budget.clock() + QUICK_PROOF_SHARE * min(run.budget.seconds_left, 60.0)
+        if self._search_best_first(begin):
+            return Status.OPTIMAL
         # Reduced-cost fixing: no plan with such a switch open is cheaper than the best.
         gap = self._best_cost() - float(self._cost @ values)
         hopeful = reduced[self._switches.first :] <= gap + AGREEMENT * abs(self._best_cost())
         search = self._program_within(hopeful, values, reduced, bounded=self._tighten)
-        begin = budget.clock() + QUICK_PROOF_SHARE * min(run.budget.seconds_left, 60.0)
-        status = search.solve(lambda: self._anneal_between(search, begin))
+        status = search.solve(lambda: self._anneal_between(begin, search))
         run.budget.exhausted()  # notes which limit the engine ran into
         run.warnings += search.warnings
         if self._annealing is not None:
             offer(self._network, run, self._annealing.plan())
         if status is Status.OPTIMAL and search.best.answer is not None and search.best.objective is not None:
-            slack = AGREEMENT * max(abs(search.best.objective), self._switches.cost.max()) + AGREEMENT_ABSOLUTE
-            return status if self._best_cost() <= search.best.objective + slack else None
+            return status if self._meets(search.best.objective) else None
         return status if status is Status.INFEASIBLE and run.best.answer is None else None
 
     def _hold_shortfall(self, most: float) -> None:
@@ -203,7 +210,29 @@ class DesignSearch:
         if self._run.best.answer is not None and self._annealing is None and core.mean() <= MAX_CORE_SHARE:
             self._program_within(core, values, reduced, share=CORE_SHARE, max_nodes=CORE_NODES).solve()
 
-    def _anneal_between(self, search: IntegerProgram, begin: float) -> bool:
+    def _search_best_first(self, annealing_begins: float) -> bool:
+        """True if it proves the best plan optimal."""
+        run, (column, switch, limit), linked = self._run, self._links, self._linked
+        seconds = min(run.budget.seconds_left, BEST_FIRST_SECONDS)
+        is_small = len(self._switches) <= MAX_BEST_FIRST_SWITCHES and len(self._cost) <= COLUMNS_A_SECOND * seconds
+        if run.budget.reproducible or run.best.answer is None or not is_small:
+            return False
+        rows, until = self._rows | link_rows(column[linked], switch[linked], limit[linked]), budget.clock() + seconds
+        search = BestFirstSearch(self._cost, self._upper, self._switches.first, rows, run, self._clean, self._best_cost)
+        with suppress(ArithmeticError):
+            if search.begin(ROOT_SHARE * seconds, len(self._rows.lower)):
+                while budget.clock() < until and search.advance():
+                    self._tighten(search.bound)
+                    self._anneal_between(annealing_begins)
+                    check_budget(run.budget)
+                self._tighten(search.bound)
+                return self._meets(search.bound)
+        return False
+
+    def _meets(self, bound: float) -> bool:
+        return self._best_cost() <= bound + AGREEMENT * max(abs(bound), self._switches.cost.max()) + AGREEMENT_ABSOLUTE
+
+    def _anneal_between(self, begin: float, search: IntegerProgram | None = None) -> bool:
         """Give the annealing its share of the time since `begin`."""
         run, annealing, share = self._run, self._annealing, ANNEALING_RATIO / (1 + ANNEALING_RATIO)
         while annealing and not run.budget.reproducible and self._annealed < share * ((now := budget.clock()) - begin):
@@ -211,6 +240,7 @@ class DesignSearch:
                 break
             if annealing.advance():
                 offer(self._network, run, annealing.plan())
-                self._suggest_best(search)
+                if search:
+                    self._suggest_best(search)
             self._annealed += budget.clock() - now
         return False

@@ -44,6 +44,24 @@ def mixed_network(seed, products=False, design=False, unit=1):
     return request | sometimes(0.3, allow_shortage=True) | sometimes(0.15, sense="max")
 
 
+def plants_and_depots(seed, products):
+    """Three plants, four depots and ten towns. The sites and the lanes between them have fixed costs."""
+    random, names = np.random.default_rng(seed), ["oak", "pine"][:products]
+
+    def each(low, top):
+        return {name: int(random.integers(low, top)) for name in names}
+
+    def rent():
+        return int(random.integers(100, 400))
+
+    nodes = [{"supply": each(90, 140), "fixed_cost": rent()} for _ in range(3)]
+    nodes += [{"capacity": products * int(random.integers(70, 110)), "fixed_cost": rent()} for _ in range(4)]
+    nodes += [{"demand": each(5, 30)} for _ in range(10)]
+    lanes = [{"from": i, "to": j, "cost": each(1, 5), "fixed_cost": rent()} for i in range(3) for j in range(3, 7)]
+    lanes += [{"from": i, "to": j, "cost": each(1, 9)} for i in range(3, 7) for j in range(7, 17)]
+    return {"nodes": nodes, "lanes": lanes, "products": names}
+
+
 def by_integer_program(request, big=BIG):
     """The least shortfall and the best objective for it, or None if there is no plan. No lane carries over `big`."""
     model, sign = highspy.Highs(), -1 if request.get("sense") == "max" else 1

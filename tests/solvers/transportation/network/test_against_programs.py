@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from solvers import NetworkProblem, solve
+from solvers.transportation.design import best_first, search
 from solvers.transportation.flow import crossover
-from tests.solvers.transportation.network.networks import BIG, by_integer_program, mixed_network
+from tests.solvers.transportation.network.networks import BIG, by_integer_program, mixed_network, plants_and_depots
 
-SEEDS = 60
+SEEDS, DESIGNS = 60, 6
 
 
 def solved(request):
@@ -50,6 +51,20 @@ def test_verdicts_and_objectives_agree(products, design, unit):
             assert min(amounts, default=1) > 1e-3, seed
             assert products or unit != 1 or all(isinstance(amount, int) for amount in amounts), seed
     assert statuses >= {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize("products", [1, 2])
+def test_the_best_first_tree_proves_what_the_engine_does(products, monkeypatch):
+    requests = [plants_and_depots(seed, products) for seed in range(DESIGNS)]
+    with monkeypatch.context() as patch:
+        patch.setattr(search, "MAX_BEST_FIRST_SWITCHES", 0)
+        expected = list(map(solved, requests))
+    branched, branch = set(), best_first.BestFirstSearch._branch
+    monkeypatch.setattr(best_first.BestFirstSearch, "_branch", lambda own, node: branched.add(own) or branch(own, node))
+    for seed, request in enumerate(requests):
+        result = solved(request)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(expected[seed].objective)), seed
+    assert len(branched) >= DESIGNS / 3
 
 
 @pytest.mark.parametrize("products", [False, True])
