@@ -17,6 +17,7 @@ from solvers import IntegerProblem, apply_changes, solve
 from solvers.formats import read_file
 
 Solver = Callable[[IntegerProblem, float], float | None]
+CHANGES = 5  # of each model
 RESTART_SHARE = 0.2  # of the time of a fresh solve
 COVERS = {"weighted": {}, "unit costs": {"rows": 500, "columns": 5_000, "dearest": 1}}
 
@@ -53,13 +54,17 @@ def compare(name: str, problem: IntegerProblem, solvers: dict[str, Solver], seco
 
 
 def restart(name: str, problem: IntegerProblem, seconds: float) -> None:
-    """Solve, forbid the value of one whole variable that is in use, and solve again from the answer and afresh."""
+    """Forbid one whole variable its value, and compare a short solve from the old answer with a long one afresh."""
     solution = solve(problem, time_limit=seconds).solution
-    x = problem.read_solution(solution, "")
-    j = np.random.default_rng(0).choice(np.flatnonzero(problem.whole & (x > problem.lower)))
-    changed, start = apply_changes(problem, solution, {"variables": [{"name": problem.names[j], "upper": x[j] - 1}]})
-    again = solve(changed, time_limit=RESTART_SHARE * seconds, initial_solution=start)
-    print(f"{name}, {problem.names[j]} lowered: from the answer {again.objective}; afresh {auto(changed, seconds)}")
+    assert solution is not None
+    x, excesses = problem.read_solution(solution, ""), []
+    for j in np.random.default_rng(0).choice(np.flatnonzero(problem.whole & (x > problem.lower)), CHANGES, False):
+        change = {"variables": [{"name": problem.names[j], "upper": x[j] - 1}]}
+        changed, start = apply_changes(problem, solution, change)
+        again = solve(changed, time_limit=RESTART_SHARE * seconds, initial_solution=start).objective
+        if (afresh := auto(changed, seconds)) is not None:
+            excesses.append(np.inf if again is None else 100 * (again / afresh - 1))
+    print(f"{name}: {fmean(excesses):+.2f} % on average;", *(f"{each:+.2f}" for each in excesses), flush=True)
 
 
 def main() -> None:

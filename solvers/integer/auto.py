@@ -20,6 +20,8 @@ from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH
 from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.portfolio.search import Portfolio, planned_seconds
 from solvers.integer.reporter import Reporter
+from solvers.integer.shop import search as shop_search
+from solvers.integer.shop.graph import MIN_SWITCHES
 
 MIN_LOCAL_SIZE = 300  # variables, rows and coefficients; a smaller linear model is not worth loading kernels for
 MAX_QUBO_PRODUCTS = 1_500  # for an exact engine to be tried,
@@ -31,7 +33,8 @@ PROGRESS_SECONDS = 10.0
 
 
 def warm_ups(problem: IntegerProblem | None) -> list[WarmUp]:
-    return [local_search.warm] if problem is None or _may_search_locally(problem) else []
+    needs = {local_search.warm: _may_search_locally, shop_search.warm: _may_be_shop}
+    return [warm for warm, is_needed in needs.items() if problem is None or is_needed(problem)]
 
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
@@ -42,6 +45,10 @@ def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
 def _may_search_locally(problem: IntegerProblem) -> bool:
     is_worth_it = len(problem.pair_value) > 0 or sum(problem.sizes().values()) >= MIN_LOCAL_SIZE
     return is_worth_it and bool((problem.whole | (problem.lower == problem.upper)).all())
+
+
+def _may_be_shop(problem: IntegerProblem) -> bool:
+    return bool(np.count_nonzero(problem.linear) == 1 and problem.whole.sum() >= MIN_SWITCHES)
 
 
 def _search(reporter: Reporter, is_warm: bool) -> Outcome:

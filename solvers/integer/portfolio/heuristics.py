@@ -17,10 +17,12 @@ from solvers.integer.portfolio.neighbourhoods import has_times
 from solvers.integer.portfolio.relaxation import Relaxation, deferred_rows
 from solvers.integer.portfolio.schedule import Participant
 from solvers.integer.reporter import Reporter
+from solvers.integer.shop.graph import shop_of
+from solvers.integer.shop.search import ShopSearch
 
 # The shares of the time while nothing improves, beside the exact engine's 1.
-WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 1.5, "flips": 0.5}
-SCHEDULE_WEIGHTS = {"CP-SAT": 20.0, "LNS": 5.0}  # for a model like a schedule
+WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 1.5, "flips": 0.5, "tabu search": 2.0}
+SCHEDULE_WEIGHTS = {"CP-SAT": 20.0, "LNS": 5.0, "tabu search": 5.0}  # for a model like a schedule
 LEAD = 4.0  # multiplies the weight of the engine that found the best answer
 
 TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
@@ -47,6 +49,7 @@ class Heuristics:
         self.relaxation = Relaxation(reporter)
         self.is_plain = not (form.quadratic or form.has_side_rows)
         self.is_schedule = not form.quadratic and has_times(form)
+        self._shop = shop_of(form)
         self.too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
         self._cp_sat_verdict: Status | None = None
 
@@ -99,6 +102,9 @@ class Heuristics:
 
         if self.local:
             add("local search", lambda: self._local_turn(stream), lambda: True)
+        if self._shop:
+            tabu = ShopSearch(reporter, self._shop, stream)
+            add("tabu search", lambda: tabu.turn(self._is_over), lambda: True, 2 * TURN_SECONDS)
         if stream == 0:
             patience = SCHEDULE_PATIENCE if self.is_schedule else CP_SAT_PATIENCE
             add("CP-SAT", *self._cp_sat(patience, cp_sat_threads), TURN_SECONDS if self.is_schedule else -patience / 2)
@@ -136,7 +142,8 @@ class Heuristics:
         def turn() -> None:
             nonlocal search, patience
             assert self.integral is not None
-            search, began = search or CpSatSearch(self._reporter, self.integral, self.is_schedule), budget.clock()
+            from_start = self.is_schedule and not self._shop
+            search, began = search or CpSatSearch(self._reporter, self.integral, from_start), budget.clock()
 
             def stop() -> bool:
                 return self._is_over() or min(budget.clock() - began, self._run.budget.seconds_stalled) > patience

@@ -1,0 +1,1 @@
+"""Models that are job shops: their disjunctive graph, and tabu search on it."""

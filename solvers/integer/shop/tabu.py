@@ -1,0 +1,188 @@
+"""Tabu search that moves an operation to an end of its critical block, or an end into the block.
+
+The neighbourhood is N7 of Zhang, Li, Guan and Rao, "A Tabu Search Algorithm with a New Neighborhood Structure for the
+Job Shop Scheduling Problem". Moves are estimated as in Balas and Vazacopoulos, "Guided Local Search with Shifting
+Bottleneck for Job Shop Scheduling".
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.values import Floats, Indices
+from solvers.integer.shop.graph import NONE, Graph
+from solvers.kernels.jit import hot, hot_kernel, inline
+from solvers.kernels.rng import RandomState, random_below
+
+
+class Walk(NamedTuple):
+    sequence: Indices  # the nodes, machine by machine in their order, with NONE around each machine
+    position: Indices  # of each node in that
+    rank: Indices  # numbers the nodes of each machine
+    tabu: Indices  # the move until which a node may not come before the one of its machine with this rank
+    head: Floats  # the earliest start
+    tail: Floats  # the longest path from the start to the makespan
+    fixed_head: Floats  # the same two, by fixed arcs alone at the first step
+    fixed_tail: Floats
+    least_step: Floats  # the shortest arc that may leave a node
+    order: Indices  # topological
+    waiting: Indices
+    moved_head: Floats  # by position, while a move is estimated
+    random: RandomState
+
+
+def walk_from(graph: Graph, starts: Floats, random: RandomState) -> Walk:
+    count, nodes = len(starts), np.lexsort((starts, graph.machine))
+    machine, position, rank = graph.machine[nodes], np.zeros(count, np.int64), np.zeros(count, np.int64)
+    position[nodes] = np.arange(count) + np.cumsum(np.diff(machine, prepend=NONE) != 0)
+    rank[nodes] = np.arange(count) - np.searchsorted(machine, machine)
+    sequence, least_step = np.full(position.max() + 2, NONE), np.where(graph.duration > 0, graph.duration, np.inf)
+    sequence[position] = np.arange(count)
+    np.minimum.at(least_step, graph.before.node, graph.before.length)
+    head, tail, fixed_head, fixed_tail = np.zeros((4, count))
+    tabu, (order, waiting) = np.zeros((count, rank.max() + 1), np.int64), np.zeros((2, count), np.int64)
+    times = head, tail, fixed_head, fixed_tail, least_step
+    return Walk(sequence, position, rank, tabu, *times, order, waiting, np.zeros(len(sequence)), random)
+
+
+@hot_kernel
+def advance(graph: Graph, walk: Walk, first: int, last: int, tenure: int, best: Floats) -> int:
+    """Make the moves from `first` to `last`, keeping better schedules in `best`. Returns the last that gave one."""
+    improved = NONE
+    for move in range(first, last):
+        _find_paths(graph, walk)
+        if walk.head[graph.makespan] < best[graph.makespan]:
+            improved = move
+            for node in range(len(best)):
+                best[node] = walk.head[node]
+        source, target = _choose(graph, walk, move, best[graph.makespan])
+        node, step = walk.sequence[source], 1 if target > source else -1
+        until = move + tenure + random_below(walk.random, tenure)
+        for at in range(source, target, step):
+            other = walk.sequence[at + step]
+            earlier, later = (node, other) if step > 0 else (other, node)
+            walk.tabu[earlier, walk.rank[later]] = until
+            walk.sequence[at], walk.sequence[at + step] = other, node
+            walk.position[other], walk.position[node] = at, at + step
+    return improved
+
+
+@hot
+def _find_paths(graph: Graph, walk: Walk) -> None:
+    sequence, after, order, waiting, count = walk.sequence, graph.after, walk.order, walk.waiting, 0
+    for node in range(len(order)):
+        waiting[node] = graph.before.first[node + 1] - graph.before.first[node]
+        waiting[node] += sequence[walk.position[node] - 1] != NONE
+        walk.fixed_head[node] = graph.release[node]
+        if not waiting[node]:
+            order[count], count = node, count + 1
+    for k in range(len(order)):
+        node = order[k]
+        head = walk.head[node] = max(walk.fixed_head[node], _end(graph, walk, sequence[walk.position[node] - 1]))
+        for arc in range(after.first[node], after.first[node + 1] + 1):
+            other = sequence[walk.position[node] + 1]
+            if arc < after.first[node + 1]:
+                other = after.node[arc]
+                walk.fixed_head[other] = max(walk.fixed_head[other], head + after.length[arc])
+            if other != NONE:
+                waiting[other] -= 1
+                if not waiting[other]:
+                    order[count], count = other, count + 1
+    for k in range(len(order) - 1, -1, -1):
+        node = order[k]
+        tail = 0.0 if node == graph.makespan else -math.inf
+        for arc in range(after.first[node], after.first[node + 1]):
+            tail = max(tail, after.length[arc] + walk.tail[after.node[arc]])
+        walk.fixed_tail[node] = tail
+        walk.tail[node] = max(tail, graph.duration[node] + _tail(walk, sequence[walk.position[node] + 1]))
+
+
+@inline
+def _end(graph: Graph, walk: Walk, node: int) -> float:
+    return -math.inf if node == NONE else float(walk.head[node] + graph.duration[node])
+
+
+@inline
+def _tail(walk: Walk, node: int) -> float:
+    return -math.inf if node == NONE else float(walk.tail[node])
+
+
+@hot
+def _choose(graph: Graph, walk: Walk, move: int, record: float) -> tuple[int, int]:
+    """The two positions of the best move on one critical path that is not tabu or sets a record; else of any move."""
+    node, least, chosen, seen = graph.makespan, math.inf, (0, 0), 0
+    while node != NONE:
+        first = last = walk.position[node]
+        node = _critical_before(graph, walk, node)
+        while node != NONE and node == walk.sequence[first - 1]:
+            node, first = _critical_before(graph, walk, node), first - 1
+        for inner in range(first + 1, last + 1):
+            for kind in range(4 if inner < last else 2):
+                end = first if kind < 2 else last
+                source, target = (inner, end) if kind % 2 else (end, inner)
+                is_repeat = kind % 2 and abs(source - target) == 1
+                if is_repeat or not _is_acyclic(graph, walk, source, target):
+                    continue
+                estimate, seen = _estimate(graph, walk, source, target), seen + 1
+                if estimate < least and (estimate < record or not _is_tabu(walk, source, target, move)):
+                    least, chosen = estimate, (source, target)
+                elif least == math.inf and random_below(walk.random, seen) == 0:
+                    chosen = source, target
+    return chosen
+
+
+@hot
+def _critical_before(graph: Graph, walk: Walk, node: int) -> int:
+    """One of the nodes that hold this one up, at random."""
+    previous, before = walk.sequence[walk.position[node] - 1], graph.before
+    chosen, seen = (previous, 1) if _end(graph, walk, previous) == walk.head[node] else (NONE, 0)
+    for arc in range(before.first[node], before.first[node + 1]):
+        if walk.head[before.node[arc]] + before.length[arc] == walk.head[node]:
+            seen += 1
+            if seen == 1 or random_below(walk.random, seen) == 0:
+                chosen = before.node[arc]
+    return int(chosen)
+
+
+@hot
+def _is_acyclic(graph: Graph, walk: Walk, source: int, target: int) -> bool:
+    """True if no path can lead from the moved node's fixed arcs to the last node that it passes."""
+    node, passed = walk.sequence[source], walk.sequence[target]
+    arcs = graph.after if source < target else graph.before
+    for arc in range(arcs.first[node], arcs.first[node + 1]):
+        start, end = (arcs.node[arc], passed) if source < target else (passed, arcs.node[arc])
+        step = walk.least_step[start]
+        if start == end or (walk.head[start] + step <= walk.head[end] and walk.tail[end] + step <= walk.tail[start]):
+            return False
+    return True
+
+
+@hot
+def _estimate(graph: Graph, walk: Walk, source: int, target: int) -> float:
+    """The longest path through the nodes that a move shifts."""
+    first, last, longest = min(source, target), max(source, target), -math.inf
+    step = 1 if source < target else -1
+    free = _end(graph, walk, walk.sequence[first - 1])
+    for at in range(first, last + 1):
+        node = walk.sequence[source if at == target else at + step]
+        walk.moved_head[at] = max(free, walk.fixed_head[node])
+        free = walk.moved_head[at] + graph.duration[node]
+    tail = _tail(walk, walk.sequence[last + 1])
+    for at in range(last, first - 1, -1):
+        node = walk.sequence[source if at == target else at + step]
+        tail = max(walk.fixed_tail[node], graph.duration[node] + tail)
+        longest = max(longest, walk.moved_head[at] + tail)
+    return longest
+
+
+@hot
+def _is_tabu(walk: Walk, source: int, target: int, move: int) -> bool:
+    node, step = walk.sequence[source], 1 if source < target else -1
+    for at in range(source + step, target + step, step):
+        earlier, later = (walk.sequence[at], node) if step > 0 else (node, walk.sequence[at])
+        if walk.tabu[earlier, walk.rank[later]] > move:
+            return True
+    return False

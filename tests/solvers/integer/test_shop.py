@@ -1,0 +1,93 @@
+"""Job shops written as big-M models: recognising them, the tabu search and the bound, against CP-SAT's optimum."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from solvers import Options, apply_changes, solve
+from solvers.core.run import Run
+from solvers.integer.reporter import Reporter
+from solvers.integer.shop.graph import shop_of
+from solvers.integer.shop.search import ShopSearch
+from tests.solvers.integer.models import model
+
+
+def job_shop(seed, jobs=6, machines=5, times="continuous", extra=(), linear=None):
+    """With releases, some orders fixed, and rows that are scaled and written from above or from below."""
+    random = np.random.default_rng(seed)
+    length = random.integers(1, 30, (jobs, machines)).tolist()
+    big, rows = 2 * sum(map(sum, length)), list(extra)
+    variables = {f"s{j}_{m}": (times, int(random.integers(9)), big // 2) for j in range(jobs) for m in range(machines)}
+
+    def at_least(terms, limit):
+        factor = random.choice([1, -1, 3]).item()
+        limits = (factor * limit, None) if factor > 0 else (None, factor * limit)
+        rows.append((f"r{len(rows)}", {name: factor * value for name, value in terms.items()}, *limits))
+
+    for j in range(jobs):
+        route = random.permutation(machines)
+        for m, (own, following) in zip(route, pairwise([*(f"s{j}_{m}" for m in route), "end"]), strict=True):
+            at_least({following: 1, own: -1}, length[j][m])
+    for m in range(machines):
+        for a, b in combinations(range(jobs), 2):
+            first, second, switch = f"s{a}_{m}", f"s{b}_{m}", f"y{a}_{b}_{m}"
+            variables[switch] = ("binary", int(random.random() < 0.05), 1)
+            at_least({second: 1, first: -1, switch: -big}, length[a][m] - big)
+            at_least({first: 1, second: -1, switch: big}, length[b][m])
+    return model(variables | {"end": (times, 0, None)}, linear or {"end": 2}, rows)
+
+
+def reporter_of(problem):
+    return Reporter(problem, Run(problem, Options()))
+
+
+@pytest.mark.parametrize("times", ["continuous", "integer"])
+def test_the_search_nears_the_optimum_and_the_bound_holds(times):
+    found, bounds, optima = [], [], []
+    for seed in range(6):
+        reporter = reporter_of(problem := job_shop(seed, times=times))
+        ShopSearch(reporter, shop_of(reporter.form), 0).turn(lambda: False)
+        found.append(reporter.run.best.objective)
+        bounds.append(reporter.run.best.bound)
+        optima.append(solve(problem, method="cp-sat").objective)
+    assert np.less_equal(bounds, np.add(optima, 1e-6)).all() and sum(bounds) > 0.85 * sum(optima)
+    assert np.less_equal(optima, found).all() and sum(found) < 1.01 * sum(optima)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"linear": {"end": 1, "s0_0": 1}},
+        {"linear": {"end": -1}},
+        {"extra": [("lag", {"s0_0": 1, "s0_1": -1}, None, 40)]},
+        {"extra": [("either", {"y0_1_0": 1, "y0_1_1": 1}, 1, None)]},
+        {"extra": [("setup", {"s1_0": 1, "s0_0": -1, "y0_1_0": -5000}, -4900, None)]},
+        {"extra": [("sum", {"s0_0": 1, "s0_1": 1}, 9, None)]},
+    ],
+)
+def test_another_model_is_no_shop(change):
+    assert shop_of(reporter_of(job_shop(0, **change)).form) is None
+
+
+def test_a_cycle_of_fixed_orders_is_infeasible():
+    cycle = [("a", {"s0_0": 1, "s1_1": -1}, 1, None), ("b", {"s1_1": 1, "s0_0": -1}, 1, None)]
+    reporter = reporter_of(problem := job_shop(0, extra=cycle))
+    assert shop_of(reporter.form).dispatch(reporter.form.lower) is None
+    assert solve(problem).status == "infeasible"
+
+
+def test_a_reversed_order_is_repaired_by_dispatching():
+    solution = solve(problem := job_shop(1)).solution
+    x = problem.read_solution(solution, "")
+    name = problem.names[np.flatnonzero(problem.whole & (x > problem.lower))[-1]]
+    changed, start = apply_changes(problem, solution, {"variables": [{"name": name, "upper": 0}]})
+    form = reporter_of(changed).form
+    assert not changed.check(x).feasible and changed.check(shop_of(form).dispatch(x)).feasible
+    result = solve(changed, initial_solution=start)
+    assert (result.status, result.objective) == ("optimal", solve(changed, method="cp-sat").objective)
+
+
+def test_a_shop_with_many_jobs_is_proven_by_its_busiest_machine():
+    result = solve(job_shop(0, jobs=30, machines=3), time_limit=60)
+    assert (result.status, result.convergence.trace[-1]["engine"]) == ("optimal", "tabu search")
