@@ -5,10 +5,9 @@ HiGHS's own tree dives, so where each linear program is dear, its bound stays at
 
 from __future__ import annotations
 
-import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -23,18 +22,18 @@ FRACTIONAL = 1e-6
 CUT_SLACK = 1e-6  # HiGHS's cuts hold to its own tolerance, which is wider than ours
 TRIALS = 12  # so many fractional switches, with the most fixed cost at stake, get pseudocosts if they have none,
 TRIAL_ITERATIONS = 30  # from this many steps of the simplex method
-PLUNGE_SHARE = 0.35  # of the nodes, which follow their parent at once, to reach plans
+PLUNGE_SHARE = 0.3  # of the nodes, which lie on ways down to a leaf
 DEVEX = 1  # steepest-edge weights would be computed anew for each stored basis
 HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
-@dataclass(order=True)
+@dataclass(eq=False)
 class Node:
     bound: float
-    lower: Floats = field(compare=False)  # of the switches
-    upper: Floats = field(compare=False)
-    openings: Floats = field(compare=False)
-    basis: highspy.HighsBasis = field(compare=False)
+    lower: Floats  # of the switches
+    upper: Floats
+    distances: Floats  # of each switch, from 0 and from 1
+    basis: highspy.HighsBasis
 
 
 class BestFirstSearch(LinearProgram):
@@ -58,7 +57,7 @@ class BestFirstSearch(LinearProgram):
 
     @property
     def bound(self) -> float:
-        return min(self._best(), self._least_leaf, *(node.bound for node in self._open[:1]))
+        return min(self._best(), self._least_leaf, *(node.bound for node in self._open))
 
     def begin(self, seconds: float, kept_rows: int) -> bool:
         """Solve the root. False if its cuts take longer. Rows after the first `kept_rows` stay only if they bind."""
@@ -74,16 +73,22 @@ class BestFirstSearch(LinearProgram):
         return True
 
     def advance(self) -> bool:
-        """Branch on the node with the least bound, and at times on down to a leaf. False if there is none."""
-        if not self._open or self._open[0].bound >= self._best():
+        """Branch on the node with the least bound, or plunge from the most promising. False if there is none."""
+        best = self._best()
+        self._open = [node for node in self._open if node.bound < best]
+        if not self._open:
             return False
-        plunges, children = self._plunged <= PLUNGE_SHARE * self._nodes, self._branch(heapq.heappop(self._open))
-        while children:
-            follows = children.pop(0) if plunges else None
-            for child in children:
-                heapq.heappush(self._open, child)
-            children = self._branch(follows) if follows else []
-            self._plunged += plunges
+        plunges = self._plunged < PLUNGE_SHARE * self._nodes
+        nodes = self._open
+        while nodes:
+            costs = np.array([node.bound for node in nodes])
+            if plunges:  # what each node's best plan is likely to cost
+                costs += (self._pseudocosts() * [node.distances for node in nodes]).min(axis=1).sum(axis=1)
+            node = nodes[costs.argmin()]
+            self._open.remove(node)
+            children = self._branch(node)
+            self._open += children
+            nodes, self._plunged = children if plunges else [], self._plunged + plunges
         return True
 
     def _root_cuts(self, seconds: float) -> Rows | None:
@@ -117,8 +122,8 @@ class BestFirstSearch(LinearProgram):
         if (bound := self._objective()) >= self._best() or values is None:
             return bound, []
         openings = values[self._switches]
-        if (np.abs(openings - np.rint(openings)) > FRACTIONAL).any():
-            return bound, [Node(bound, lower, upper, openings, self._highs.getBasis())]
+        if (distances := np.array([openings, 1 - openings])).min(axis=0).max() > FRACTIONAL:
+            return bound, [Node(bound, lower, upper, distances, self._highs.getBasis())]
         self._note_leaf(bound, values)
         return bound, []
 
@@ -138,11 +143,11 @@ class BestFirstSearch(LinearProgram):
             children += child
         self._nodes += 1
         self._budget.charge(1)
-        return sorted(children)
+        return children
 
     def _choose(self, node: Node) -> int:
         """The switch with the largest product of the gains expected on its two sides."""
-        highs, distances = self._highs, np.array([node.openings, 1 - node.openings])
+        highs, distances = self._highs, node.distances
         fractional = np.flatnonzero(distances.min(axis=0) > FRACTIONAL)
         at_stake = (self._fixed_cost * distances.min(axis=0))[fractional]
         tried = fractional[np.argsort(-at_stake, kind="stable")[:TRIALS]]
@@ -153,7 +158,7 @@ class BestFirstSearch(LinearProgram):
             self._learn(node, switch, side, self._objective())
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         known = fractional[self._counts[0, fractional] > 0]
-        expected = (self._gains * distances)[:, known] / self._counts[:, known]
+        expected = (self._pseudocosts() * distances)[:, known]
         return int(known[np.maximum(expected, FRACTIONAL * expected.max()).prod(axis=0).argmax()])
 
     def _limits(self, node: Node, switch: int, side: int) -> tuple[Floats, Floats]:
@@ -163,6 +168,11 @@ class BestFirstSearch(LinearProgram):
         self._highs.setBasis(node.basis)
         return lower, upper
 
+    def _pseudocosts(self) -> Floats:
+        """Each switch's mean gain on each side. One without any has the mean of all."""
+        mean = (self._gains.sum(axis=1) / np.maximum(self._counts.sum(axis=1), 1))[:, None]
+        return np.where(self._counts > 0, self._gains / np.maximum(self._counts, 1), mean)
+
     def _learn(self, node: Node, switch: int, side: int, bound: float) -> None:
-        self._gains[side, switch] += max(0.0, min(bound, self._best()) - node.bound) / abs(side - node.openings[switch])
+        self._gains[side, switch] += max(0.0, min(bound, self._best()) - node.bound) / node.distances[side, switch]
         self._counts[side, switch] += 1
