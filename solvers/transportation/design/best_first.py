@@ -20,9 +20,8 @@ from solvers.transportation.design.linear import INFEASIBLE, LinearProgram, Rows
 
 FRACTIONAL = 1e-6
 CUT_SLACK = 1e-6  # HiGHS's cuts hold to its own tolerance, which is wider than ours
-TRIALS = 12  # so many fractional switches, with the most fixed cost at stake, get pseudocosts if they have none,
-TRIAL_ITERATIONS = 30  # from this many steps of the simplex method
-PLUNGE_SHARE = 0.3  # of the nodes, which lie on ways down to a leaf
+TRIAL_ITERATIONS = 30  # of the simplex method, for a switch's first pseudocosts
+PLUNGE_SHARE = 0.5  # of the nodes, which lie on ways down to a leaf
 DEVEX = 1  # steepest-edge weights would be computed anew for each stored basis
 HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
@@ -50,7 +49,7 @@ class BestFirstSearch(LinearProgram):
         best: Callable[[], float],
     ) -> None:
         super().__init__(cost, upper, rows, run)
-        self._switches, self._fixed_cost, self._found, self._best = self._columns[first:], cost[first:], found, best
+        self._switches, self._found, self._best = self._columns[first:], found, best
         self._gains, self._counts = np.zeros((2, 2, len(self._switches)))  # for closing and for opening
         self._open: list[Node] = []
         self._least_leaf, self._nodes, self._plunged = math.inf, 0, 0
@@ -149,17 +148,14 @@ class BestFirstSearch(LinearProgram):
         """The switch with the largest product of the gains expected on its two sides."""
         highs, distances = self._highs, node.distances
         fractional = np.flatnonzero(distances.min(axis=0) > FRACTIONAL)
-        at_stake = (self._fixed_cost * distances.min(axis=0))[fractional]
-        tried = fractional[np.argsort(-at_stake, kind="stable")[:TRIALS]]
         highs.setOptionValue("simplex_iteration_limit", TRIAL_ITERATIONS)
-        for switch, side in product(tried[self._counts[0, tried] == 0], (0, 1)):
+        for switch, side in product(fractional[self._counts[0, fractional] == 0], (0, 1)):
             highs.changeColsBounds(len(node.lower), self._switches, *self._limits(node, switch, side))
             highs.run()
             self._learn(node, switch, side, self._objective())
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-        known = fractional[self._counts[0, fractional] > 0]
-        expected = (self._pseudocosts() * distances)[:, known]
-        return int(known[np.maximum(expected, FRACTIONAL * expected.max()).prod(axis=0).argmax()])
+        expected = (self._pseudocosts() * distances)[:, fractional]
+        return int(fractional[np.maximum(expected, FRACTIONAL * expected.max()).prod(axis=0).argmax()])
 
     def _limits(self, node: Node, switch: int, side: int) -> tuple[Floats, Floats]:
         """Of a child, whose program then starts from its parent's basis."""
