@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.integer_families import knapsack, quadratic_assignment, set_cover
 from solvers import IntegerProblem, InvalidInput, RoutingProblem, TransportationProblem, TspProblem, solve
-from tests.solvers.integer.models import planted_cut, random_body
+from tests.solvers.integer.models import job_shop, planted_cut, random_body
 from tests.solvers.routing import instances as routing
 from tests.solvers.transportation.instances import mixed_instance
 from tests.solvers.transportation.network.networks import mixed_network
@@ -52,6 +52,7 @@ def programs():
     for problem in (knapsack(0, 60, 10), set_cover(0, 100, 400)):
         yield problem, 3_000
     yield quadratic_assignment(0, 4), 200
+    yield job_shop(0), 200
     for n, density, whole in ((12, 0.5, True), (12, 0.5, False), (300, 0.03, True), (300, 0.4, False)):
         yield planted_cut(0, n, density, whole)[0], 2_500
 

@@ -102,3 +102,29 @@ def planted_cut(seed, n, density, whole=True, fixed=()):
     is_cut = side[first] != side[second]
     weight = np.where(is_cut, 1, -1) * np.tile([2, 2, -1], len(corners)) * strength
     return max_cut(n, first, second, weight, fixed), weight[is_cut].sum()
+
+
+def job_shop(seed, jobs=6, machines=5, times="continuous", extra=(), linear=None):
+    """With releases, some orders fixed, and rows that are scaled and written from above or from below."""
+    random = np.random.default_rng(seed)
+    length = random.integers(1, 30, (jobs, machines)).tolist()
+    big, rows = 2 * sum(map(sum, length)), list(extra)
+    variables = {f"s{j}_{m}": (times, int(random.integers(9)), big // 2) for j in range(jobs) for m in range(machines)}
+
+    def at_least(terms, limit):
+        factor = random.choice([1, -1, 3]).item()
+        limits = (factor * limit, None) if factor > 0 else (None, factor * limit)
+        rows.append((f"r{len(rows)}", {name: factor * value for name, value in terms.items()}, *limits))
+
+    for j in range(jobs):
+        route = random.permutation(machines)
+        starts = [*(f"s{j}_{m}" for m in route), "end"]
+        for m, (own, following) in zip(route, itertools.pairwise(starts), strict=True):
+            at_least({following: 1, own: -1}, length[j][m])
+    for m in range(machines):
+        for a, b in itertools.combinations(range(jobs), 2):
+            first, second, switch = f"s{a}_{m}", f"s{b}_{m}", f"y{a}_{b}_{m}"
+            variables[switch] = ("binary", int(random.random() < 0.05), 1)
+            at_least({second: 1, first: -1, switch: -big}, length[a][m] - big)
+            at_least({first: 1, second: -1, switch: big}, length[b][m])
+    return model(variables | {"end": (times, 0, None)}, linear or {"end": 2}, rows)

@@ -1,7 +1,5 @@
 """Job shops written as big-M models: recognising them, the tabu search and the bound, against CP-SAT's optimum."""
 
-from itertools import combinations, pairwise
-
 import numpy as np
 import pytest
 
@@ -10,32 +8,7 @@ from solvers.core.run import Run
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop.graph import shop_of
 from solvers.integer.shop.search import ShopSearch
-from tests.solvers.integer.models import model
-
-
-def job_shop(seed, jobs=6, machines=5, times="continuous", extra=(), linear=None):
-    """With releases, some orders fixed, and rows that are scaled and written from above or from below."""
-    random = np.random.default_rng(seed)
-    length = random.integers(1, 30, (jobs, machines)).tolist()
-    big, rows = 2 * sum(map(sum, length)), list(extra)
-    variables = {f"s{j}_{m}": (times, int(random.integers(9)), big // 2) for j in range(jobs) for m in range(machines)}
-
-    def at_least(terms, limit):
-        factor = random.choice([1, -1, 3]).item()
-        limits = (factor * limit, None) if factor > 0 else (None, factor * limit)
-        rows.append((f"r{len(rows)}", {name: factor * value for name, value in terms.items()}, *limits))
-
-    for j in range(jobs):
-        route = random.permutation(machines)
-        for m, (own, following) in zip(route, pairwise([*(f"s{j}_{m}" for m in route), "end"]), strict=True):
-            at_least({following: 1, own: -1}, length[j][m])
-    for m in range(machines):
-        for a, b in combinations(range(jobs), 2):
-            first, second, switch = f"s{a}_{m}", f"s{b}_{m}", f"y{a}_{b}_{m}"
-            variables[switch] = ("binary", int(random.random() < 0.05), 1)
-            at_least({second: 1, first: -1, switch: -big}, length[a][m] - big)
-            at_least({first: 1, second: -1, switch: big}, length[b][m])
-    return model(variables | {"end": (times, 0, None)}, linear or {"end": 2}, rows)
+from tests.solvers.integer.models import job_shop
 
 
 def reporter_of(problem):
