@@ -21,7 +21,7 @@ from solvers.routing.search.solution import Solution
 # solution, and ends warmer, as it has no time to settle.
 FIRST_TEMPERATURE, FIRST_TIMED_TEMPERATURE = 3.0, 5.0
 LAST_TEMPERATURE, MIN_TEMPERATURE, LAST_EXPONENT = 0.09, 0.02, -0.33
-MILD_TEMPERATURE = 0.2  # keeps most of a good solution
+MILD_TEMPERATURE = 0.3  # keeps most of a good solution
 ROUNDS_FOR_FULL_HEAT = 80.0  # for each task
 # Optional jobs that pay only together are hard to add and easy to drop, so their penalties start higher.
 PENALTY_INFLATION = 3.0

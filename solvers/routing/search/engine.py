@@ -30,10 +30,11 @@ OPTIONAL_FEASIBILITY_SHARE = 0.5  # the same, where the caller accepts less
 FLEET_SHARE = 0.5  # doing with fewer vehicles
 SHORT_SHARE = 0.03  # a short cooling, so that there is a good plan while the long one is hot
 MIN_KEPT_SHARE = 0.8  # of the tasks, which a start must serve to be worth refining
-MILD_ROUNDS_A_TASK = 800  # at most, for refining a given start
-MILD_TRIAL_SHARE = 0.08  # of those, which tell whether it is good
+MILD_ROUNDS_A_TASK = 2_000  # at most, for refining a given start
+MILD_TRIAL_SHARE = 0.06  # of those, which tell whether it is good
 MAX_MILD_GAIN = 0.005  # in that trial, for each task and in typical costs
-RECOMBINATION_SHARE = 0.06
+RECOMBINATION_SHARE, MILD_RECOMBINATION_SHARE = 0.06, 0.12
+MAX_MILD_POOL_TASKS = 2_000  # with more, the pool holds the routes of too few solutions
 # In one cooling, each task gets so many rounds for each task there is, up to a limit. More time goes to further ones.
 ROUNDS_A_PAIR, MIN_ROUNDS_A_TASK, MAX_ROUNDS_A_TASK = 20, 1_000, 15_000
 
@@ -113,8 +114,15 @@ def _refine_start(state: SearchState, end: float, rate: float) -> float:
     length = min(end - state.now(), MILD_ROUNDS_A_TASK * len(state.tasks) / max(rate, 1e-9))
     until = state.now() + length
     rate = cool(state, state.now() + MILD_TRIAL_SHARE * length, rate, mild=True)
-    if _cost_a_task(state.loaded(state.best)) >= state.start_cost - MAX_MILD_GAIN * state.typical_cost():
-        rate = cool(state, until, rate, mild=True)
+    if _cost_a_task(state.loaded(state.best)) < state.start_cost - MAX_MILD_GAIN * state.typical_cost():
+        return rate
+    if state.data.longest_route_cost or len(state.tasks) > MAX_MILD_POOL_TASKS:
+        return cool(state, until, rate, mild=True)
+    pool = RoutePool(state)
+    pool.add(state.loaded(state.best))
+    rate = cool(state, until - MILD_RECOMBINATION_SHARE * length, rate, pool.add, mild=True)
+    if state.goes_on(until):
+        pool.recombine(until)
     return rate
 
 
