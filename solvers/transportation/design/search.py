@@ -1,4 +1,4 @@
-"""The search for the best switches: a flow heuristic, the relaxation, a core problem, and then two trees."""
+"""The search for the best switches: a flow heuristic, the relaxation, a core problem or annealing, and two trees."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from solvers.transportation.design.best_first import BestFirstSearch
 from solvers.transportation.design.covers import cover_rows
 from solvers.transportation.design.integer_program import IntegerProgram
 from solvers.transportation.design.linear import FlowModel, LinearProgram, Rows
+from solvers.transportation.design.site_search import SiteSearch, is_facility_location
 from solvers.transportation.design.slope_scaling import SlopeScaling
 from solvers.transportation.design.switches import Switches, link_rows
 from solvers.transportation.flow.engine import offer
@@ -32,6 +33,7 @@ from solvers.transportation.simplex.pivoting import OutOfBudget, check_budget
 HEURISTIC_SHARE, HEURISTIC_SOLVES = 0.08, 400
 SHORTFALL_SHARE = 0.5
 CORE_SHARE, CORE_NODES = 0.3, 500
+ANNEALED_SITES, MIN_ANNEALED_GAP = range(30, 201), 0.01  # annealing over sites then does better than the core
 QUICK_PROOF_SHARE = 0.1  # after this the annealing works between the engine's steps,
 ANNEALING_RATIO = 1.5  # for this multiple of the engine's time
 
@@ -62,7 +64,8 @@ class DesignSearch:
         self._switches = switches = Switches(model)
         self._cost = np.append(model.cost, switches.cost)
         self._upper = np.append(switches.limits, np.ones(len(switches)))
-        self._rows = model.rows | reduce(Rows.__or__, cover_rows(switches), Rows.none()) | switches.rows()
+        self._covers = reduce(Rows.__or__, cover_rows(switches), Rows.none())
+        self._rows = model.rows | self._covers | switches.rows()
         self._heuristic = SlopeScaling(switches, program)
         self._links = switches.links()
         self._linked = np.zeros(len(self._links[0]), np.bool_)
@@ -97,7 +100,8 @@ class DesignSearch:
             return Status.INFEASIBLE if run.best.answer is None else None
         values, reduced = relaxed
         self._follow(self._heuristic.round_and_improve(values[self._switches.first :]))
-        self._search_core(values, reduced)
+        if not self._search_sites():
+            self._search_core(values, reduced)
         check_budget(run.budget)
         begin = budget.clock() + QUICK_PROOF_SHARE * min(run.budget.seconds_left, 60.0)
         if self._search_best_first(begin):
@@ -200,6 +204,15 @@ class DesignSearch:
         search = IntegerProgram(self._cost, upper, switches.first, rows, self._run, self._clean, **settings)
         self._suggest_best(search)
         return search
+
+    def _search_sites(self) -> bool:
+        """False if the model does not suit annealing over sites."""
+        run, switches = self._run, self._switches
+        is_worth_it = len(switches) in ANNEALED_SITES and (run.budget.gap or 0) >= MIN_ANNEALED_GAP
+        if run.budget.reproducible or not (is_worth_it and is_facility_location(switches)):
+            return False
+        SiteSearch(self._network, switches, self._covers, run).anneal(CORE_SHARE * min(run.budget.seconds_left, 60.0))
+        return True
 
     def _search_core(self, values: Floats, reduced: Floats) -> None:
         """Search among the switches that the relaxation opens at all, and the cheapest others."""

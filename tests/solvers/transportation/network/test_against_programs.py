@@ -5,6 +5,7 @@ import copy
 import numpy as np
 import pytest
 
+from benchmarks.network_instances import sites_to_open
 from solvers import NetworkProblem, solve
 from solvers.transportation.design import best_first, search
 from solvers.transportation.flow import crossover
@@ -65,6 +66,32 @@ def test_the_best_first_tree_proves_what_the_engine_does(products, monkeypatch):
         result = solved(request)
         assert (result.status, result.objective) == ("optimal", pytest.approx(expected[seed].objective)), seed
     assert len(branched) >= DESIGNS / 3
+
+
+def test_annealing_over_sites_finds_the_optimum_by_itself(monkeypatch):
+    optima = [solve(sites_to_open(16, 30, seed)).objective for seed in range(DESIGNS)]
+    monkeypatch.setattr(search, "ANNEALED_SITES", range(99))
+    monkeypatch.setattr(search.SlopeScaling, "round_and_improve", lambda *_: iter(()))
+    monkeypatch.setattr(search.DesignSearch, "_search_core", None)
+    monkeypatch.setattr(search.DesignSearch, "_search_best_first", lambda *_: True)
+    found = [solve(sites_to_open(16, 30, seed)).objective for seed in range(DESIGNS)]
+    assert found == pytest.approx(optima, rel=0.005)
+
+
+def test_annealing_over_sites_keeps_to_every_rule(monkeypatch):
+    annealed, anneal = [], search.SiteSearch.anneal
+    monkeypatch.setattr(search, "ANNEALED_SITES", range(1, 99))
+    monkeypatch.setattr(search, "MIN_ANNEALED_GAP", 1e-9)
+    monkeypatch.setattr(search.SiteSearch, "anneal", lambda *given: annealed.append(anneal(*given)))
+    for seed in range(2 * SEEDS):
+        request = mixed_network(seed, unit=0.1)
+        feeders = {lane["from"] for lane in request["lanes"] if request["nodes"][lane["to"]].get("demand")}
+        for k in feeders:
+            request["nodes"][k]["fixed_cost"] = 1 + k
+        if (result := solved(request)).status == "optimal":
+            assert result.objective == pytest.approx(by_integer_program(request, big=50)[1], abs=1e-5), seed
+            assert not result.warnings, seed
+    assert len(annealed) >= 5
 
 
 @pytest.mark.parametrize("products", [False, True])
