@@ -63,8 +63,7 @@ def test_workers_with_the_least_rights_start_on_a_full_redis_and_drain_it(server
             command = [sys.executable, "-m", "rq.cli", "info", "--raw", "--url", server.url]
             shown = subprocess.check_output(command, env=os.environ | {"RQ_KEY_PREFIX": "shop:rq"}, text=True)
             assert re.search(r"queue tourflow 0.*worker \S+ .*idle tourflow-short", shown, re.DOTALL), shown
-            assert workers.events("redis_unavailable") == []
-            assert len(workers.events("worker_ended")) <= len(workers.events("compiling"))  # an early worker gives way
+            assert workers.events("worker_ended") == workers.events("redis_unavailable") == []
     assert all(key.startswith(b"shop:") for key in redis.scan_iter())
 
 

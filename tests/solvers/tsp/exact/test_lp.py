@@ -70,7 +70,7 @@ def test_delayed_updates_give_the_inverse_and_projections_the_norms_of_its_rows(
     rows, inverse = NODES + cuts, lp.state.inverse
     basis_inverse.apply_delayed(inverse)
     expected = np.linalg.inv(np.hstack((rows_of(lp), -np.eye(rows)))[:, lp.state.basic])
-    assert inverse.matrix[:rows, :rows] == pytest.approx(expected.T, abs=1e-8 * np.abs(expected).max())
+    assert inverse.matrix[:rows, :rows] == pytest.approx(expected.T, abs=1e-7, rel=1e-10)
     assert np.abs(np.log(inverse.weights / (expected**2).sum(axis=1))).max() < np.log(3)
 
 
