@@ -104,8 +104,7 @@ def _improve_until(state: SearchState, end: float) -> None:
     if end - state.now() > 2 * length and not state.data.longest_route_cost:
         pool = RoutePool(state)
         _cool_repeatedly(state, after(1 - RECOMBINATION_SHARE), length, rate, pool.add)
-        if state.goes_on(end):
-            pool.recombine(end)
+        pool.recombine(end)
     _cool_repeatedly(state, end, length, rate)
 
 
@@ -121,8 +120,7 @@ def _refine_start(state: SearchState, end: float, rate: float) -> float:
     pool = RoutePool(state)
     pool.add(state.loaded(state.best))
     rate = cool(state, until - MILD_RECOMBINATION_SHARE * length, rate, pool.add, mild=True)
-    if state.goes_on(until):
-        pool.recombine(until)
+    pool.recombine(until)
     return rate
 
 

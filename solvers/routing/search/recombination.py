@@ -55,6 +55,8 @@ class RoutePool:
     def recombine(self, until: float) -> None:
         """Offer the cheapest choice of routes that serves each required job once, and no other job twice."""
         state, data = self._state, self._state.data
+        if not state.goes_on(until):
+            return
         self._trim()
         if not (best := self.add(state.loaded(state.best))):
             return

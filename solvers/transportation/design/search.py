@@ -33,10 +33,11 @@ from solvers.transportation.simplex.pivoting import OutOfBudget, check_budget
 HEURISTIC_SHARE, HEURISTIC_SOLVES = 0.08, 400
 SHORTFALL_SHARE = 0.5
 CORE_SHARE, CORE_NODES = 0.3, 500
-ANNEALED_SITES, MIN_ANNEALED_GAP = range(30, 201), 0.01  # annealing over sites then does better than the core
 QUICK_PROOF_SHARE = 0.1  # after this the annealing works between the engine's steps,
 ANNEALING_RATIO = 1.5  # for this multiple of the engine's time
+MAX_PLANNED_SECONDS = 60.0  # the most time left that counts for the annealing's shares
 
+ANNEALED_SITES, MIN_ANNEALED_GAP = range(30, 201), 0.01  # annealing over sites then does better than the core
 BEST_FIRST_SECONDS = 15.0  # at most; the engine's own tree is the better one for long proofs
 ROOT_SHARE = 0.25  # of those, at most, for its cuts
 # It needs hundreds of nodes, so it takes only a model with few switches and columns.
@@ -103,7 +104,7 @@ class DesignSearch:
         if not self._search_sites():
             self._search_core(values, reduced)
         check_budget(run.budget)
-        begin = budget.clock() + QUICK_PROOF_SHARE * min(run.budget.seconds_left, 60.0)
+        begin = budget.clock() + QUICK_PROOF_SHARE * min(run.budget.seconds_left, MAX_PLANNED_SECONDS)
         if self._search_best_first(begin):
             return Status.OPTIMAL
         # Reduced-cost fixing: no plan with such a switch open is cheaper than the best.
@@ -211,7 +212,8 @@ class DesignSearch:
         is_worth_it = len(switches) in ANNEALED_SITES and (run.budget.gap or 0) >= MIN_ANNEALED_GAP
         if run.budget.reproducible or not (is_worth_it and is_facility_location(switches)):
             return False
-        SiteSearch(self._network, switches, self._covers, run).anneal(CORE_SHARE * min(run.budget.seconds_left, 60.0))
+        seconds = CORE_SHARE * min(run.budget.seconds_left, MAX_PLANNED_SECONDS)
+        SiteSearch(self._network, switches, self._covers, run).anneal(seconds)
         return True
 
     def _search_core(self, values: Floats, reduced: Floats) -> None:

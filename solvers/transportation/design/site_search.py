@@ -6,7 +6,6 @@ similar ones until there is enough capacity again. A cheap estimate rules most m
 
 from __future__ import annotations
 
-import math
 import random
 from functools import cache
 
@@ -66,7 +65,7 @@ class SiteSearch:
         is_open = switches.loads(switches.model.values(run.best.answer)) > 0
         if not is_open.any():
             return
-        unit, moves = switches.cost[is_open].mean(), math.ceil(MOVES_A_PAIR * len(switches) ** 2)
+        unit, moves = switches.cost[is_open].mean(), MOVES_A_PAIR * len(switches) ** 2
         least = present = self._price(is_open)[:2]
         known, margin = {is_open.tobytes(): present}, present[1] - self._estimate(is_open)
         for move in range(moves):
