@@ -168,9 +168,8 @@ class Client:
         self, batch: Batch | str, *, jobs: bool = True, solution: bool = True, wait: float | None = None
     ) -> Batch:
         """The batch as it stands now, or within `wait` seconds as it ends. Without `jobs`, only its counts."""
-        path = f"/v1/batches/{_segment(batch.id if isinstance(batch, Batch) else batch)}"
         query = {"solution": solution and jobs, "wait": wait, "limit": None if jobs else 1}
-        page = self._connection.json("GET", path, query=query)
+        page = self._connection.json("GET", _batch_path(batch), query=query)
         return self._with_all_jobs(Batch.from_json(page if jobs else page | {"jobs": [], "next": None}), solution)
 
     @overload
@@ -211,11 +210,13 @@ class Client:
 
     def delete(self, job: Job | Batch | str) -> None:
         """Stop the job or batch and forget it. One that is already gone is no error."""
-        try:
-            self._connection.send("DELETE", _path(job))
-        except ApiError as error:
-            if error.status != 404:
-                raise
+        for path in (_path(job), _batch_path(job)) if isinstance(job, str) else (_path(job),):
+            try:
+                self._connection.send("DELETE", path)
+                return
+            except ApiError as error:
+                if error.status != 404:
+                    raise
 
     def download(self, job: Job | str, format: str = "csv", *, bom: bool = False) -> bytes:
         """The solution as `csv`, `xlsx`, `tour`, `geojson` or `sol`. With `bom`, Excel shows a CSV's accents."""
@@ -295,7 +296,13 @@ def _segment(text: str) -> str:
 
 
 def _path(job: Job | Batch | str) -> str:
-    return f"/v1/{'batches' if isinstance(job, Batch) else 'jobs'}/{_segment(job if isinstance(job, str) else job.id)}"
+    return (
+        _batch_path(job) if isinstance(job, Batch) else f"/v1/jobs/{_segment(job if isinstance(job, str) else job.id)}"
+    )
+
+
+def _batch_path(batch: Batch | str) -> str:
+    return f"/v1/batches/{_segment(batch if isinstance(batch, str) else batch.id)}"
 
 
 def _once(key: str | None) -> dict[str, str]:

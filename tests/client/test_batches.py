@@ -47,6 +47,15 @@ def test_a_batch_is_solved_listed_and_deleted(client):
     assert list(client.jobs(search=label)) == []
 
 
+def test_a_batch_is_deleted_by_its_id(client):
+    batch = client.solve_batch([{"type": "tsp", **RECTANGLE}])
+    client.delete(batch.id)
+    with pytest.raises(ApiError) as refusal:
+        client.batch(batch.id)
+    assert refusal.value.status == 404
+    client.delete(batch.id)
+
+
 def test_parameters_go_to_each_job_of_a_batch(client):
     jobs = [{"type": "tsp", **RECTANGLE}, {"type": "tsp", **RECTANGLE, "options": {"parameters": {"gain": 3}}}]
     batch = client.submit_batch(jobs, method="som", parameters={"gain": 7})
