@@ -18,6 +18,8 @@ from solvers.integer.local import local_search
 from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH
 from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.portfolio import benders
+from solvers.integer.portfolio.heuristics import MIN_FLIP_SIZE
 from solvers.integer.portfolio.search import Portfolio, planned_seconds
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop import search as shop_search
@@ -33,7 +35,7 @@ PROGRESS_SECONDS = 10.0
 
 
 def warm_ups(problem: IntegerProblem | None) -> list[WarmUp]:
-    needs = {local_search.warm: _may_search_locally, shop_search.warm: _may_be_shop}
+    needs = {local_search.warm: _may_search_locally, shop_search.warm: _may_be_shop, benders.warm: _may_flip}
     return [warm for warm, is_needed in needs.items() if problem is None or is_needed(problem)]
 
 
@@ -49,6 +51,11 @@ def _may_search_locally(problem: IntegerProblem) -> bool:
 
 def _may_be_shop(problem: IntegerProblem) -> bool:
     return bool(np.count_nonzero(problem.linear) == 1 and problem.whole.sum() >= MIN_SWITCHES)
+
+
+def _may_flip(problem: IntegerProblem) -> bool:
+    is_mixed = (problem.whole | problem.semi).any() and not problem.whole.all()
+    return bool(is_mixed) and sum(problem.sizes().values()) >= MIN_FLIP_SIZE
 
 
 def _search(reporter: Reporter, is_warm: bool) -> Outcome:

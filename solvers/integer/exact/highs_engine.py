@@ -70,6 +70,11 @@ class Highs:
     def reduced_costs(self) -> Floats:
         return np.array(self.native.getSolution().col_dual)
 
+    def dual_ray(self) -> Floats:
+        """After a linear program was found infeasible: the weights of its rows that prove it, or zeros."""
+        _, exists, ray = self.native.getDualRay()
+        return np.array(ray) if exists else np.zeros(self.native.getNumRow())
+
     def search_neighbourhoods(self, wanted: bool) -> None:
         """Switch the heuristics that solve smaller models. They run for seconds without calling back."""
         self.set(**{f"mip_heuristic_run_{name}": wanted for name in ("rins", "rens", "root_reduced_cost")})

@@ -1,6 +1,7 @@
 """Annealing on the whole variables of a mixed model, with each move priced by a warm linear program.
 
-It suits fixed charges: a move opens or closes one thing, or closes one and changes one or two that are near it.
+It suits fixed charges: a move opens or closes one thing, and changes up to three that are near it. Benders cuts rule
+out nearly all moves before they are priced, and each price gives a new cut.
 """
 
 from __future__ import annotations
@@ -14,90 +15,150 @@ from solvers.core.result import Status
 from solvers.core.values import Floats, Indices
 from solvers.integer.exact import cleaning
 from solvers.integer.exact.highs_engine import Highs
+from solvers.integer.portfolio.benders import Cuts
 from solvers.integer.portfolio.variable_bounds import VariableBounds
 from solvers.integer.reporter import PRUNING_TOLERANCE, Reporter
 
-TEMPERATURE = 0.03  # times the typical cost of a whole variable
-PARTNER_STEPS = ((), (), (1,), (1,), (1, 1), (1, -1))  # a move that lowers a variable also makes one of these
-PARTNERS = 30  # the nearest variables, of which it takes each partner
-PARTNER_BIAS = 3  # at a rank that is a uniform number to this power
+TEMPERATURE = 0.02  # times the typical cost of a whole variable
+# The moves that are drawn together, as the steps of one rising variable and of three partners.
+STEPS = np.repeat(
+    [[1.0, 0, 0, 0], [1, -1, 0, 0], [1, -1, -1, 0], [1, -1, 0, 1], [1, -1, -1, 1]], [1, 31, 64, 64, 96], axis=0
+)
+TRIES = 3  # cuts or prices, at most, for those moves
+PARTNERS = 100  # the nearest variables, of which a move takes each partner;
+PARTNER_BIAS = 3  # if there are more, at a rank that is a uniform number to this power
+RAY_LENGTH = 1e3  # times the largest cost: how far an infeasible point's cut follows the dual ray
+MIN_STEPS_A_SOLVE = 2  # where the cuts are strong
+PATIENCE = 300  # steps for each variable without a gain, after which it no longer promises one
+MAX_POINTS, MAX_DUALS = 2_000, 2_000_000  # beyond either, it forgets the points that it has priced
 DEVEX = 1  # HiGHS's cheaper pricing rule; steepest edge would set its weights up at each move
 
 
 class FlipSearch:
+    """A point holds the values of the whole variables that can move."""
+
     def __init__(self, reporter: Reporter, stream: int) -> None:
         self._reporter, form = reporter.of("flips"), reporter.form
         self._random = np.random.default_rng([reporter.run.seed, stream, 1])
-        self._movable = np.flatnonzero(form.whole & (form.lower < form.upper))
+        self._movable = movable = np.flatnonzero(form.whole & (form.lower < form.upper))
+        self._ends = {-1: form.lower[movable], 1: form.upper[movable]}  # by direction
         self._bounds = VariableBounds(form)
         program = form.only_rows(~self._bounds.rows).relaxed()
         self._highs = Highs(program, reporter.run, presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
+        self._cuts = Cuts(program, self._bounds, movable)
         self._lower, self._upper = form.lower, form.upper  # as the program has them
-        charges = np.abs(form.cost[self._movable])
+        charges = np.abs(form.cost[movable])
         self._temperature = TEMPERATURE * float(np.median(charges[charges > 0])) if charges.any() else 0.0
         self._partners: dict[int, Indices] = {}
         self._queue: list[int] = []
         self._known: Floats | None = None  # the run's best answer when this last looked
-        self._x: Floats | None = None  # the point in hand, with its value, reduced costs and basis
-        self._value, self._reduced, self._basis = math.inf, np.zeros(form.n), None
+        self._point, self._value, self._duals = np.zeros(len(movable)), math.inf, np.zeros(program.m)  # in hand
+        self._prices: dict[int, tuple[float, Floats]] = {}  # the objective and the duals, by a point's hash
+        self._with_cut: set[int] = set()
+        self._steps = self._solves = self._stalled = 0  # the last counts steps since a gain
+        self._record = math.inf
+        self._found: Floats | None = None  # the answer with that value, until it is offered
+
+    @property
+    def is_promising(self) -> bool:
+        return self._steps > MIN_STEPS_A_SOLVE * self._solves and self._stalled < PATIENCE * len(self._point)
 
     def advance(self, seconds: float) -> None:
         """Walk on, or start again from the best answer if another engine has improved it."""
-        reporter, form, deadline = self._reporter, self._reporter.form, budget.clock() + seconds
+        reporter, deadline = self._reporter, budget.clock() + seconds
         known, best = reporter.run.best.answer, reporter.best()
         assert best is not None
+        self._record, self._found = reporter.form.value(best), None
+        if len(self._prices) > MAX_POINTS or len(self._prices) * len(self._duals) > MAX_DUALS:
+            self._prices, self._with_cut = {}, set()
         if known is not self._known:
-            self._x = None
-            self._try(best, math.inf)
-        record, point = form.value(best) - PRUNING_TOLERANCE, None
-        while (x := self._x) is not None:
-            if self._value < record:
-                record, point = self._value - PRUNING_TOLERANCE, x
-            if budget.clock() >= deadline or reporter.run.budget.exhausted():
-                break
-            allowance = -self._temperature * math.log1p(-self._random.random()) - PRUNING_TOLERANCE
-            self._try(self._move(x), self._value + allowance)
-        if point is not None:
-            cleaning.offer(reporter, point)
-        self._known = known if point is None else reporter.run.best.answer
+            self._try(np.rint(best[self._movable]), math.inf)
+        while self._value < math.inf and budget.clock() < deadline and not reporter.run.budget.exhausted():
+            self._step()
+        if self._found is not None:
+            cleaning.offer(reporter, self._found)
+        self._known = known if self._found is None else reporter.run.best.answer
 
-    def _move(self, x: Floats) -> Floats:
-        form, random, moved = self._reporter.form, self._random, x.copy()
-        self._queue = self._queue or random.permutation(self._movable).tolist()
-        j = self._queue.pop()
-        rises = x[j] <= form.lower[j] or (x[j] < form.upper[j] and random.random() < 0.5)
-        moved[j] += 1 if rises else -1
-        for step in () if rises else PARTNER_STEPS[random.integers(len(PARTNER_STEPS))]:
-            near = self._near(j)
-            near = near[moved[near] != (form.upper if step > 0 else form.lower)[near]]
-            if len(near):
-                moved[near[int(len(near) * random.random() ** PARTNER_BIAS)]] += step
-        return moved
-
-    def _try(self, moved: Floats, limit: float) -> None:
-        """Hold the whole variables at these values, and keep that if the objective then lies below `limit`."""
-        highs, (lower, upper) = self._highs, self._bounds.at(moved)
-        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
-        if self._x is not None:  # by duality, the present prices bound the new optimum
-            at = changed[self._reduced[changed] != 0]
-            steps = np.where(self._reduced[at] > 0, lower[at], upper[at]) - self._x[at]
-            if self._value + self._reduced[at] @ steps >= limit:
+    def _step(self) -> None:
+        """Of the moves that no cut rules out, try one with the fewest steps, and of those the least bound."""
+        places, steps = self._moves()
+        self._steps, self._stalled = self._steps + 1, self._stalled + 1
+        limit = self._value + self._temperature * self._random.exponential() - PRUNING_TOLERANCE
+        bounds, sizes = np.full(len(places), -math.inf), np.abs(steps).sum(axis=1)
+        self._cuts.tighten(bounds, places, steps, limit)
+        for _ in range(TRIES):
+            if not len(left := np.flatnonzero(bounds < limit)):
                 return
+            k = left[np.lexsort((bounds[left], sizes[left]))[0]]
+            moved = self._point + np.bincount(places[k], steps[k], len(self._point))
+            lowered = np.minimum(moved, self._point)
+            if self._with_cut.isdisjoint((_key(lowered), _key(moved))):
+                self._add_cut(self._duals, lowered)
+            elif self._try(moved, limit):
+                return
+            else:
+                bounds[k] = math.inf
+            self._cuts.tighten(bounds, places, steps, limit, newest=1)
+
+    def _moves(self) -> tuple[Indices, Floats]:
+        """Moves of the next variable: for each, some places in the point and the steps that it takes there."""
+        point, random, ends = self._point, self._random, self._ends
+        self._queue = self._queue or random.permutation(len(point)).tolist()
+        j = self._queue.pop()
+        sign = 1 if point[j] <= ends[-1][j] or (point[j] < ends[1][j] and random.random() < 0.5) else -1
+        places, steps, near = np.full(STEPS.shape, j), sign * STEPS, self._near(j)
+        ranks = random.random(STEPS.shape) ** (PARTNER_BIAS if len(point) > PARTNERS else 1)
+        for partners, direction in ((slice(1, 3), -sign), (slice(3, 4), sign)):
+            if len(free := near[point[near] != ends[direction][near]]):
+                places[:, partners] = free[(len(free) * ranks[:, partners]).astype(np.int64)]
+            else:
+                steps[:, partners] = 0
+        steps[places[:, 1] == places[:, 2], 2] = 0
+        return places, steps
+
+    def _try(self, moved: Floats, limit: float) -> bool:
+        """Go to this point if the objective there lies below `limit`."""
+        if (key := _key(moved)) not in self._prices:
+            self._prices[key], self._solves = self._price(moved), self._solves + 1
+            self._add_cut(self._prices[key][1], moved)
+        if self._prices[key][0] >= limit:
+            return False
+        self._point, (self._value, self._duals) = moved, self._prices[key]
+        self._cuts.centre_on(moved)
+        return True
+
+    def _price(self, point: Floats) -> tuple[float, Floats]:
+        """The least objective with the whole variables held at this point, and prices of the rows that show it."""
+        highs, form = self._highs, self._reporter.form
+        x = form.lower.copy()
+        x[self._movable] = point
+        lower, upper = self._bounds.at(x)
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
         highs.set_bounds(changed, lower[changed], upper[changed])
-        highs.set(objective_bound=limit)
+        self._lower, self._upper = lower, upper
         result = highs.solve()
-        if result.status is Status.OPTIMAL and result.values is not None and result.bound < limit:
-            self._x, self._value = self._reporter.form.rounded(result.values), result.bound
-            self._reduced, self._basis = highs.reduced_costs(), highs.native.getBasis()
-            self._lower, self._upper = lower, upper
-        else:
-            highs.set_bounds(changed, self._lower[changed], self._upper[changed])
-            if self._basis is not None:
-                highs.native.setBasis(self._basis)
+        if result.status is Status.INFEASIBLE and (ray := highs.dual_ray()).any():
+            return math.inf, self._duals + RAY_LENGTH * np.abs(form.cost).max() * ray / np.abs(ray).max()
+        if result.values is None or result.duals is None:
+            return math.inf, self._duals
+        if result.bound < self._record - PRUNING_TOLERANCE:
+            self._record, self._found, self._stalled = result.bound, form.rounded(result.values), 0
+        return result.bound, result.duals
+
+    def _add_cut(self, duals: Floats, point: Floats) -> None:
+        self._with_cut.add(_key(point))
+        self._cuts.add(duals, point)
 
     def _near(self, j: int) -> Indices:
         if j not in self._partners:
-            form, others = self._reporter.form, self._movable[self._movable != j]
-            nearness = form.diffused((np.arange(form.n) == j).astype(np.float64), 3)[others]
-            self._partners[j] = others[np.argsort(-nearness * self._random.uniform(0.9, 1, len(others)))[:PARTNERS]]
+            form, others = self._reporter.form, np.delete(np.arange(len(self._movable)), j)
+            if len(others) >= PARTNERS:
+                nearness = form.diffused((np.arange(form.n) == self._movable[j]).astype(np.float64), 3)
+                nearness = nearness[self._movable[others]] * self._random.uniform(0.9, 1, len(others))
+                others = others[np.argsort(-nearness)[:PARTNERS]]
+            self._partners[j] = others
         return self._partners[j]
+
+
+def _key(point: Floats) -> int:
+    return hash((point + 0.0).tobytes())  # the sum turns -0 into 0

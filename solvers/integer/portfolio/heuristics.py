@@ -24,6 +24,9 @@ from solvers.integer.shop.search import ShopSearch
 WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 1.5, "flips": 0.5, "tabu search": 2.0}
 SCHEDULE_WEIGHTS = {"CP-SAT": 20.0, "LNS": 5.0, "tabu search": 5.0}  # for a model like a schedule
 LEAD = 4.0  # multiplies the weight of the engine that found the best answer
+PROMISE = 16.0  # multiplies the weight of flips while its cuts are strong
+MIN_FLIP_SIZE = 300  # variables and coefficients; a smaller model is not worth loading its kernels for
+FEW_SWITCHES = 0.1  # as a share of the variables; up to this, flips goes first
 
 TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
 TURN_SECONDS = 0.1  # of local search and of flips
@@ -91,11 +94,10 @@ class Heuristics:
         reporter, form, run, found = self._reporter, self._form, self._run, []
         weights = SCHEDULE_WEIGHTS if self.is_schedule else WEIGHTS
 
-        def add(name: str, turn: Callable[[], object], can_run: Callable[[], bool], owed: float = 0.0) -> None:
+        def add(name: str, turn: Callable[[], object], favour: Callable[[], float], owed: float = 0.0) -> None:
+            """`favour` multiplies its weight, and is 0 or False while it cannot run."""
             weight = weights.get(name, WEIGHTS[name])
-            found.append(
-                Participant(name, lambda: weight * can_run() * (LEAD if run.engine == name else 1), turn, owed)
-            )
+            found.append(Participant(name, lambda: weight * favour() * (LEAD if run.engine == name else 1), turn, owed))
 
         def has_answer() -> bool:
             return run.best.answer is not None
@@ -116,9 +118,9 @@ class Heuristics:
             )
         lns = cache(lambda: LargeNeighbourhoodSearch(reporter, self.integral, self.relaxation, stream))
         add("LNS", lambda: lns().step(), has_answer)
-        if (~form.whole).sum() >= form.whole.sum() and not self.is_schedule:
-            flips = cache(lambda: FlipSearch(reporter, stream))
-            add("flips", lambda: flips().advance(TURN_SECONDS), has_answer)
+        if (~form.whole).sum() >= form.whole.sum() and form.size >= MIN_FLIP_SIZE and not self.is_schedule:
+            has_few_switches = form.whole.sum() <= FEW_SWITCHES * form.n
+            add("flips", *self._flips(stream), 2 * TURN_SECONDS * has_few_switches)
         return found
 
     def _local_turn(self, stream: int) -> None:
@@ -134,6 +136,17 @@ class Heuristics:
         terms = self._form.size - 2 * deferred_rows(self._form).sum()
         hurried = run.start is not None and terms > HURRIED_TERMS_PER_SECOND * seconds
         self.relaxation.solve_and_dive(seconds, wanted, self._reporter.best() if hurried else None)
+
+    def _flips(self, stream: int) -> tuple[Callable[[], None], Callable[[], float]]:
+        """Its turn, and what its weight is multiplied by."""
+        search: FlipSearch | None = None
+
+        def turn() -> None:
+            nonlocal search
+            search = search or FlipSearch(self._reporter, stream)
+            search.advance(TURN_SECONDS)
+
+        return turn, lambda: (self._run.best.answer is not None) * (PROMISE if search and search.is_promising else 1)
 
     def _cp_sat(self, patience: float, threads: int) -> tuple[Callable[[], None], Callable[[], bool]]:
         """Its turn, which lasts as long as it improves, and whether it can run."""

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.values import Floats
+from solvers.core.values import Floats, Indices
 from solvers.integer.standard_form import StandardForm
+
+
+class LinearBounds(NamedTuple):
+    """Each variable's lower and upper bound, in two rows, as base + slope * point[switch]."""
+
+    base: Floats
+    slope: Floats
+    switch: Indices
 
 
 def are_variable_bounds(form: StandardForm) -> NDArray[np.bool_]:
@@ -30,3 +40,16 @@ class VariableBounds:
         np.maximum.at(lower, self._column, self._least + shift)
         np.minimum.at(upper, self._column, self._most + shift)
         return lower, upper
+
+    def linear(self, movable: Indices) -> LinearBounds:
+        """Valid bounds for any point of these whole variables: on each side, one variable bound or else the own."""
+        form, place = self._form, np.full(self._form.n, -1)
+        place[movable] = np.arange(len(movable))
+        base, slope, switch = np.array([form.lower, form.upper]), np.zeros((2, form.n)), np.zeros((2, form.n), np.int64)
+        base[:, movable], slope[:, movable], switch[:, movable] = 0, 1, place[movable]
+        for side, limits in enumerate((self._least, self._most)):
+            rows = np.flatnonzero(np.isfinite(limits) & (place[self._switch] >= 0))
+            columns, first = np.unique(self._column[rows], return_index=True)
+            rows, at = rows[first], (side, columns)
+            base[at], slope[at], switch[at] = limits[rows], self._slope[rows], place[self._switch[rows]]
+        return LinearBounds(base, slope, switch)
