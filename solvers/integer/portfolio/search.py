@@ -38,8 +38,9 @@ SMALL_GAP, SMALL_GAP_FLOOR = 0.02, 0.85  # or more within a small gap
 ROOT_FLOOR = 0.7  # its share until its root node is done,
 WIDE_GAP = 0.05  # if the gap is wider than this,
 MIN_CUT_SHARE = 0.1  # and its cuts have closed this share of the linear relaxation's.
+MIN_ROOT_SECONDS = 2.5  # In a smaller budget, or a short one with a start, the root is not waited for.
 ROOT_TIME = 2.5  # The root counts as done after this multiple of the time
-SETTLED = 0.99  # in which the bound made this share of its rise
+SETTLED = 0.99  # in which the bound made this share of its rise, or of the head start
 NEAR_PROOF_FLOOR = 0.6  # its share while its bound rises fast enough to close the gap
 RECENT_SHARE = 0.3  # as judged by this last share of its time,
 HORIZON = 3.0  # within this multiple of its time.
@@ -188,17 +189,19 @@ class Portfolio:
     def _is_at_root(self) -> bool:
         """True while the exact engine's root node is worth waiting for: its heuristics there build on its cuts."""
         run, heuristics, form = self._run, self._heuristics, self._reporter.form
-        if heuristics.local or heuristics.is_schedule or self._seconds < SHORT_SECONDS:
+        least_seconds = MIN_ROOT_SECONDS if run.start is None else SHORT_SECONDS
+        if heuristics.local or heuristics.is_schedule or self._seconds < least_seconds:
             return False
         best, optimum = run.best, heuristics.relaxation.optimum
         if run.budget.iterations > self._first_node or (run.budget.gap or 1) < WIDE_GAP:
             return False
         if optimum is None or best.bound is None or best.objective is None:
-            return True
+            return self._seconds >= SHORT_SECONDS
         uncut = form.offset + form.factor * form.value(optimum.point)
         rise = abs(best.bound - uncut)
         settled = next((then for then, bound in self._bounds if abs(bound - uncut) >= SETTLED * rise), math.inf)
-        return rise >= MIN_CUT_SHARE * abs(best.objective - uncut) and self._exact.seconds < ROOT_TIME * settled
+        is_done = self._exact.seconds >= ROOT_TIME * max(settled, HEAD_START)
+        return rise >= MIN_CUT_SHARE * abs(best.objective - uncut) and not is_done
 
     def _exact_floor(self) -> float:
         seconds, gap = self._exact.seconds, self._run.budget.gap

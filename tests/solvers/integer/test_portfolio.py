@@ -93,6 +93,19 @@ def test_variable_bounds_that_are_deferred_or_held_change_no_optimum(seed):
     assert upper.tolist() == [*(2 * x[360:]).repeat(30), *x[360:]]
 
 
+@pytest.mark.parametrize(("seconds", "waits"), [(1, False), (5, True), (60, True)])
+def test_a_root_whose_cuts_are_closing_a_wide_gap_is_waited_for_unless_time_is_very_short(seconds, waits):
+    problem, optimum = plants(1)
+    run = Run(problem, Options(time_limit=seconds))
+    portfolio = search.Portfolio(Reporter(problem, run), False, lambda: False)
+    portfolio._heuristics.relaxation.solve_and_dive(60, dive=True)
+    run.tighten(0.9 * optimum)
+    portfolio._bounds, portfolio._exact.seconds = [(0.1, 0.9 * optimum)], 2.0  # its bound settled at once
+    assert portfolio._is_at_root() == waits
+    portfolio._exact.seconds = 3.0
+    assert not portfolio._is_at_root()
+
+
 def test_a_schedule_is_known_by_its_rows():
     forms = (Reporter(problem, Run(problem, Options())).form for problem, _ in (one_machine(0), plants(0)))
     assert list(map(has_times, forms)) == [True, False]
