@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import math
 import sys
 from collections.abc import Sequence
-from statistics import mean
+from statistics import mean, stdev
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from benchmarks.routing_instances import instance
 from solvers import RoutingProblem, apply_changes, solve
 
 ADDED = 5
+INSTANCES = "X-n1001-k43", "C1_10_1", "C2_10_4", "R1_10_4", "R2_10_1", "RC1_10_2", "RC2_10_5"
 LONG_SECONDS, SHORT_SECONDS, POOR_SECONDS = 10, 2, 0.1
-HEADINGS = "afresh, 10 s", "from a 10 s plan, 2 s", "afresh, 2 s", "from a 0.1 s plan, 2 s"
+HEADINGS = "afresh, 10 s", "from a 10 s plan, 2 s", "afresh, 2 s", "from a 0.1 s plan, 2 s", "second less first"
 
 
 def _objectives(problem: RoutingProblem, seed: int) -> list[float]:
@@ -37,7 +39,7 @@ def _objectives(problem: RoutingProblem, seed: int) -> list[float]:
 
 def main(arguments: Sequence[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--instances", nargs="+", default=["X-n1001-k43", "R1_10_4", "RC2_10_5"])
+    parser.add_argument("--instances", nargs="+", default=INSTANCES)
     parser.add_argument("--seeds", type=int, default=3)
     add_data_argument(parser, required=True)
     options = parser.parse_args(arguments)
@@ -47,7 +49,9 @@ def main(arguments: Sequence[str]) -> None:
         listed = next(each for each in optima(options.data / "routing") if each["name"] == name)
         runs = [_objectives(instance(options.data / "routing", listed), seed) for seed in range(options.seeds)]
         excesses = [f"{100 * (mean(own) / float(listed['value']) - 1):.2f} %" for own in zip(*runs, strict=True)]
-        print(f"| {name} | " + " | ".join(excesses) + " |", flush=True)
+        losses = [100 * (again - afresh) / float(listed["value"]) for afresh, again, *_ in runs]
+        error = stdev(losses) / len(losses) ** 0.5 if len(losses) > 1 else math.nan
+        print(f"| {name} | " + " | ".join(excesses) + f" | {mean(losses):+.2f} ± {error:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ MEAN_REMOVED = 8.0
 MAX_STRING = 10.0
 LONG_STRING = 30.0
 LONG_SHARE = 0.1  # of rounds, which may remove strings up to LONG_STRING
+# A full vehicle takes a stop only in exchange for another, so beside it, this share of rounds cuts many short strings.
+SHORT_SHARE, SHORT_STRING, MEAN_SHORT_REMOVED = 0.5, 3.5, 10.0
 SPLIT_SHARE = 0.5  # of strings, whose middle stays
 MEAN_KEPT = 10.0  # in the middle of a split string
 MAX_RETRIED = 10  # unserved jobs that a round takes up
@@ -62,9 +64,12 @@ def remove_strings(solution: Solution, seed: int) -> None:
         solution.neighbours,
         solution.random,
     )
-    longest = LONG_STRING if random_unit(random) < LONG_SHARE else MAX_STRING
+    draw, is_full = random_unit(random), 0 <= routes.room[nodes.route[seed]] < data.delivery[seed, 0]
+    longest, removed = LONG_STRING if draw < LONG_SHARE else MAX_STRING, MEAN_REMOVED
+    if is_full and draw > 1 - SHORT_SHARE:
+        longest, removed = SHORT_STRING, MEAN_SHORT_REMOVED
     longest = max(1.0, min(longest, (solution.own_count - solution.unserved_count) / max(1, solution.used)))
-    strings = 1 + int(random_unit(random) * max(2.0, 4 * MEAN_REMOVED / (1 + longest) - 1))
+    strings = 1 + int(random_unit(random) * max(2.0, 4 * removed / (1 + longest) - 1))
     retried = 1 + random_below(random, MAX_RETRIED) if solution.unserved_count else 0
     solution.scan += 1
     for k in range(-1, neighbours.width):
