@@ -1,6 +1,6 @@
 """Benders cuts: linear lower bounds on the objective in the whole variables alone, each from prices on the rows.
 
-Any prices give a valid cut, so those of a linear program are improved row by row, as in Fischetti, Ljubic and Sinnl,
+Any prices give a valid cut, so those of a linear program are improved row by row, as in Fischetti, Ljubić and Sinnl,
 "Benders Decomposition without Separability: A Computational Study for Capacitated Facility Location Problems".
 """
 
@@ -96,12 +96,8 @@ def _ascend(
     """Give each row in turn the price at which the Lagrangian bound of the point is highest."""
     kinks, drops = np.empty(len(reduced) + 1), np.empty(len(reduced) + 1)
     for row in rows:
-        first, last, low, high = (
-            program.row_start[row],
-            program.row_start[row + 1],
-            program.row_lower[row],
-            program.row_upper[row],
-        )
+        first, last = program.row_start[row], program.row_start[row + 1]
+        low, high = program.row_lower[row], program.row_upper[row]
         for sign in (1.0, -1.0):
             rise, count = sign * (low if duals[row] + sign * ZERO > 0 else high), 0
             if sign * duals[row] < 0:
