@@ -123,8 +123,8 @@ class _DeletionFilter:
         if not (len(problem.when_row) or len(problem.product_row) or len(problem.sos_type)):
             relaxation = Highs(form.with_cost(np.zeros(form.n)).relaxed(), self._run, presolve="off")
             self.needs_integrality = relaxation.solve(self._seconds / 2).status is not Status.INFEASIBLE
-            _, found, ray = (None, False, np.empty(0)) if self.needs_integrality else relaxation.native.getDualRay()
-            if found:  # the rows in a Farkas proof are a conflict already, and usually a small one
+            if not self.needs_integrality and (ray := relaxation.dual_ray()) is not None:
+                # The rows in a Farkas proof are a conflict already, and usually a small one.
                 idle = np.abs(ray) <= RAY_TOLERANCE * np.abs(ray).max(initial=0)
                 self._try_dropping(np.flatnonzero(idle[: len(problem.row_names)]))
 

@@ -70,10 +70,10 @@ class Highs:
     def reduced_costs(self) -> Floats:
         return np.array(self.native.getSolution().col_dual)
 
-    def dual_ray(self) -> Floats:
-        """After a linear program was found infeasible: the weights of its rows that prove it, or zeros."""
+    def dual_ray(self) -> Floats | None:
+        """After a linear program was found infeasible: the weights of its rows that prove it, if HiGHS has them."""
         _, exists, ray = self.native.getDualRay()
-        return np.array(ray) if exists else np.zeros(self.native.getNumRow())
+        return np.array(ray) if exists else None
 
     def search_neighbourhoods(self, wanted: bool) -> None:
         """Switch the heuristics that solve smaller models. They run for seconds without calling back."""

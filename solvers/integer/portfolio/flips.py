@@ -137,7 +137,7 @@ class FlipSearch:
         highs.set_bounds(changed, lower[changed], upper[changed])
         self._lower, self._upper = lower, upper
         result = highs.solve()
-        if result.status is Status.INFEASIBLE and (ray := highs.dual_ray()).any():
+        if result.status is Status.INFEASIBLE and (ray := highs.dual_ray()) is not None and ray.any():
             return math.inf, self._duals + RAY_LENGTH * np.abs(form.cost).max() * ray / np.abs(ray).max()
         if result.values is None or result.duals is None:
             return math.inf, self._duals
