@@ -21,7 +21,6 @@ from solvers.routing.search.solution import Solution
 # solution, and ends warmer, as it has no time to settle.
 FIRST_TEMPERATURE, FIRST_TIMED_TEMPERATURE = 3.0, 5.0
 LAST_TEMPERATURE, MIN_TEMPERATURE, LAST_EXPONENT = 0.09, 0.02, -0.33
-MILD_TEMPERATURE = 0.3  # keeps most of a good solution
 ROUNDS_FOR_FULL_HEAT = 80.0  # for each task
 # Optional jobs that pay only together are hard to add and easy to drop, so their penalties start higher.
 PENALTY_INFLATION = 3.0
@@ -54,7 +53,7 @@ class Schedule:
 
 
 def cool(
-    state: SearchState, until: float, rate: float, sample: Sampler = lambda solution: None, *, mild: bool = False
+    state: SearchState, until: float, rate: float, sample: Sampler = lambda solution: None, *, hottest: float = math.inf
 ) -> float:
     """Anneal from the best solution so far. It takes and returns a thread's rounds in a unit of `SearchState.now`."""
     solution, began, rounds_before = state.solution, state.now(), state.budget.iterations
@@ -63,8 +62,7 @@ def cool(
     load(solution, state.best if state.best_value[0] < math.inf else current_routes(solution), state.tasks)
     rounds = (until - began) * rate
     effort, unit = max(1.0, rounds) / len(state.tasks) / ROUNDS_FOR_FULL_HEAT, state.typical_cost()
-    first = min(1.0, effort) * (FIRST_TIMED_TEMPERATURE if state.data.timed else FIRST_TEMPERATURE)
-    first = min(first, MILD_TEMPERATURE) if mild else first
+    first = min(hottest, min(1.0, effort) * (FIRST_TIMED_TEMPERATURE if state.data.timed else FIRST_TEMPERATURE))
     last = max(MIN_TEMPERATURE, LAST_TEMPERATURE * max(1.0, effort) ** LAST_EXPONENT)
     schedule = Schedule(began, until, unit * max(2 * last, first), unit * last)
     threads = state.run.threads if rate else 1

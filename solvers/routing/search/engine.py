@@ -15,7 +15,9 @@ from solvers.routing.model.instance import Plan, RoutingInstance
 from solvers.routing.model.problem import RoutingProblem
 from solvers.routing.search.construction import committed_routes, construct
 from solvers.routing.search.cooling import Sampler, cool
-from solvers.routing.search.feasibility import add_gradually, reduce_fleet, serve_all
+from solvers.routing.search.ejection import insert_by_chain
+from solvers.routing.search.feasibility import reduce_fleet, serve_all
+from solvers.routing.search.joining import join
 from solvers.routing.search.plans import sequences_of
 from solvers.routing.search.recombination import RoutePool
 from solvers.routing.search.search_state import SearchState
@@ -30,6 +32,8 @@ OPTIONAL_FEASIBILITY_SHARE = 0.5  # the same, where the caller accepts less
 FLEET_SHARE = 0.5  # doing with fewer vehicles
 SHORT_SHARE = 0.03  # a short cooling, so that there is a good plan while the long one is hot
 MIN_KEPT_SHARE = 0.8  # of the tasks, which a start must serve to be worth refining
+MILD_TEMPERATURE = 0.3  # keeps most of a good start
+CHAINED_TEMPERATURE = 0.15  # in its place, where chains have left the start nearly whole, and there are no windows
 MILD_ROUNDS_A_TASK = 2_000  # at most, for refining a given start
 MILD_TRIAL_SHARE = 0.06  # of those, which tell whether it is good
 MAX_MILD_GAIN = 0.005  # in that trial, for each task and in typical costs
@@ -60,7 +64,7 @@ def search(problem: RoutingInstance, run: Run[Plan], start: Plan | None, hopeles
 
 
 def warm() -> None:
-    """Every feature is in every kernel, so two instances that take all ways through the set-up reach them all."""
+    """Every feature is in every kernel, so two instances that take all ways through the set-up reach nearly all."""
     fields = {
         "vehicles": [{"start": 0, "count": 2}],
         "stops": [{"place": 1, "windows": [[0, 99]]}, {"place": 2}],
@@ -69,6 +73,8 @@ def warm() -> None:
     for places in ({"coordinates": [[0, 0], [1, 0], [0, 1]]}, {"matrix": np.ones((3, 3))}):
         problem = RoutingProblem.create(**places, **fields)
         search(problem, Run(problem, Options(iteration_limit=20)), None, np.zeros(0, np.int64))
+    state = SearchState(problem, Run(problem, Options()), None, np.zeros(0, np.int64))
+    insert_by_chain(state.loaded(state.best), 0, 0.0, 0.0, 0)
 
 
 def _improve(state: SearchState) -> None:
@@ -89,16 +95,16 @@ def _improve_until(state: SearchState, end: float) -> None:
     def after(share: float) -> float:
         return began + share * (end - began)
 
-    if state.incomplete_start is not None:
-        add_gradually(state, state.incomplete_start, after(JOINING_SHARE))
-        state.incomplete_start = None
+    is_chained = state.incomplete_start is not None and join(state, state.incomplete_start, after(JOINING_SHARE))
+    state.incomplete_start = None
     rate = cool(state, state.now() + FIRST_SHARE * (end - began), 0.0)
     if serve_all(state, after(OPTIONAL_FEASIBILITY_SHARE if problem.allow_unserved else FEASIBILITY_SHARE)):
         reduce_fleet(state, after(FLEET_SHARE))
     if state.start_cost == math.inf:
         rate = cool(state, state.now() + SHORT_SHARE * (end - began), rate)
     else:
-        rate = _refine_start(state, end, rate)
+        mild = CHAINED_TEMPERATURE if is_chained and not state.data.timed else MILD_TEMPERATURE
+        rate = _refine_start(state, end, rate, mild)
     tasks = len(state.tasks)
     length = tasks * min(max(MIN_ROUNDS_A_TASK, ROUNDS_A_PAIR * tasks), MAX_ROUNDS_A_TASK) / max(rate, 1e-9)
     if end - state.now() > 2 * length and not state.data.longest_route_cost:
@@ -108,18 +114,18 @@ def _improve_until(state: SearchState, end: float) -> None:
     _cool_repeatedly(state, end, length, rate)
 
 
-def _refine_start(state: SearchState, end: float, rate: float) -> float:
+def _refine_start(state: SearchState, end: float, rate: float, mild: float) -> float:
     """A start that a short mild cooling does not beat is better than a short search would get, so it stays cool."""
     length = min(end - state.now(), MILD_ROUNDS_A_TASK * len(state.tasks) / max(rate, 1e-9))
     until = state.now() + length
-    rate = cool(state, state.now() + MILD_TRIAL_SHARE * length, rate, mild=True)
+    rate = cool(state, state.now() + MILD_TRIAL_SHARE * length, rate, hottest=mild)
     if _cost_a_task(state.loaded(state.best)) < state.start_cost - MAX_MILD_GAIN * state.typical_cost():
         return rate
     if state.data.longest_route_cost or len(state.tasks) > MAX_MILD_POOL_TASKS:
-        return cool(state, until, rate, mild=True)
+        return cool(state, until, rate, hottest=mild)
     pool = RoutePool(state)
     pool.add(state.loaded(state.best))
-    rate = cool(state, until - MILD_RECOMBINATION_SHARE * length, rate, pool.add, mild=True)
+    rate = cool(state, until - MILD_RECOMBINATION_SHARE * length, rate, pool.add, hottest=mild)
     pool.recombine(until)
     return rate
 

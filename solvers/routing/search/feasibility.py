@@ -7,16 +7,11 @@ import math
 import numpy as np
 
 from solvers.routing.search.annealing import anneal
-from solvers.routing.search.construction import insert_unserved
-from solvers.routing.search.recreate import load_shares, round_trips
 from solvers.routing.search.search_state import SLICE_WORK, SearchState
-from solvers.routing.search.sequences import Sequences, current_routes, inflate_penalties, load
+from solvers.routing.search.sequences import current_routes, load
 
 TEMPERATURE = 0.5  # in typical costs
 FIXED_SHARE = 0.5  # of the routes' cost; from here on, one vehicle less is worth much longer routes
-# While jobs join a good plan: the temperature, and their weights at first and at last, in their likely costs.
-JOINING_TEMPERATURE, FIRST_WEIGHT, LAST_WEIGHT = 0.1, 2.0, 8.0
-JOINING_ROUNDS = 200  # between two looks at whether all have joined
 
 
 def serve_all(state: SearchState, until: float) -> bool:
@@ -27,29 +22,6 @@ def serve_all(state: SearchState, until: float) -> bool:
         state.collect(solution, at_once=False)
     state.collect(solution)
     return solution.missing == 0
-
-
-def add_gradually(state: SearchState, start: Sequences, until: float) -> None:
-    """Serve the required jobs that a good plan lacks, under weights that rise from about what each should cost.
-
-    In full vehicles, a job that is forced in takes a route of its own, or spoils many. With a modest weight, it takes
-    the place of a smaller one, and so on, until the one left out fits somewhere.
-    """
-    solution, data, began = state.solution, state.data, state.now()
-    load(solution, start, state.tasks)
-    unit, required = state.typical_cost(), np.flatnonzero(np.isinf(data.penalty[: data.tasks]))
-    # Beside the legs between tasks, the plan's cost is mostly that of carrying the loads out.
-    haulage = (round_trips(data) * load_shares(data))[required]
-    shares = haulage / haulage.sum() if haulage.any() else 1 / len(required)
-    likely_cost = unit + shares * max(0.0, solution.cost - unit * len(required))
-    while solution.missing and state.goes_on(until):
-        progress = (state.now() - began) / (until - began)
-        solution.weight[required] = likely_cost * FIRST_WEIGHT * (LAST_WEIGHT / FIRST_WEIGHT) ** progress
-        rounds = min(JOINING_ROUNDS, state.budget.iterations_left)
-        state.budget.charge(anneal(solution, JOINING_TEMPERATURE * unit, rounds, SLICE_WORK, False))
-    inflate_penalties(solution, 1.0)
-    insert_unserved(solution, state.budget)
-    state.collect(solution)
 
 
 def reduce_fleet(state: SearchState, until: float) -> None:

@@ -6,49 +6,8 @@ import numpy as np
 import pytest
 
 from solvers import RoutingProblem, solve
-
-FEATURES = "windows several soft pickups skills penalties releases breaks hours reloads open shipments even matrix"
-
-
-def day(count, seed, features=()):
-    random = np.random.default_rng(seed)
-    points = random.random((count + 3, 2)) * 60
-    vehicles = [
-        {"start": k, "count": count // 8, "capacity": 60 + 30 * k, "shift": [480, 1080], "fixed_cost": 20 * k}
-        for k in range(2)
-    ]
-    stops = [{"place": 3 + k, "delivery": int(random.integers(1, 8)), "service": 5} for k in range(count)]
-    for stop in stops:
-        opens = int(random.integers(600, 900))
-        extras = {
-            "windows": {"windows": [[opens, opens + 120]]},
-            "several": {"windows": [[opens - 100, opens - 40], [opens + 20, opens + 100]]},
-            "soft": {"windows": [[opens, opens + 20]], "lateness_cost": 0.5},
-            "pickups": {"pickup": 3},
-            "skills": {"skills": ["cold"]},
-            "penalties": {"penalty": 8},
-            "releases": {"release": opens - 150},
-        }
-        for name in features:
-            stop |= extras.get(name, {}) if random.random() < 0.4 else {}
-    extras = {
-        "breaks": {"breaks": [{"window": [700, 780], "service": 30}]},
-        "hours": {"duration_cost": 0.3, "max_duration": 500},
-        "reloads": {"reload": {"places": [0, 2], "service": 10}, "capacity": 30},
-        "open": {"end": None},
-    }
-    for name in features:
-        vehicles = [vehicle | extras.get(name, {}) for vehicle in vehicles]
-    vehicles[1]["skills"] = ["cold"] if "skills" in features else []
-    body = {"coordinates": points, "vehicles": vehicles, "stops": stops, "longest_route_cost": 3 * ("even" in features)}
-    if "shipments" in features:
-        ends = random.integers(3, count, (count // 5, 2)).tolist()
-        body["shipments"] = [{"amount": 4, "pickup": {"place": a}, "delivery": {"place": b}} for a, b in ends]
-    if "matrix" in features:
-        matrix = np.hypot(*(points[:, None] - points).T) * random.uniform(1, 1.4, (count + 3, count + 3))
-        body["durations"] = matrix * random.uniform(1, 1.3, matrix.shape)
-        body["matrix"] = np.where(random.random(matrix.shape) < 0.02, np.inf, matrix)
-    return RoutingProblem.create(**body)
+from solvers.routing.search import joining
+from tests.solvers.routing.search.days import FEATURES, day, plan_of
 
 
 def clusters(count, **vehicle):
@@ -58,11 +17,6 @@ def clusters(count, **vehicle):
     stops = [{"place": 1 + k, "delivery": 1} for k in range(5 * count)]
     vehicles = [{"start": 0, "count": None, "capacity": 5, **vehicle}]
     return RoutingProblem.create(coordinates=np.vstack([[0, 0], points]), vehicles=vehicles, stops=stops)
-
-
-def plan_of(*routes):
-    visits = [[{"kind": "stop", "index": int(stop)} for stop in stops] for _, stops in routes]
-    return {"routes": [{"vehicle": vehicle, "visits": own} for (vehicle, _), own in zip(routes, visits, strict=True)]}
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -132,7 +86,8 @@ def test_a_good_start_is_refined_beyond_what_a_short_search_reaches():
 
 
 @pytest.mark.parametrize("fixed_cost", [0, 500])
-def test_a_large_stop_joins_full_vehicles_without_a_route_of_its_own(fixed_cost):
+def test_a_large_stop_joins_full_vehicles_without_a_route_of_its_own(fixed_cost, monkeypatch):
+    monkeypatch.setattr(joining, "MAX_CHAINED", 0)  # the rising weights alone
     random = np.random.default_rng(0)
     stops = [{"place": 1 + k, "delivery": int(amount)} for k, amount in enumerate([*random.integers(1, 20, 299), 30])]
     capacity = -(-sum(stop["delivery"] for stop in stops) // 20) + 1
