@@ -18,6 +18,7 @@ MAX_INT = 2**31 - 1
 TIGHT_TOLERANCE = 1e-9  # for integrality and rows, when HiGHS's own 1e-6 lets a big M leak
 ACTIVE_SET_STEPS = 20  # for each row and variable; beyond that the method is cycling
 REGULARISATION = 1e-10  # HiGHS's own 1e-7 leaves slopes that a proof of optimality cannot ignore
+DEVEX = 1  # the cheaper pricing rule; steepest edge would set its weights up again after each change of the model
 CUTLESS_NODES = 10_000  # cuts below the root cost a small tree more than they save it
 
 _MODEL = highspy.HighsModelStatus

@@ -14,7 +14,7 @@ from solvers.core import budget
 from solvers.core.result import Status
 from solvers.core.values import Floats, Indices
 from solvers.integer.exact import cleaning
-from solvers.integer.exact.highs_engine import Highs
+from solvers.integer.exact.highs_engine import DEVEX, Highs
 from solvers.integer.portfolio.benders import Cuts
 from solvers.integer.portfolio.variable_bounds import VariableBounds
 from solvers.integer.reporter import PRUNING_TOLERANCE, Reporter
@@ -31,7 +31,6 @@ RAY_LENGTH = 1e3  # times the largest cost: how far an infeasible point's cut fo
 MIN_STEPS_A_SOLVE = 2  # where the cuts are strong
 PATIENCE = 300  # steps for each variable without a gain, after which it no longer promises one
 MAX_POINTS, MAX_DUALS = 2_000, 2_000_000  # beyond either, it forgets the points that it has priced
-DEVEX = 1  # HiGHS's cheaper pricing rule; steepest edge would set its weights up at each move
 
 
 class FlipSearch:

@@ -66,6 +66,7 @@ def _changed_from_start(reporter: Reporter) -> NDArray[np.bool_]:
 class LargeNeighbourhoodSearch:
     def __init__(self, reporter: Reporter, integral: IntegralForm | None, relaxation: Relaxation, stream: int) -> None:
         self._reporter, self._integral, form = reporter.of("LNS"), integral, reporter.form
+        self._relaxation = relaxation
         self._random = np.random.default_rng([reporter.run.seed, stream])
         self._movable = np.flatnonzero(form.whole & (form.lower < form.upper))
         self._neighbourhoods = Neighbourhoods(form, relaxation, self._random)
@@ -135,7 +136,7 @@ class LargeNeighbourhoodSearch:
         self, engine: str, free: NDArray[np.bool_], x: Floats, seconds: float, lowered: int | None
     ) -> tuple[Floats | None, bool]:
         """The best point found with only these variables free, and whether there is no better one."""
-        form = self._integral.form if self._integral and engine == "CP-SAT" else self._reporter.form
+        form = self._integral.form if self._integral and engine == "CP-SAT" else self._relaxation.tight
         point = form.rounded(x)
         part = restricted(form, free, point)
         lower, upper = part.implied_bounds(rounds=1)

@@ -1,4 +1,4 @@
-"""The linear relaxation, which guides the neighbourhoods, and a dive from its optimum to a first answer."""
+"""The linear relaxation, which guides the neighbourhoods, and two ways from its optimum to a first answer."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from solvers.core import budget
 from solvers.core.run import Run
 from solvers.core.values import Floats, Indices
 from solvers.integer.exact import cleaning
-from solvers.integer.exact.highs_engine import Highs
+from solvers.integer.exact.highs_engine import DEVEX, Highs
+from solvers.integer.exact.subproblem import restricted
+from solvers.integer.portfolio.path_cuts import PathCuts
+from solvers.integer.portfolio.subsolvers import BRIEF_HIGHS
 from solvers.integer.portfolio.variable_bounds import are_variable_bounds
 from solvers.integer.reporter import Reporter
 from solvers.integer.standard_form import StandardForm
@@ -20,6 +23,12 @@ FRACTIONAL = 1e-6  # absolute
 VIOLATION = 1e-7  # absolute
 MIN_DEFERRED_SHARE = 0.8  # of the rows
 DIVE_SHARE = 0.2  # of the fractional variables, rounded at one step
+CUT_TIME = 2.0  # with cuts, the relaxation may take this multiple of its time
+MIN_ROUND_GAIN = 1e-3  # of the bound; after a round of cuts with less, they end
+MIN_CUT_GAIN = 0.1  # of the bound; cuts that make this much of it are strong
+BOUND_MARGIN = 1e-4  # relative; proofs are left to the exact engine, which guards them against rounding
+ROUNDING_TIME = 2.5  # RENS then takes this multiple of their time,
+ROUNDING_SHARE = 0.9  # up to this share of the time left
 
 
 class Optimum(NamedTuple):
@@ -38,15 +47,15 @@ class _RowGeneration:
     """The relaxation, to which each deferred row is added once an optimum violates it."""
 
     def __init__(self, form: StandardForm, run: Run[Floats], deadline: float) -> None:
-        self._form, self._deadline, self._deferred = form, deadline, deferred_rows(form)
+        self.form, self.deadline, self._deferred = form, deadline, deferred_rows(form)
         self._rows = np.flatnonzero(~self._deferred)  # in HiGHS's order
         self.highs = Highs(form.only_rows(~self._deferred).relaxed(), run)
         self.duals = np.zeros(form.m)
 
     def solve(self) -> Floats | None:
-        form = self._form
+        form = self.form
         while True:
-            result = self.highs.solve(self._deadline - budget.clock())
+            result = self.highs.solve(self.deadline - budget.clock())
             if result.values is None or result.duals is None:
                 return None
             activity = form.activity(result.values)
@@ -57,24 +66,61 @@ class _RowGeneration:
             self.highs.add_rows(form.only_rows(violated))
             self._rows, self._deferred = np.append(self._rows, np.flatnonzero(violated)), self._deferred & ~violated
 
+    def cut(self, x: Floats, deadline: float) -> Floats:
+        """Add rounds of path inequalities from this optimum on, and return the last optimum."""
+        paths = PathCuts(self.form)
+        while budget.clock() < deadline and (added := (form := paths.added_to(self.form, x)).m - self.form.m):
+            self.form, self._deferred = form, np.append(self._deferred, np.ones(added, bool))
+            self.duals, self.deadline = np.append(self.duals, np.zeros(added)), deadline
+            self.highs.set(simplex_dual_edge_weight_strategy=DEVEX)
+            if (raised := self.solve()) is None:
+                break
+            gain, x = form.value(raised) - form.value(x), raised
+            if gain <= MIN_ROUND_GAIN * abs(form.value(x)):
+                break
+        return x
+
 
 class Relaxation:
     def __init__(self, reporter: Reporter) -> None:
         self._reporter = reporter.of("dive")
         self.optimum: Optimum | None = None
         self.tried = False
+        self.tight = reporter.form  # with the cuts that bind at the optimum, if they are strong
 
     def solve_and_dive(self, seconds: float, dive: bool, at: Floats | None = None) -> None:
         """With `at`, take the prices at that answer's whole values instead, which is far quicker."""
-        reporter, deadline, self.tried = self._reporter, budget.clock() + seconds, True
-        form = reporter.form
-        program = _RowGeneration(form if at is None else form.holding(form.whole, at), reporter.run, deadline)
-        if (x := program.solve()) is not None:
-            self.optimum = Optimum(x, program.duals, program.highs.reduced_costs())
-            if dive:
-                self._dive(program, x, deadline)
+        reporter, form, began, self.tried = self._reporter, self._reporter.form, budget.clock(), True
+        program = _RowGeneration(form if at is None else form.holding(form.whole, at), reporter.run, began + seconds)
+        if (uncut := program.solve()) is None:
+            return
+        x = program.cut(uncut, began + CUT_TIME * seconds) if at is None else uncut
+        self.optimum = Optimum(x, program.duals[: form.m], program.highs.reduced_costs())
+        if form.value(x) - form.value(uncut) > MIN_CUT_GAIN * abs(form.value(x)):
+            reporter.tighten(form.value(x) - BOUND_MARGIN * abs(form.value(x)))
+            is_binding = program.form.activity(x) > -FRACTIONAL
+            self.tight = program.form.only_rows(is_binding | (np.arange(program.form.m) < form.m))
+            most = ROUNDING_SHARE * reporter.run.budget.seconds_left
+            if self._round(x, min(ROUNDING_TIME * (budget.clock() - began), most)):
+                return
+        if dive:
+            self._dive(program, x)
 
-    def _dive(self, program: _RowGeneration, x: Floats | None, deadline: float) -> None:
+    def _round(self, x: Floats, seconds: float) -> bool:
+        """RENS (Berthold): solve for the whole variables that are fractional, or that a start has otherwise."""
+        reporter, form, point = self._reporter, self.tight, self.tight.rounded(x)
+        start = None if reporter.run.start is None else reporter.best()
+        free = ~form.whole | (np.abs(x - (point if start is None else start)) > FRACTIONAL)
+        part = restricted(form, free, point)
+        highs = Highs(part, reporter.run, **BRIEF_HIGHS)
+        if start is not None:
+            highs.native.setSolution(part.n, np.arange(part.n), start[free])
+        if (values := highs.solve(seconds).values) is not None:
+            point[free] = values
+            cleaning.offer(reporter, point)
+        return values is not None
+
+    def _dive(self, program: _RowGeneration, x: Floats | None) -> None:
         """Round up the variables that are nearest to it, and solve again. One that cannot rise is rounded down."""
         form, highs = self._reporter.form, program.highs
         lower, upper, most = form.lower.copy(), form.upper.copy(), form.n
@@ -83,7 +129,7 @@ class Relaxation:
             highs.set_bounds(columns, low, upper[columns])
             return program.solve()
 
-        while x is not None and budget.clock() < deadline:
+        while x is not None and budget.clock() < program.deadline:
             fractional = np.flatnonzero(form.whole & (np.abs(x - np.rint(x)) > FRACTIONAL))
             if not len(fractional):
                 cleaning.offer(self._reporter, x)

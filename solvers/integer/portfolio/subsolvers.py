@@ -19,14 +19,12 @@ from solvers.integer.standard_form import StandardForm
 # Given the form, a feasible point if one is known, the run, the seconds and a seed.
 Subsolver = Callable[[StandardForm, Floats | None, Run[Floats], float, int], EngineResult]
 
-_HIGHS = {
+BRIEF_HIGHS = {
     "mip_detect_symmetry": False,
     "mip_find_analytic_centre": False,
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_pscost_minreliable": 0,
-    "mip_pool_soft_limit": 1,
 }
 _LIGHT: dict[str, Any] = {"symmetry_level": 0, "cp_model_probing_level": 0}
 _SCIP = {
@@ -40,7 +38,7 @@ _SCIP = {
 
 
 def _highs(form: StandardForm, start: Floats | None, run: Run[Floats], seconds: float, seed: int) -> EngineResult:
-    highs = Highs(form, run, random_seed=seed, **_HIGHS)
+    highs = Highs(form, run, random_seed=seed, **BRIEF_HIGHS, mip_pscost_minreliable=0, mip_pool_soft_limit=1)
     highs.search_neighbourhoods(False)
     if start is not None:
         highs.native.setSolution(form.n, np.arange(form.n), start)

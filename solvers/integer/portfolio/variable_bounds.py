@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from solvers.core.values import Floats, Indices
 from solvers.integer.standard_form import StandardForm
 
+NO_SWITCH = -1
+
 
 class LinearBounds(NamedTuple):
     """Each variable's lower and upper bound, in two rows, as base + slope * point[switch]."""
@@ -40,6 +42,12 @@ class VariableBounds:
         np.maximum.at(lower, self._column, self._least + shift)
         np.minimum.at(upper, self._column, self._most + shift)
         return lower, upper
+
+    def switches(self) -> Indices:
+        """For each variable, a whole one that is never negative, and at 0 keeps it from being positive."""
+        switch, closes = np.full(self._form.n, NO_SWITCH), (self._most <= 0) & (self._form.lower[self._switch] >= 0)
+        switch[self._column[closes]] = self._switch[closes]
+        return switch
 
     def linear(self, movable: Indices) -> LinearBounds:
         """Valid bounds for any point of these whole variables: on each side, one variable bound or else the own."""
