@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import cached_property
 from multiprocessing import Pipe
 
 import psutil
@@ -63,9 +64,13 @@ class SolverProcess:
         except (EOFError, OSError):
             return DIED
 
+    @cached_property
+    def _process(self) -> psutil.Process:
+        return psutil.Process(self.pid)
+
     def memory_added(self) -> int:
         try:
-            return psutil.Process(self.pid).memory_info().rss - self._memory_at_fork
+            return self._process.memory_info().rss - self._memory_at_fork
         except psutil.Error:
             return 0
 
