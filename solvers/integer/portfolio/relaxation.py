@@ -23,12 +23,15 @@ FRACTIONAL = 1e-6  # absolute
 VIOLATION = 1e-7  # absolute
 MIN_DEFERRED_SHARE = 0.8  # of the rows
 DIVE_SHARE = 0.2  # of the fractional variables, rounded at one step
-CUT_TIME = 2.0  # with cuts, the relaxation may take this multiple of its time
+CUT_TIME = 2.0  # cuts may take this multiple of the relaxation's time,
+MIN_CUT_SOLVES = 15  # if that would solve it so many times
 MIN_ROUND_GAIN = 1e-3  # of the bound; after a round of cuts with less, they end
 MIN_CUT_GAIN = 0.1  # of the bound; cuts that make this much of it are strong
 BOUND_MARGIN = 1e-4  # relative; proofs are left to the exact engine, which guards them against rounding
 ROUNDING_TIME = 2.5  # RENS then takes this multiple of their time,
-ROUNDING_SHARE = 0.9  # up to this share of the time left
+ROUNDING_SHARE = 0.9  # up to this share of the time left,
+EARLY_ROUNDING_SHARE = 0.4  # or this one if their time ran out
+MAX_TIGHT_GAP = 0.15  # to the answer after it; with more, the cuts are not worth their rows to LNS
 
 
 class Optimum(NamedTuple):
@@ -66,17 +69,20 @@ class _RowGeneration:
             self.highs.add_rows(form.only_rows(violated))
             self._rows, self._deferred = np.append(self._rows, np.flatnonzero(violated)), self._deferred & ~violated
 
-    def cut(self, x: Floats, deadline: float) -> Floats:
-        """Add rounds of path inequalities from this optimum on, and return the last optimum."""
-        paths = PathCuts(self.form)
-        while budget.clock() < deadline and (added := (form := paths.added_to(self.form, x)).m - self.form.m):
+    def optimum(self, x: Floats, rows: int) -> Optimum:
+        return Optimum(x, self.duals[:rows].copy(), self.highs.reduced_costs())
+
+    def cut(self, paths: PathCuts) -> Floats | None:
+        """Solve with rounds of path inequalities, and return the last optimum."""
+        x = self.solve()
+        while x is not None and (added := (form := paths.added_to(self.form, x)).m - self.form.m):
             self.form, self._deferred = form, np.append(self._deferred, np.ones(added, bool))
-            self.duals, self.deadline = np.append(self.duals, np.zeros(added)), deadline
+            self.duals = np.append(self.duals, np.zeros(added))
             self.highs.set(simplex_dual_edge_weight_strategy=DEVEX)
             if (raised := self.solve()) is None:
                 break
             gain, x = form.value(raised) - form.value(x), raised
-            if gain <= MIN_ROUND_GAIN * abs(form.value(x)):
+            if gain <= MIN_ROUND_GAIN * abs(form.value(x)) or budget.clock() >= self.deadline:
                 break
         return x
 
@@ -86,29 +92,38 @@ class Relaxation:
         self._reporter = reporter.of("dive")
         self.optimum: Optimum | None = None
         self.tried = False
-        self.tight = reporter.form  # with the cuts that bind at the optimum, if they are strong
+        self.tight = reporter.form  # with the cuts that bind at the optimum, if they are kept
 
     def solve_and_dive(self, seconds: float, dive: bool, at: Floats | None = None) -> None:
         """With `at`, take the prices at that answer's whole values instead, which is far quicker."""
         reporter, form, began, self.tried = self._reporter, self._reporter.form, budget.clock(), True
         program = _RowGeneration(form if at is None else form.holding(form.whole, at), reporter.run, began + seconds)
-        if (uncut := program.solve()) is None:
+        if (x := program.solve()) is None:
             return
-        x = program.cut(uncut, began + CUT_TIME * seconds) if at is None else uncut
-        self.optimum = Optimum(x, program.duals[: form.m], program.highs.reduced_costs())
-        if form.value(x) - form.value(uncut) > MIN_CUT_GAIN * abs(form.value(x)):
-            reporter.tighten(form.value(x) - BOUND_MARGIN * abs(form.value(x)))
-            is_binding = program.form.activity(x) > -FRACTIONAL
-            self.tight = program.form.only_rows(is_binding | (np.arange(program.form.m) < form.m))
-            most = ROUNDING_SHARE * reporter.run.budget.seconds_left
-            if self._round(x, min(ROUNDING_TIME * (budget.clock() - began), most)):
-                return
+        self.optimum = program.optimum(x, form.m)
+        has_time_to_cut = at is None and CUT_TIME * seconds > MIN_CUT_SOLVES * (budget.clock() - began)
         if dive:
             self._dive(program, x)
+        if has_time_to_cut and (paths := PathCuts(form)).added_to(form, x).m > form.m:
+            self._cut(paths, form.value(x), CUT_TIME * seconds)
 
-    def _round(self, x: Floats, seconds: float) -> bool:
+    def _cut(self, paths: PathCuts, uncut: float, seconds: float) -> None:
+        """If the cuts are strong, report their bound and round their optimum. If that comes near it, keep them."""
+        reporter, form, began = self._reporter, self._reporter.form, budget.clock()
+        program = _RowGeneration(form, reporter.run, began + seconds)
+        if (x := program.cut(paths)) is None or (bound := form.value(x)) - uncut <= MIN_CUT_GAIN * abs(bound):
+            return
+        reporter.tighten(bound - BOUND_MARGIN * abs(bound))
+        is_kept = (np.arange(program.form.m) < form.m) | (program.form.activity(x) > -FRACTIONAL)
+        tight, took = program.form.only_rows(is_kept), budget.clock() - began
+        share = ROUNDING_SHARE if took < seconds else EARLY_ROUNDING_SHARE
+        self._round(tight, x, min(ROUNDING_TIME * took, share * reporter.run.budget.seconds_left))
+        if (best := reporter.best()) is not None and form.value(best) - bound < MAX_TIGHT_GAP * abs(bound):
+            self.optimum, self.tight = program.optimum(x, form.m), tight
+
+    def _round(self, form: StandardForm, x: Floats, seconds: float) -> None:
         """RENS (Berthold): solve for the whole variables that are fractional, or that a start has otherwise."""
-        reporter, form, point = self._reporter, self.tight, self.tight.rounded(x)
+        reporter, point = self._reporter, form.rounded(x)
         start = None if reporter.run.start is None else reporter.best()
         free = ~form.whole | (np.abs(x - (point if start is None else start)) > FRACTIONAL)
         part = restricted(form, free, point)
@@ -118,7 +133,6 @@ class Relaxation:
         if (values := highs.solve(seconds).values) is not None:
             point[free] = values
             cleaning.offer(reporter, point)
-        return values is not None
 
     def _dive(self, program: _RowGeneration, x: Floats | None) -> None:
         """Round up the variables that are nearest to it, and solve again. One that cannot rise is rounded down."""

@@ -7,6 +7,7 @@ import pytest
 from solvers import Options
 from solvers.core.run import Run
 from solvers.integer.exact.highs_engine import Highs
+from solvers.integer.portfolio import relaxation
 from solvers.integer.portfolio.path_cuts import PathCuts
 from solvers.integer.portfolio.relaxation import Relaxation
 from solvers.integer.reporter import Reporter
@@ -88,3 +89,12 @@ def test_a_path_whose_scale_runs_away_gives_no_extreme_cut(yield_):
     tight = PathCuts(form).added_to(form, np.where(form.whole, 0.01, np.resize([9, 1, 0], form.n)))
     sizes = np.abs(tight.row_value[len(form.row_value) :])
     assert 1e-7 <= sizes.min() <= sizes.max() <= 1e7
+
+
+def test_cuts_that_the_time_would_not_finish_are_not_begun(monkeypatch):
+    monkeypatch.setattr(relaxation, "MIN_CUT_SOLVES", 10**9)
+    problem, optimum = lots(0)
+    reporter = reporter_of(problem)
+    Relaxation(reporter).solve_and_dive(60, dive=True)
+    assert reporter.run.best.bound is None
+    assert reporter.run.best.objective > optimum
