@@ -68,6 +68,9 @@ class Highs:
         entries = len(rows.row_value), rows.row_start[:-1], rows.row_column, rows.row_value
         self.native.addRows(rows.m, rows.row_lower, rows.row_upper, *entries)
 
+    def start_from(self, values: Floats) -> None:
+        self.native.setSolution(self.form.n, np.arange(self.form.n), values)
+
     def reduced_costs(self) -> Floats:
         return np.array(self.native.getSolution().col_dual)
 
@@ -111,7 +114,7 @@ def search(form: StandardForm, reporter: Reporter, callbacks: Callbacks, *, tigh
         highs.set(mip_feasibility_tolerance=TIGHT_TOLERANCE, primal_feasibility_tolerance=TIGHT_TOLERANCE)
     handed = reporter.best_within(form)
     if handed is not None and form.whole.any():
-        highs.native.setSolution(form.n, np.arange(form.n), handed)
+        highs.start_from(handed)
     nodes, bound, searching = 0, -math.inf, True
 
     def count(total: int) -> None:

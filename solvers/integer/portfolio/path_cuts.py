@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.core.values import Floats
+from solvers.integer.model.problem import merged
 from solvers.integer.portfolio.variable_bounds import NO_SWITCH, VariableBounds
 from solvers.integer.standard_form import StandardForm
 
@@ -61,10 +62,8 @@ class PathCuts:
             weight[paths], rows = -value[inflows[largest]] / self._value[link[paths]], form.row_of_entry[link[paths]]
         used = [[each[step < length[path]] for each in (path, column, value)] for step, path, column, value in terms]
         row, column, value = map(np.concatenate, zip(*used, strict=True))
-        places, place = np.unique(row * form.n + column, return_inverse=True)  # terms in one place add up
-        (row, column), sums = np.divmod(places, form.n), np.bincount(place, value, len(places))
-        is_extreme = (sums != 0) & ((np.abs(sums) < 1 / MAX_SIZE) | (np.abs(sums) > MAX_SIZE))
-        kept = (sums != 0) & ~np.isin(row, row[is_extreme])
+        row, column, sums = merged(row, column, value, form.n)
+        kept = ~np.isin(row, row[(np.abs(sums) < 1 / MAX_SIZE) | (np.abs(sums) > MAX_SIZE)])
         lengths = np.unique(row[kept], return_counts=True)[1]
         limits = np.full(len(lengths), -np.inf), np.zeros(len(lengths))
         return target.with_rows(lengths, column[kept], sums[kept], *limits)

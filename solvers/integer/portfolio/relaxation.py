@@ -1,4 +1,4 @@
-"""The linear relaxation, which guides the neighbourhoods, and two ways from its optimum to a first answer."""
+"""The linear relaxation, which guides the neighbourhoods, and the ways from it to a first answer."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from solvers.integer.exact import cleaning
 from solvers.integer.exact.highs_engine import DEVEX, Highs
 from solvers.integer.exact.subproblem import restricted
 from solvers.integer.portfolio.path_cuts import PathCuts
+from solvers.integer.portfolio.slope_scaling import SlopeScaling
 from solvers.integer.portfolio.subsolvers import BRIEF_HIGHS
 from solvers.integer.portfolio.variable_bounds import are_variable_bounds
 from solvers.integer.reporter import Reporter
@@ -72,10 +73,10 @@ class _RowGeneration:
     def optimum(self, x: Floats, rows: int) -> Optimum:
         return Optimum(x, self.duals[:rows].copy(), self.highs.reduced_costs())
 
-    def cut(self, paths: PathCuts) -> Floats | None:
-        """Solve with rounds of path inequalities, and return the last optimum."""
-        x = self.solve()
-        while x is not None and (added := (form := paths.added_to(self.form, x)).m - self.form.m):
+    def cut(self, x: Floats) -> Floats:
+        """From the optimum x, solve with rounds of path inequalities, and return the last optimum."""
+        paths = PathCuts(self.form)
+        while added := (form := paths.added_to(self.form, x)).m - self.form.m:
             self.form, self._deferred = form, np.append(self._deferred, np.ones(added, bool))
             self.duals = np.append(self.duals, np.zeros(added))
             self.highs.set(simplex_dual_edge_weight_strategy=DEVEX)
@@ -102,16 +103,20 @@ class Relaxation:
             return
         self.optimum = program.optimum(x, form.m)
         has_time_to_cut = at is None and CUT_TIME * seconds > MIN_CUT_SOLVES * (budget.clock() - began)
-        if dive:
+        if dive and (slopes := SlopeScaling(reporter)).applies:
+            slopes.solve(program.deadline)
+        if dive and (not slopes.applies or reporter.best() is None):
             self._dive(program, x)
-        if has_time_to_cut and (paths := PathCuts(form)).added_to(form, x).m > form.m:
-            self._cut(paths, form.value(x), CUT_TIME * seconds)
+            program.highs.set_bounds(np.arange(form.n), form.lower, form.upper)
+        if has_time_to_cut:
+            self._cut(program, x, CUT_TIME * seconds)
 
-    def _cut(self, paths: PathCuts, uncut: float, seconds: float) -> None:
+    def _cut(self, program: _RowGeneration, uncut: Floats, seconds: float) -> None:
         """If the cuts are strong, report their bound and round their optimum. If that comes near it, keep them."""
         reporter, form, began = self._reporter, self._reporter.form, budget.clock()
-        program = _RowGeneration(form, reporter.run, began + seconds)
-        if (x := program.cut(paths)) is None or (bound := form.value(x)) - uncut <= MIN_CUT_GAIN * abs(bound):
+        program.deadline = began + seconds
+        x = program.cut(uncut)
+        if (bound := form.value(x)) - form.value(uncut) <= MIN_CUT_GAIN * abs(bound):
             return
         reporter.tighten(bound - BOUND_MARGIN * abs(bound))
         is_kept = (np.arange(program.form.m) < form.m) | (program.form.activity(x) > -FRACTIONAL)
@@ -129,7 +134,7 @@ class Relaxation:
         part = restricted(form, free, point)
         highs = Highs(part, reporter.run, **BRIEF_HIGHS)
         if start is not None:
-            highs.native.setSolution(part.n, np.arange(part.n), start[free])
+            highs.start_from(start[free])
         if (values := highs.solve(seconds).values) is not None:
             point[free] = values
             cleaning.offer(reporter, point)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
 from solvers.core.run import Run
@@ -41,7 +40,7 @@ def _highs(form: StandardForm, start: Floats | None, run: Run[Floats], seconds: 
     highs = Highs(form, run, random_seed=seed, **BRIEF_HIGHS, mip_pscost_minreliable=0, mip_pool_soft_limit=1)
     highs.search_neighbourhoods(False)
     if start is not None:
-        highs.native.setSolution(form.n, np.arange(form.n), start)
+        highs.start_from(start)
     return highs.solve(seconds)
 
 
