@@ -31,7 +31,7 @@ Position = tuple[float, int, int]  # a string's detour, the node that it follows
 
 
 @struct
-class Labels:
+class Chains:
     """A label is a chain so far: its parent's string has gone after a node, and its own string is out."""
 
     count: int
@@ -56,7 +56,7 @@ def insert_by_chain(solution: Solution, stop: int, max_cost: float, typical_cost
     """Insert a stop by the cheapest chain found, if that costs less than `max_cost`."""
     links = {name: np.zeros(MAX_LABELS, np.int32) for name in ("parent", "after", "side", "first", "length")}
     links["first"][0], links["length"][0] = stop, 1
-    labels = Labels(
+    chains = Chains(
         count=1,
         **links,
         cost=np.zeros(MAX_LABELS),
@@ -69,72 +69,72 @@ def insert_by_chain(solution: Solution, stop: int, max_cost: float, typical_cost
         string=np.zeros((2, MAX_STRING), np.int32),
         saving=0.0,
     )
-    _search(solution, labels, max_work)
+    _search(solution, chains, max_work)
 
 
 @kernel
-def _search(solution: Solution, labels: Labels, max_work: int) -> None:
+def _search(solution: Solution, chains: Chains, max_work: int) -> None:
     """Dijkstra's algorithm. Few steps cost less than nothing, so it seldom misses the cheapest chain."""
-    queue, max_cost, solution.work = [(0.0, 0)], labels.bound, 0
-    while queue and queue[0][0] < labels.bound and solution.work < max_work:
+    queue, max_cost, solution.work = [(0.0, 0)], chains.bound, 0
+    while queue and queue[0][0] < chains.bound and solution.work < max_work:
         cost, label = heapq.heappop(queue)
-        if cost <= labels.least[labels.first[label], labels.length[label]]:
-            known = labels.count
-            _extend(solution, labels, label)
-            for k in range(known, labels.count):
-                heapq.heappush(queue, (labels.cost[k], k))
-    if labels.best:
-        _apply(solution, labels, max_cost)
+        if cost <= chains.least[chains.first[label], chains.length[label]]:
+            known = chains.count
+            _extend(solution, chains, label)
+            for k in range(known, chains.count):
+                heapq.heappush(queue, (chains.cost[k], k))
+    if chains.best:
+        _apply(solution, chains, max_cost)
 
 
 @routine
-def _extend(solution: Solution, labels: Labels, label: int) -> None:
+def _extend(solution: Solution, chains: Chains, label: int) -> None:
     """Try the label's string on the routes near it that its chain has not met."""
     nodes, routes, neighbours = solution.nodes, solution.routes, solution.neighbours
-    _select(solution, labels, label)
+    _select(solution, chains, label)
     solution.scan += 1
     routes.seen[NO_ROUTE] = solution.scan
     while label:
-        routes.seen[nodes.route[labels.first[label]]], label = solution.scan, labels.parent[label]
-    for side in range(min(2, labels.size)):
+        routes.seen[nodes.route[chains.first[label]]], label = solution.scan, chains.parent[label]
+    for side in range(min(2, chains.size)):
         for k in range(neighbours.count):
-            _try_route(solution, labels, nodes.route[neighbours.for_insertion[labels.string[side, 0], k]])
+            _try_route(solution, chains, nodes.route[neighbours.for_insertion[chains.string[side, 0], k]])
     solution.work += solution.active
     for k in range(solution.active):  # the long legs from and to a depot pass by other routes' stops
         route = routes.order[k]
         for after in (start_of(solution, route), nodes.previous[end_of(solution, route)]):
-            if _detour(solution, labels, after, nodes.next[after], 0) < labels.saving + labels.max_step:
-                _try_route(solution, labels, route)
+            if _detour(solution, chains, after, nodes.next[after], 0) < chains.saving + chains.max_step:
+                _try_route(solution, chains, route)
 
 
 @inline
-def _select(solution: Solution, labels: Labels, label: int) -> None:
-    nodes, first, size = solution.nodes, labels.first[label], labels.length[label]
-    labels.label, labels.size, labels.saving, node = label, size, 0.0, first
+def _select(solution: Solution, chains: Chains, label: int) -> None:
+    nodes, first, size = solution.nodes, chains.first[label], chains.length[label]
+    chains.label, chains.size, chains.saving, node = label, size, 0.0, first
     for k in range(size):
-        labels.string[0, k] = labels.string[1, size - 1 - k] = node
+        chains.string[0, k] = chains.string[1, size - 1 - k] = node
         node = nodes.next[node]
     if label:
-        labels.saving = _detour(solution, labels, nodes.previous[first], node, 0)
+        chains.saving = _detour(solution, chains, nodes.previous[first], node, 0)
 
 
 @routine
-def _try_route(solution: Solution, labels: Labels, route: int) -> None:
+def _try_route(solution: Solution, chains: Chains, route: int) -> None:
     """Put the string on a route: beside all that it has, which ends the chain, or instead of each of its strings."""
     nodes, routes = solution.nodes, solution.routes
     if routes.seen[route] == solution.scan:
         return
     routes.seen[route] = solution.scan
-    for k in range(labels.size):
-        if not may_serve(solution.data, routes.vehicle[route], labels.string[0, k]):
+    for k in range(chains.size):
+        if not may_serve(solution.data, routes.vehicle[route], chains.string[0, k]):
             return
     solution.work += routes.size[route]
     best, after = (math.inf, NO_NODE, 0), start_of(solution, route)
     while after != end_of(solution, route):
-        best, after = _better(solution, labels, after, nodes.next[after], best), nodes.next[after]
-    if _has_room(solution, labels, route, NO_NODE, 0):
-        _add(labels, best, NO_NODE, 0)
-    if labels.label and not solution.data.timed and best[0] > labels.saving + 2 * labels.max_step:
+        best, after = _better(solution, chains, after, nodes.next[after], best), nodes.next[after]
+    if _has_room(solution, chains, route, NO_NODE, 0):
+        _add(chains, best, NO_NODE, 0)
+    if chains.label and not solution.data.timed and best[0] > chains.saving + 2 * chains.max_step:
         return
     solution.work += MAX_STRING * routes.size[route]
     after = start_of(solution, route)
@@ -145,29 +145,29 @@ def _try_route(solution: Solution, labels: Labels, route: int) -> None:
             if not is_movable(solution, last):
                 break
             before, is_lost = nodes.next[last], is_lost or best[1] == last
-            if _has_room(solution, labels, route, first, length):
-                position = _better(solution, labels, after, before, (math.inf, NO_NODE, 0) if is_lost else best)
-                if not labels.label or position[0] < labels.saving + labels.max_step:
-                    _add(labels, position, first, length)
+            if _has_room(solution, chains, route, first, length):
+                position = _better(solution, chains, after, before, (math.inf, NO_NODE, 0) if is_lost else best)
+                if not chains.label or position[0] < chains.saving + chains.max_step:
+                    _add(chains, position, first, length)
             last = before
         after = first
 
 
 @inline
-def _better(solution: Solution, labels: Labels, after: int, before: int, best: Position) -> Position:
+def _better(solution: Solution, chains: Chains, after: int, before: int, best: Position) -> Position:
     """`best`, unless the string costs less between these two nodes."""
-    for side in range(2 if labels.size > 1 and solution.data.network.symmetric else 1):
-        detour = _detour(solution, labels, after, before, side)
+    for side in range(2 if chains.size > 1 and solution.data.network.symmetric else 1):
+        detour = _detour(solution, chains, after, before, side)
         is_better = detour < best[0] and not solution.nodes.committed[before]
-        if is_better and (not solution.data.timed or _is_on_time(solution, labels, after, before, side)):
+        if is_better and (not solution.data.timed or _is_on_time(solution, chains, after, before, side)):
             best = detour, after, side
     return best
 
 
 @inline
-def _detour(solution: Solution, labels: Labels, after: int, before: int, side: int) -> float:
+def _detour(solution: Solution, chains: Chains, after: int, before: int, side: int) -> float:
     """What the string adds between two nodes, without its own legs."""
-    route, head, tail = solution.nodes.route[after], labels.string[side, 0], labels.string[side, labels.size - 1]
+    route, head, tail = solution.nodes.route[after], chains.string[side, 0], chains.string[side, chains.size - 1]
     legs = _leg_cost(solution, route, after, head) + _leg_cost(solution, route, tail, before)
     return legs - _leg_cost(solution, route, after, before)
 
@@ -188,11 +188,11 @@ def _leg(solution: Solution, route: int, a: int, b: int) -> tuple[float, float]:
 
 
 @inline
-def _is_on_time(solution: Solution, labels: Labels, after: int, before: int, side: int) -> bool:
+def _is_on_time(solution: Solution, chains: Chains, after: int, before: int, side: int) -> bool:
     nodes, slack = solution.nodes, solution.data.time_slack
     route, time = nodes.route[after], nodes.earliest[after]
-    for k in range(labels.size):
-        node = labels.string[side, k]
+    for k in range(chains.size):
+        node = chains.string[side, k]
         time = max(time + _leg(solution, route, after, node)[1], nodes.opens[node])
         if time > nodes.closes[node] + slack:
             return False
@@ -201,48 +201,48 @@ def _is_on_time(solution: Solution, labels: Labels, after: int, before: int, sid
 
 
 @inline
-def _has_room(solution: Solution, labels: Labels, route: int, first: int, length: int) -> bool:
+def _has_room(solution: Solution, chains: Chains, route: int, first: int, length: int) -> bool:
     """Whether a route can take the string, once it is rid of one of its own."""
     data, vehicle = solution.data, solution.routes.vehicle[route]
     for d in range(data.dimensions):
         load, node = solution.routes.load[route, d], first
-        for k in range(labels.size):
-            load += data.delivery[labels.string[0, k], d]
+        for k in range(chains.size):
+            load += data.delivery[chains.string[0, k], d]
         for _ in range(length):
             load, node = load - data.delivery[node, d], solution.nodes.next[node]
         if load > data.fleet.capacity[vehicle, d]:
             return False
-    return solution.routes.size[route] + labels.size - length <= data.fleet.max_stops[vehicle]
+    return solution.routes.size[route] + chains.size - length <= data.fleet.max_stops[vehicle]
 
 
 @inline
-def _add(labels: Labels, position: Position, first: int, length: int) -> None:
+def _add(chains: Chains, position: Position, first: int, length: int) -> None:
     """Keep the chain that goes on with this position and this string, if it is the best to that string."""
-    k, cost = labels.count, labels.cost[labels.label] - labels.saving + position[0]
-    if k == MAX_LABELS or cost >= labels.bound or (length and cost >= labels.least[first, length]):
+    k, cost = chains.count, chains.cost[chains.label] - chains.saving + position[0]
+    if k == MAX_LABELS or cost >= chains.bound or (length and cost >= chains.least[first, length]):
         return
-    labels.count, labels.parent[k], labels.cost[k] = k + 1, labels.label, cost
-    labels.after[k], labels.side[k], labels.first[k], labels.length[k] = position[1], position[2], first, length
+    chains.count, chains.parent[k], chains.cost[k] = k + 1, chains.label, cost
+    chains.after[k], chains.side[k], chains.first[k], chains.length[k] = position[1], position[2], first, length
     if length:
-        labels.least[first, length] = cost
+        chains.least[first, length] = cost
     else:
-        labels.best, labels.bound = k, cost
+        chains.best, chains.bound = k, cost
 
 
 @routine
-def _apply(solution: Solution, labels: Labels, max_cost: float) -> None:
+def _apply(solution: Solution, chains: Chains, max_cost: float) -> None:
     """Move the strings of the best chain, from its end to its beginning."""
     begin(solution)
-    take_up(solution, labels.first[0])
-    label = labels.best
+    take_up(solution, chains.first[0])
+    label = chains.best
     while label:
-        _select(solution, labels, labels.parent[label])
-        for k in range(labels.size):
-            node = labels.string[1 - labels.side[label], k]
-            if labels.label:
+        _select(solution, chains, chains.parent[label])
+        for k in range(chains.size):
+            node = chains.string[1 - chains.side[label], k]
+            if chains.label:
                 unlink(solution, node)
-            link(solution, node, labels.after[label])
-        label = labels.label
+            link(solution, node, chains.after[label])
+        label = chains.label
     for k in range(solution.journal.routes):
         refresh(solution, solution.journal.route[k])
     if solution.infeasible <= solution.journal.infeasible and objective_change(solution) < max_cost:

@@ -86,8 +86,9 @@ def test_a_good_start_is_refined_beyond_what_a_short_search_reaches():
 
 
 @pytest.mark.parametrize("fixed_cost", [0, 500])
-def test_a_large_stop_joins_full_vehicles_without_a_route_of_its_own(fixed_cost, monkeypatch):
-    monkeypatch.setattr(joining, "MAX_CHAINED", 0)  # the rising weights alone
+@pytest.mark.parametrize("chained", [0, joining.MAX_CHAINED], ids=["weights", "chains"])
+def test_a_large_stop_joins_full_vehicles_without_a_route_of_its_own(fixed_cost, chained, monkeypatch):
+    monkeypatch.setattr(joining, "MAX_CHAINED", chained)
     random = np.random.default_rng(0)
     stops = [{"place": 1 + k, "delivery": int(amount)} for k, amount in enumerate([*random.integers(1, 20, 299), 30])]
     capacity = -(-sum(stop["delivery"] for stop in stops) // 20) + 1
