@@ -29,7 +29,9 @@ class Walk(NamedTuple):
     fixed_tail: Floats
     least_step: Floats  # the shortest arc that may leave a node
     order: Indices  # topological
-    waiting: Indices
+    place: Indices  # of each node in that
+    is_carried: Indices  # 1 for the nodes that move in that order with a moved one,
+    carried: Indices  # and their list
     moved_head: Floats  # by position, while a move is estimated
     random: RandomState
 
@@ -43,17 +45,19 @@ def walk_from(graph: Graph, starts: Floats, random: RandomState) -> Walk:
     sequence[position] = np.arange(count)
     np.minimum.at(least_step, graph.before.node, graph.before.length)
     head, tail, fixed_head, fixed_tail = np.zeros((4, count))
-    tabu, (order, waiting) = np.zeros((count, rank.max() + 1), np.int64), np.zeros((2, count), np.int64)
-    times = head, tail, fixed_head, fixed_tail, least_step
-    return Walk(sequence, position, rank, tabu, *times, order, waiting, np.zeros(len(sequence)), random)
+    tabu, (is_carried, carried) = np.zeros((count, rank.max() + 1), np.int64), np.zeros((2, count), np.int64)
+    depth = graph.before._replace(length=np.ones(len(graph.before.node))).longest_paths(np.zeros(count))
+    order = np.lexsort((depth, starts))  # an arc may have no length
+    times, ordering = (head, tail, fixed_head, fixed_tail, least_step), (order, np.argsort(order), is_carried, carried)
+    return Walk(sequence, position, rank, tabu, *times, *ordering, np.zeros(len(sequence)), random)
 
 
 @hot_kernel
 def advance(graph: Graph, walk: Walk, first: int, last: int, tenure: int, best: Floats) -> int:
     """Make the moves from `first` to `last`, keeping better schedules in `best`. Returns the last that gave one."""
-    improved = NONE
+    improved, low, high = NONE, 0, len(best) - 1
     for move in range(first, last):
-        _find_paths(graph, walk)
+        _find_paths(graph, walk, low, high)
         if walk.head[graph.makespan] < best[graph.makespan]:
             improved = move
             for node in range(len(best)):
@@ -67,31 +71,44 @@ def advance(graph: Graph, walk: Walk, first: int, last: int, tenure: int, best: 
             walk.tabu[earlier, walk.rank[later]] = until
             walk.sequence[at], walk.sequence[at + step] = other, node
             walk.position[other], walk.position[node] = at, at + step
+        if source != target:
+            begin, end = walk.place[node], walk.place[walk.sequence[target - step]]
+            _reorder(graph, walk, begin, end, step)
+            low, high = min(begin, end), max(begin, end)
     return improved
 
 
 @hot
-def _find_paths(graph: Graph, walk: Walk) -> None:
-    sequence, after, order, waiting, count = walk.sequence, graph.after, walk.order, walk.waiting, 0
-    for node in range(len(order)):
-        waiting[node] = graph.before.first[node + 1] - graph.before.first[node]
-        waiting[node] += sequence[walk.position[node] - 1] != NONE
-        walk.fixed_head[node] = graph.release[node]
-        if not waiting[node]:
-            order[count], count = node, count + 1
-    for k in range(len(order)):
+def _reorder(graph: Graph, walk: Walk, begin: int, end: int, step: int) -> None:
+    """In the topological order, the node at `begin` passes the one at `end`, with those between that it holds up."""
+    arcs, count, free = graph.before if step > 0 else graph.after, 0, begin
+    for k in range(begin, end + step, step):
+        node = walk.order[k]
+        other = walk.sequence[walk.position[node] - step]
+        is_carried = k == begin or (other != NONE and walk.is_carried[other] == 1)
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            is_carried |= walk.is_carried[arcs.node[arc]] == 1
+        if is_carried:
+            walk.is_carried[node], walk.carried[count], count = 1, node, count + 1
+        else:
+            walk.order[free], walk.place[node], free = node, free, free + step
+    for k in range(count):
+        node = walk.carried[k]
+        walk.order[free], walk.place[node], walk.is_carried[node], free = node, free, 0, free + step
+
+
+@hot
+def _find_paths(graph: Graph, walk: Walk, low: int, high: int) -> None:
+    """The heads from place `low` of the topological order on, and the tails up to `high`. A move changes no others."""
+    sequence, before, after, order = walk.sequence, graph.before, graph.after, walk.order
+    for k in range(low, len(order)):
         node = order[k]
-        head = walk.head[node] = max(walk.fixed_head[node], _end(graph, walk, sequence[walk.position[node] - 1]))
-        for arc in range(after.first[node], after.first[node + 1] + 1):
-            other = sequence[walk.position[node] + 1]
-            if arc < after.first[node + 1]:
-                other = after.node[arc]
-                walk.fixed_head[other] = max(walk.fixed_head[other], head + after.length[arc])
-            if other != NONE:
-                waiting[other] -= 1
-                if not waiting[other]:
-                    order[count], count = other, count + 1
-    for k in range(len(order) - 1, -1, -1):
+        head = graph.release[node]
+        for arc in range(before.first[node], before.first[node + 1]):
+            head = max(head, walk.head[before.node[arc]] + before.length[arc])
+        walk.fixed_head[node] = head
+        walk.head[node] = max(head, _end(graph, walk, sequence[walk.position[node] - 1]))
+    for k in range(high, -1, -1):
         node = order[k]
         tail = 0.0 if node == graph.makespan else -math.inf
         for arc in range(after.first[node], after.first[node + 1]):

@@ -1,13 +1,17 @@
 """Job shops written as big-M models: recognising them, the tabu search and the bound, against CP-SAT's optimum."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 from solvers import Options, apply_changes, solve
 from solvers.core.run import Run
 from solvers.integer.reporter import Reporter
-from solvers.integer.shop.graph import shop_of
+from solvers.integer.shop.graph import NONE, shop_of
 from solvers.integer.shop.search import ShopSearch
+from solvers.integer.shop.tabu import advance, walk_from
+from solvers.kernels.rng import random_state
 from tests.solvers.integer.models import job_shop
 
 
@@ -64,3 +68,20 @@ def test_a_reversed_order_is_repaired_by_dispatching():
 def test_a_shop_with_many_jobs_is_proven_by_its_busiest_machine():
     result = solve(job_shop(0, jobs=30, machines=3), time_limit=60)
     assert (result.status, result.convergence.trace[-1]["engine"]) == ("optimal", "tabu search")
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_paths_that_are_mended_after_each_move_equal_those_found_afresh(seed):
+    lengthless = [("with", {"s0_0": 1, "s1_1": -1}, 0, None), ("and", {"s2_1": 1, "s3_0": -1}, 0, None)]
+    shop = shop_of(form := reporter_of(job_shop(seed, extra=lengthless)).form)
+    graph, starts = shop.graph, shop.dispatch(form.lower)[shop.times]
+    mended, afresh = (walk_from(graph, starts, random_state(seed)) for _ in range(2))
+    advance(graph, mended, 0, 300, 5, starts.copy())
+    best, owner = starts.copy(), np.repeat(np.arange(len(starts)), np.diff(graph.after.first))
+    for move in range(300):
+        advance(graph, afresh, move, move + 1, 5, best)
+        pairs = np.array([each for each in itertools.pairwise(afresh.sequence) if NONE not in each])
+        assert (afresh.place[owner] < afresh.place[graph.after.node]).all()
+        assert (np.diff(afresh.place[pairs]) > 0).all()
+    assert best[graph.makespan] < starts[graph.makespan]
+    assert np.array_equal([mended.head, mended.tail], [afresh.head, afresh.tail])
