@@ -138,11 +138,16 @@ def _cut(program: _Program, bounds: LinearBounds, duals: Floats, reduced: Floats
 def _tighten(
     values: Floats, slopes: Floats, order: Indices, bounds: Floats, places: Indices, steps: Floats, limit: float
 ) -> None:
+    """A cut that rules a move out goes to the front of `order`, as it is likely to rule out the next too."""
     for move in range(len(bounds)):
-        for cut in order:
-            if bounds[move] >= limit:
-                break
+        for rank in range(len(order) if bounds[move] < limit else 0):
+            cut = order[rank]
             value = values[cut]
             for k in range(places.shape[1]):
                 value += slopes[cut, places[move, k]] * steps[move, k]
             bounds[move] = max(bounds[move], value)
+            if value >= limit:
+                for k in range(rank, 0, -1):
+                    order[k] = order[k - 1]
+                order[0] = cut
+                break

@@ -24,7 +24,7 @@ TEMPERATURE = 0.02  # times the typical cost of a whole variable
 STEPS = np.repeat(
     [[1.0, 0, 0, 0], [1, -1, 0, 0], [1, -1, -1, 0], [1, -1, 0, 1], [1, -1, -1, 1]], [1, 31, 64, 64, 96], axis=0
 )
-TRIES = 3  # cuts or prices, at most, for those moves
+TRIES = 6  # cuts or prices, at most, for those moves
 PARTNERS = 100  # the nearest variables, of which a move takes each partner;
 PARTNER_BIAS = 3  # if there are more, at a rank that is a uniform number to this power
 RAY_LENGTH = 1e3  # times the largest cost: how far an infeasible point's cut follows the dual ray
@@ -90,9 +90,9 @@ class FlipSearch:
                 return
             k = left[np.lexsort((bounds[left], sizes[left]))[0]]
             moved = self._point + np.bincount(places[k], steps[k], len(self._point))
-            lowered = np.minimum(moved, self._point)
-            if self._with_cut.isdisjoint((_key(lowered), _key(moved))):
-                self._add_cut(self._duals, lowered)
+            if _key(moved) not in self._with_cut:  # a cut costs far less than a price
+                lowered = np.minimum(moved, self._point)
+                self._add_cut(self._duals, moved if _key(lowered) in self._with_cut else lowered)
             elif self._try(moved, limit):
                 return
             else:
