@@ -11,11 +11,10 @@ import math
 import numpy as np
 
 from solvers.core import budget
-from solvers.core.result import Status
 from solvers.core.values import Floats, Indices
 from solvers.integer.exact import cleaning
-from solvers.integer.exact.highs_engine import DEVEX, Highs
 from solvers.integer.portfolio.benders import Cuts
+from solvers.integer.portfolio.sifting import Sifting
 from solvers.integer.portfolio.variable_bounds import VariableBounds
 from solvers.integer.reporter import PRUNING_TOLERANCE, Reporter
 
@@ -27,7 +26,6 @@ STEPS = np.repeat(
 TRIES = 6  # cuts or prices, at most, for those moves
 PARTNERS = 100  # the nearest variables, of which a move takes each partner;
 PARTNER_BIAS = 3  # if there are more, at a rank that is a uniform number to this power
-RAY_LENGTH = 1e3  # times the largest cost: how far an infeasible point's cut follows the dual ray
 MIN_STEPS_A_SOLVE = 2  # where the cuts are strong
 PATIENCE = 300  # steps for each variable without a gain, after which it no longer promises one
 MAX_POINTS, MAX_DUALS = 2_000, 2_000_000  # beyond either, it forgets the points that it has priced
@@ -43,9 +41,7 @@ class FlipSearch:
         self._ends = {-1: form.lower[movable], 1: form.upper[movable]}  # by direction
         self._bounds = VariableBounds(form)
         program = form.only_rows(~self._bounds.rows).relaxed()
-        self._highs = Highs(program, reporter.run, presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
-        self._cuts = Cuts(program, self._bounds, movable)
-        self._lower, self._upper = form.lower, form.upper  # as the program has them
+        self._program, self._cuts = Sifting(program, reporter.run), Cuts(program, self._bounds, movable)
         charges = np.abs(form.cost[movable])
         self._temperature = TEMPERATURE * float(np.median(charges[charges > 0])) if charges.any() else 0.0
         self._partners: dict[int, Indices] = {}
@@ -128,21 +124,15 @@ class FlipSearch:
 
     def _price(self, point: Floats) -> tuple[float, Floats]:
         """The least objective with the whole variables held at this point, and prices of the rows that show it."""
-        highs, form = self._highs, self._reporter.form
-        x = form.lower.copy()
-        x[self._movable] = point
-        lower, upper = self._bounds.at(x)
-        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
-        highs.set_bounds(changed, lower[changed], upper[changed])
-        self._lower, self._upper = lower, upper
-        result = highs.solve()
-        if result.status is Status.INFEASIBLE and (ray := highs.dual_ray()) is not None and ray.any():
-            return math.inf, self._duals + RAY_LENGTH * np.abs(form.cost).max() * ray / np.abs(ray).max()
-        if result.values is None or result.duals is None:
-            return math.inf, self._duals
-        if result.bound < self._record - PRUNING_TOLERANCE:
-            self._record, self._found, self._stalled = result.bound, form.rounded(result.values), 0
-        return result.bound, result.duals
+        form = self._reporter.form
+        held = form.lower.copy()
+        held[self._movable] = point
+        x, duals = self._program.solve(*self._bounds.at(held), self._duals)
+        if x is None:
+            return math.inf, duals
+        if (value := form.value(x)) < self._record - PRUNING_TOLERANCE:
+            self._record, self._found, self._stalled = value, form.rounded(x), 0
+        return value, duals
 
     def _add_cut(self, duals: Floats, point: Floats) -> None:
         self._with_cut.add(_key(point))

@@ -32,7 +32,7 @@ TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engin
 TURN_SECONDS = 0.1  # of local search and of flips
 RELAXATION_SHARE = 0.25  # of the time left, for the linear relaxation and the dive
 RESTART_SHARE = 0.5  # in its place after a repair, which may have left the answer in a poor region
-HURRIED_TERMS_PER_SECOND = 100_000  # of that time; a larger model with a start is priced at the start instead
+HURRIED_TERMS_PER_SECOND = 100_000  # of that time; a larger model, or one with few switches, is priced at its start
 CP_SAT_PATIENCE = 1.0  # seconds without a gain that end its first turn; each later one waits twice as long
 SCHEDULE_PATIENCE = 2.0  # in its place, for a model like a schedule
 
@@ -53,6 +53,7 @@ class Heuristics:
         self.is_plain = not (form.quadratic or form.has_side_rows)
         self.is_schedule = not form.quadratic and has_times(form)
         self._shop = shop_of(form)
+        self._has_few_switches = form.whole.sum() <= FEW_SWITCHES * form.n
         self.too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
         self._cp_sat_verdict: Status | None = None
 
@@ -119,8 +120,7 @@ class Heuristics:
         lns = cache(lambda: LargeNeighbourhoodSearch(reporter, self.integral, self.relaxation, stream))
         add("LNS", lambda: lns().step(), has_answer)
         if (~form.whole).sum() >= form.whole.sum() and form.size >= MIN_FLIP_SIZE and not self.is_schedule:
-            has_few_switches = form.whole.sum() <= FEW_SWITCHES * form.n
-            add("flips", *self._flips(stream), 2 * TURN_SECONDS * has_few_switches)
+            add("flips", *self._flips(stream), 2 * TURN_SECONDS * self._has_few_switches)
         return found
 
     def _local_turn(self, stream: int) -> None:
@@ -134,7 +134,7 @@ class Heuristics:
         wanted = run.best.answer is None or not self.local
         seconds = (RESTART_SHARE if wanted and run.start is not None else RELAXATION_SHARE) * run.budget.seconds_left
         terms = self._form.size - 2 * deferred_rows(self._form).sum()
-        hurried = run.start is not None and terms > HURRIED_TERMS_PER_SECOND * seconds
+        hurried = run.start is not None and (self._has_few_switches or terms > HURRIED_TERMS_PER_SECOND * seconds)
         self.relaxation.solve_and_dive(seconds, wanted, self._reporter.best() if hurried else None)
 
     def _flips(self, stream: int) -> tuple[Callable[[], None], Callable[[], float]]:
