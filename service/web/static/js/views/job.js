@@ -74,7 +74,7 @@ function facts(job) {
     ["iterations", figures(job).iterations],
     parameters.length > 0 && ["parameters", parameters.map(([name, value]) => `${name}=${value}`).join(", ")],
     result?.solution?.then && ["further_objectives", result.solution.then],
-    ...Object.entries(result?.convergence.details ?? {}),
+    ...Object.entries(result?.convergence.details ?? {}).filter(([, value]) => value?.length !== 0),
     ["time_in_the_queue", duration(result?.timing.queued)],
     result?.timing.roads && ["waiting_for_roads", duration(result.timing.roads)],
     job.attempts > 1 && ["attempts", job.attempts],
