@@ -98,3 +98,11 @@ def test_cuts_that_the_time_would_not_finish_are_not_begun(monkeypatch):
     Relaxation(reporter).solve_and_dive(60, dive=True)
     assert reporter.run.best.bound is None
     assert reporter.run.best.objective > optimum
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_a_dive_rounded_does_not_raise_the_bound(seed, monkeypatch):
+    monkeypatch.setattr(relaxation.SlopeScaling, "solve", lambda *_: None)
+    problem, optimum = lots(seed)
+    Relaxation(reporter := reporter_of(problem)).solve_and_dive(60, dive=True)
+    assert 0.99 * optimum < reporter.run.best.bound < optimum == pytest.approx(reporter.run.best.objective)

@@ -30,3 +30,12 @@ def test_each_solve_agrees_with_the_whole_program(seed):
             assert form.value(x) == pytest.approx(expected.bound)
             duals = prices
     assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize(("low", "high"), [(2, 1), (0, -1)])
+def test_a_column_whose_bounds_cross_leaves_no_optimum(low, high):
+    variables = dict.fromkeys("abcdef", ("continuous", 0, 3))
+    reporter = reporter_of(model(variables, {"f": 9}, [("sum", dict.fromkeys(variables, 1), 2, None)]))
+    sifting, form = Sifting(reporter.form, reporter.run), reporter.form
+    assert sifting.solve(np.append(form.lower[:5], low), np.append(form.upper[:5], high), np.zeros(1))[0] is None
+    assert form.value(sifting.solve(form.lower, form.upper, np.zeros(1))[0]) == 0
