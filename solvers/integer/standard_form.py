@@ -132,6 +132,9 @@ class StandardForm:
     def activity(self, x: Floats) -> Floats:
         return np.bincount(self.row_of_entry, self.row_value * x[self.row_column], self.m).astype(np.float64)
 
+    def reduced_costs(self, duals: Floats) -> Floats:
+        return self.cost - np.bincount(self.row_column, self.row_value * duals[self.row_of_entry], self.n)
+
     def absolute(self) -> StandardForm:
         """With every coefficient's size: at |x|, its value and activities are the sums of the absolute terms."""
         return replace(

@@ -63,9 +63,7 @@ class Neighbourhoods:
 
     def _prices(self, duals: Floats) -> Floats:
         """Reduced costs without the prices of short rows, which only say that a switch is off."""
-        form = self._form
-        duals = np.where(self._lengths > MAX_LINK_LENGTH - 1, duals, 0)
-        return form.cost - np.bincount(form.row_column, form.row_value * duals[form.row_of_entry], form.n)
+        return self._form.reduced_costs(np.where(self._lengths > MAX_LINK_LENGTH - 1, duals, 0))
 
     def _relaxation_induced(self, x: Floats) -> Floats:
         """RINS (Danna, Rothberg and Le Pape): where x and the relaxation differ, and then where change costs least."""

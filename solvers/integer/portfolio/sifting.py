@@ -38,7 +38,7 @@ class Sifting:
         changed = np.flatnonzero((bounds != self._bounds).any(axis=0)[self._columns])
         highs.set_bounds(changed, *bounds[:, self._columns[changed]])
         self._bounds, can_rise = bounds, upper > 0
-        reduced = self._reduced_costs(duals)
+        reduced = program.reduced_costs(duals)
         while True:
             count, among = COLUMNS_A_ROW * program.m, reduced[can_rise]
             dearest = max(0.0, np.partition(among, count)[count]) if len(among) > count else math.inf
@@ -49,13 +49,9 @@ class Sifting:
                 x[self._columns] = result.values
             elif result.status is Status.INFEASIBLE and (ray := highs.dual_ray()) is not None and ray.any():
                 duals = duals + RAY_LENGTH * np.abs(program.cost).max() * ray / np.abs(ray).max()
-            reduced = self._reduced_costs(duals)
+            reduced = program.reduced_costs(duals)
             if not (self._is_outside & can_rise & (reduced < -TOLERANCE)).any():
                 return x, duals
-
-    def _reduced_costs(self, duals: Floats) -> Floats:
-        form = self._program
-        return form.cost - np.bincount(form.row_column, form.row_value * duals[form.row_of_entry], form.n)
 
     def _enter(self, enters: NDArray[np.bool_]) -> None:
         if not len(columns := np.flatnonzero(enters)):
