@@ -54,16 +54,25 @@ def test_a_chain_that_breaks_a_limit_which_it_does_not_know_is_taken_back():
     assert rays({"capacity": [9, 3], "max_distance": 218.5}) == [[0, 1, 2], [3, 4, 5], [6, 7, 8], [9, 10], [11]]
 
 
-def test_chains_add_most_stops_with_any_mix_of_features(monkeypatch):
+def six_stops_joined(seed, *without):
+    random = np.random.default_rng(seed)
+    names = [name for name in FEATURES.split() if name not in ("pickups", "reloads", "shipments", *without)]
+    fields = day(80, seed, [name for name in names if random.random() < 0.4]).to_json()
+    earlier = solve(RoutingProblem.create(**fields | {"stops": fields["stops"][:-6]}), iteration_limit=2_000)
+    return joined(RoutingProblem.create(**fields), earlier.solution)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_stops_join_a_plan_with_any_mix_of_features(seed):
+    assert six_stops_joined(seed).status == "feasible"
+
+
+def test_chains_add_most_required_stops(monkeypatch):
     left = []
     monkeypatch.setattr(
         joining, "insert_unserved", lambda plan, budget: (left.append(plan.missing), insert_unserved(plan, budget))
     )
-    names = [name for name in FEATURES.split() if name not in ("pickups", "reloads", "shipments", "penalties")]
     for seed in range(12):
-        random = np.random.default_rng(seed)
-        fields = day(80, seed, [name for name in names if random.random() < 0.4]).to_json()
-        earlier = solve(RoutingProblem.create(**fields | {"stops": fields["stops"][:-6]}), iteration_limit=2_000)
-        assert joined(RoutingProblem.create(**fields), earlier.solution).status == "feasible", seed
+        assert six_stops_joined(seed, "penalties").status == "feasible", seed
     assert len(left) == 12
     assert np.mean(left) < 3
