@@ -22,8 +22,8 @@ from solvers.integer.portfolio import benders
 from solvers.integer.portfolio.heuristics import MIN_FLIP_SIZE
 from solvers.integer.portfolio.search import Portfolio, planned_seconds
 from solvers.integer.reporter import Reporter
-from solvers.integer.shop import search as shop_search
-from solvers.integer.shop.graph import MIN_SWITCHES
+from solvers.integer.shop import learning_search, tabu_search
+from solvers.integer.shop.precedences import MIN_SWITCHES
 
 MIN_LOCAL_SIZE = 300  # variables, rows and coefficients; a smaller linear model is not worth loading kernels for
 MAX_QUBO_PRODUCTS = 1_500  # for an exact engine to be tried,
@@ -35,7 +35,12 @@ PROGRESS_SECONDS = 10.0
 
 
 def warm_ups(problem: IntegerProblem | None) -> list[WarmUp]:
-    needs = {local_search.warm: _may_search_locally, shop_search.warm: _may_be_shop, benders.warm: _may_flip}
+    needs = {
+        local_search.warm: _may_search_locally,
+        tabu_search.warm: _may_be_shop,
+        learning_search.warm: _may_be_shop,
+        benders.warm: _may_flip,
+    }
     return [warm for warm, is_needed in needs.items() if problem is None or is_needed(problem)]
 
 
@@ -50,7 +55,7 @@ def _may_search_locally(problem: IntegerProblem) -> bool:
 
 
 def _may_be_shop(problem: IntegerProblem) -> bool:
-    return bool(np.count_nonzero(problem.linear) == 1 and problem.whole.sum() >= MIN_SWITCHES)
+    return bool(np.count_nonzero(problem.linear) == 1 and (problem.whole | problem.semi).sum() >= MIN_SWITCHES)
 
 
 def _may_flip(problem: IntegerProblem) -> bool:

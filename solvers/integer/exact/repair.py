@@ -12,6 +12,7 @@ from solvers.integer.exact import cleaning
 from solvers.integer.exact.subproblem import restricted, solve_briefly
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop.graph import shop_of
+from solvers.integer.shop.precedences import precedences_of
 from solvers.integer.standard_form import StandardForm
 
 TIME_SHARE = 0.3  # of the time left,
@@ -29,7 +30,7 @@ def repair(reporter: Reporter, start: Floats) -> None:
     x = form.rounded(form.extended(np.nan_to_num(start)))
     missing = np.append(np.isnan(start), np.full(form.n - len(start), np.isnan(start).any()))
     reporter.offer(x)
-    if run.best.answer is None and not missing.any() and (shop := shop_of(form)):
+    if run.best.answer is None and not missing.any() and (shop := (arcs := precedences_of(form)) and shop_of(arcs)):
         reporter.offer(x if (dispatched := shop.dispatch(x)) is None else dispatched)
     first = run.best.answer
     if form.m and (missing.any() or first is None):

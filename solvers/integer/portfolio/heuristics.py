@@ -18,18 +18,22 @@ from solvers.integer.portfolio.relaxation import Relaxation, deferred_rows
 from solvers.integer.portfolio.schedule import Participant
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop.graph import shop_of
-from solvers.integer.shop.search import ShopSearch
+from solvers.integer.shop.learning_search import LearningSearch
+from solvers.integer.shop.precedences import precedences_of
+from solvers.integer.shop.tabu_search import TabuSearch
 
 # The shares of the time while nothing improves, beside the exact engine's 1.
-WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 1.5, "flips": 0.5, "tabu search": 2.0}
-SCHEDULE_WEIGHTS = {"CP-SAT": 20.0, "LNS": 5.0, "tabu search": 5.0}  # for a model like a schedule
+WEIGHTS = {"local search": 1.0, "CP-SAT": 0.5, "dive": 1.0, "LNS": 1.5, "flips": 0.5}
+SCHEDULE_WEIGHTS = {"CP-SAT": 20.0, "LNS": 5.0}  # for a model like a schedule,
+PRECEDENCE_WEIGHTS = {"CP-SAT": 5.0, "LNS": 5.0, "clause learning": 60.0, "tabu search": 1.0}  # and one of precedences
+TABU_SWITCHES = 700  # the weight of tabu search grows with the square of the shop's switches, counted in these
 LEAD = 4.0  # multiplies the weight of the engine that found the best answer
 PROMISE = 16.0  # multiplies the weight of flips while its cuts are strong
 MIN_FLIP_SIZE = 300  # variables and coefficients; a smaller model is not worth loading its kernels for
 FEW_SWITCHES = 0.1  # as a share of the variables; up to this, flips goes first
 
 TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
-TURN_SECONDS = 0.1  # of local search and of flips
+TURN_SECONDS = 0.1  # of local search, clause learning and flips
 RELAXATION_SHARE = 0.25  # of the time left, for the linear relaxation and the dive
 RESTART_SHARE = 0.5  # in its place after a repair, which may have left the answer in a poor region
 HURRIED_TERMS_PER_SECOND = 100_000  # of that time; a larger model, or one with few switches, is priced at its start
@@ -51,15 +55,16 @@ class Heuristics:
         self.local = [LocalSearch(Boxed.around(reporter), 1, stream) for stream in range(run.threads * locally)]
         self.relaxation = Relaxation(reporter)
         self.is_plain = not (form.quadratic or form.has_side_rows)
-        self.is_schedule = not form.quadratic and has_times(form)
-        self._shop = shop_of(form)
+        self.precedences = precedences_of(form)
+        self.is_schedule = bool(self.precedences) or (not form.quadratic and has_times(form))
+        self.shop = self.precedences and shop_of(self.precedences)
         self._has_few_switches = form.whole.sum() <= FEW_SWITCHES * form.n
         self.too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
-        self._cp_sat_verdict: Status | None = None
+        self._verdict: Status | None = None
 
     @property
     def verdict(self) -> Status | None:
-        return Status.OPTIMAL if any(each.proven for each in self.local) else self._cp_sat_verdict
+        return Status.OPTIMAL if any(each.proven for each in self.local) else self._verdict
 
     @cached_property
     def integral(self) -> IntegralForm | None:
@@ -93,11 +98,11 @@ class Heuristics:
     def participants(self, stream: int, cp_sat_threads: int = 1) -> list[Participant]:
         """Those of one thread. Only the first thread has CP-SAT and the dive."""
         reporter, form, run, found = self._reporter, self._form, self._run, []
-        weights = SCHEDULE_WEIGHTS if self.is_schedule else WEIGHTS
+        weights = WEIGHTS | (PRECEDENCE_WEIGHTS if self.precedences else SCHEDULE_WEIGHTS if self.is_schedule else {})
 
         def add(name: str, turn: Callable[[], object], favour: Callable[[], float], owed: float = 0.0) -> None:
             """`favour` multiplies its weight, and is 0 or False while it cannot run."""
-            weight = weights.get(name, WEIGHTS[name])
+            weight = weights[name]
             found.append(Participant(name, lambda: weight * favour() * (LEAD if run.engine == name else 1), turn, owed))
 
         def has_answer() -> bool:
@@ -105,12 +110,16 @@ class Heuristics:
 
         if self.local:
             add("local search", lambda: self._local_turn(stream), lambda: True)
-        if self._shop:
-            tabu = ShopSearch(reporter, self._shop, stream)
-            add("tabu search", lambda: tabu.turn(self._is_over), lambda: True, 2 * TURN_SECONDS)
+        if self.shop:
+            tabu, size = TabuSearch(reporter, self.shop, stream), len(self.shop.switches) / TABU_SWITCHES
+            add("tabu search", lambda: tabu.walk(self._is_over), lambda: size**2, 2 * TURN_SECONDS)
+        if self.precedences:
+            learning = LearningSearch(reporter, self.precedences, stream)
+            add("clause learning", lambda: self._learning_turn(learning), lambda: not learning.finished, TURN_SECONDS)
         if stream == 0:
             patience = SCHEDULE_PATIENCE if self.is_schedule else CP_SAT_PATIENCE
-            add("CP-SAT", *self._cp_sat(patience, cp_sat_threads), TURN_SECONDS if self.is_schedule else -patience / 2)
+            leads = self.is_schedule and not self.precedences
+            add("CP-SAT", *self._cp_sat(patience, cp_sat_threads, leads), TURN_SECONDS if leads else -patience / 2)
         if not self.is_plain or self.too_large:
             return found
         if stream == 0 and not self.is_schedule:
@@ -123,11 +132,18 @@ class Heuristics:
             add("flips", *self._flips(stream), 2 * TURN_SECONDS * self._has_few_switches)
         return found
 
+    def _end_of_turn(self) -> Callable[[], bool]:
+        until = budget.clock() + TURN_SECONDS
+        return lambda: budget.clock() >= until or self._is_over()
+
     def _local_turn(self, stream: int) -> None:
-        run, until, objective = self._run, budget.clock() + TURN_SECONDS, self._run.best.objective
-        self.local[stream].advance(lambda: budget.clock() >= until or self._is_over(), charge=False)
+        run, objective = self._run, self._run.best.objective
+        self.local[stream].advance(self._end_of_turn(), charge=False)
         if run.best.objective != objective and run.engine == "local search":
             run.details["local_search_objective"] = run.best.objective
+
+    def _learning_turn(self, search: LearningSearch) -> None:
+        self._verdict = search.advance(self._end_of_turn()) or self._verdict
 
     def _dive(self) -> None:
         run = self._run
@@ -148,20 +164,19 @@ class Heuristics:
 
         return turn, lambda: (self._run.best.answer is not None) * (PROMISE if search and search.is_promising else 1)
 
-    def _cp_sat(self, patience: float, threads: int) -> tuple[Callable[[], None], Callable[[], bool]]:
+    def _cp_sat(self, patience: float, threads: int, from_start: bool) -> tuple[Callable[[], None], Callable[[], bool]]:
         """Its turn, which lasts as long as it improves, and whether it can run."""
         search: CpSatSearch | None = None
 
         def turn() -> None:
             nonlocal search, patience
             assert self.integral is not None
-            from_start = self.is_schedule and not self._shop
             search, began = search or CpSatSearch(self._reporter, self.integral, from_start), budget.clock()
 
             def stop() -> bool:
                 return self._is_over() or min(budget.clock() - began, self._run.budget.seconds_stalled) > patience
 
-            self._cp_sat_verdict = search.search(stop, num_workers=threads).status
+            self._verdict = search.search(stop, num_workers=threads).status or self._verdict
             patience *= 2
 
         return turn, lambda: self.integral is not None and not (search and search.finished)

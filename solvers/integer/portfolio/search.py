@@ -102,7 +102,7 @@ class Portfolio:
         schedule = self._schedule(exact, *heuristics.participants(0))
         head_start = HEAD_START
         if heuristics.is_schedule or (heuristics.is_plain and self._seconds < SHORT_SECONDS):
-            if (outcome := self._attempt()).proven:
+            if not heuristics.shop and (outcome := self._attempt()).proven:
                 return outcome
             exact.owed, head_start = -RESTART_SECONDS, 0.0
             self._take_turns(schedule)
@@ -156,10 +156,14 @@ class Portfolio:
         return 0.0 if before is None or now is None else abs(before - now)
 
     def _side_by_side(self) -> Outcome:
-        """The exact engine has half of the threads, and each other one its own heuristics. CP-SAT has a schedule's."""
+        """The exact engine has half of the threads, and each other one its own heuristics.
+
+        With a schedule it has one, and CP-SAT the rest. With precedences it shares its one, and all have heuristics.
+        """
         run, heuristics, threads = self._run, self._heuristics, self._run.threads
-        for_cp_sat = heuristics.is_schedule and heuristics.integral is not None
-        run.threads = 1 if for_cp_sat else threads // 2
+        shares = heuristics.precedences is not None and bool(self._exact_weight())
+        for_cp_sat = heuristics.is_schedule and not heuristics.precedences and heuristics.integral is not None
+        run.threads = 1 if for_cp_sat or shares else threads // 2
 
         def assist(stream: int) -> None:
             schedule = self._schedule(*heuristics.participants(stream, threads - 1 if for_cp_sat else 1))
@@ -172,11 +176,11 @@ class Portfolio:
 
         count = threads if not self._exact_weight() else 1 if for_cp_sat else threads - run.threads
         with ThreadPoolExecutor(count) as pool:
-            helpers = [pool.submit(assist, stream) for stream in range(count)]
+            helpers = [pool.submit(assist, stream + shares) for stream in range(count)]
             try:
                 if count == threads:
                     helpers[0].result()
-                return self._prove(self._is_over)
+                return self._in_turns() if shares else self._prove(self._is_over)
             finally:
                 self._done.set()
                 for each in helpers:
@@ -204,6 +208,8 @@ class Portfolio:
         return rise >= MIN_CUT_SHARE * abs(best.objective - uncut) and not is_done
 
     def _exact_floor(self) -> float:
+        if self._heuristics.precedences:
+            return 0.0
         seconds, gap = self._exact.seconds, self._run.budget.gap
         is_long = self._seconds >= SHORT_SECONDS and not self._heuristics.is_schedule
         early = is_long and seconds < min(MAX_EARLY_SECONDS, EARLY_SHARE * self._seconds)

@@ -1,1 +1,1 @@
-"""Models that are job shops: their disjunctive graph, and tabu search on it."""
+"""Models that are schedules: clause learning on their precedences, and tabu search on those that are job shops."""

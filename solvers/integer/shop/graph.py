@@ -1,4 +1,4 @@
-"""Recognising a job shop in a big-M model (Manne, "On the Job-Shop Scheduling Problem"), as a disjunctive graph."""
+"""Recognising a job shop in precedences (Manne, "On the Job-Shop Scheduling Problem"), as a disjunctive graph."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.values import Floats, Indices
-from solvers.integer.standard_form import StandardForm
+from solvers.integer.shop.precedences import MIN_SWITCHES, Precedences
+from solvers.integer.standard_form import ALWAYS
 
 NONE = -1
-MIN_SWITCHES = 50  # a smaller shop is not worth loading kernels for
 NOISE = 1e-13  # of the horizon: durations this close are the same, and one this short is none
 
 
@@ -90,27 +90,19 @@ class Shop(NamedTuple):
         return None if waiting.any() else self.point(starts, x)
 
 
-def shop_of(form: StandardForm) -> Shop | None:
-    """The shop, if the model minimises one time, and its other variables are times or order two operations."""
-    is_switch, priced = form.whole & (form.lower >= 0) & (form.upper <= 1), np.flatnonzero(form.cost)
-    if form.quadratic or form.has_side_rows or len(priced) != 1 or is_switch[priced[0]] or form.cost[priced[0]] < 0:
+def shop_of(arcs: Precedences) -> Shop | None:
+    """The shop, if each switch orders two operations, and those of a machine are all ordered so."""
+    is_bound = (arcs.tail == arcs.origin) | (arcs.head == arcs.origin)
+    if len(arcs.excluded) or (arcs.switch[is_bound] != ALWAYS).any():
         return None
-    if (arcs := _precedences(form, is_switch)) is None:
-        return None
-    times, node = np.flatnonzero(~is_switch), np.cumsum(~is_switch) - 1
-    (tail, head, length, switch, value), count = arcs, len(times)
-    lower, upper = form.implied_bounds(rounds=1)
-    tail, head, release = node[tail], node[head], lower[times]
-    on, off = (np.flatnonzero((switch != NONE) & (value == each)) for each in (1, 0))
+    times, node, kept = np.flatnonzero(~arcs.is_switch), np.cumsum(~arcs.is_switch) - 1, ~is_bound
+    tail, head, length = node[arcs.tail[kept]], node[arcs.head[kept]], arcs.length[kept]
+    switch, value, lower, upper = arcs.switch[kept], arcs.value[kept], arcs.lower, arcs.upper
+    release, count = lower[times], len(times)
+    on, off = (np.flatnonzero((switch != ALWAYS) & (value == each)) for each in (1, 0))
     on, off = on[np.argsort(switch[on])], off[np.argsort(switch[off])]
     paired = np.array_equal([switch[on], tail[on], head[on]], [switch[off], head[off], tail[off]])
-    if not (
-        paired
-        and len(on) >= MIN_SWITCHES
-        and np.diff(switch[on]).all()
-        and np.isfinite(release).all()
-        and length.min() >= 0
-    ):
+    if not (paired and len(on) >= MIN_SWITCHES and np.diff(switch[on]).all() and length.min() >= 0):
         return None
     both, machine, duration = np.append(on, off), np.arange(count), np.zeros(count)
     np.minimum.at(machine, tail[both], head[both])
@@ -121,26 +113,7 @@ def shop_of(form: StandardForm) -> Shop | None:
     slack = NOISE * (length.sum() + np.abs(release).max())
     if not (are_cliques and (length[both] > np.maximum(slack, duration[tail[both]] - slack)).all()):
         return None
-    fixed = (switch == NONE) | ((lower[switch] == value) & (upper[switch] == value))
+    fixed = (switch == ALWAYS) | ((lower[switch] == value) & (upper[switch] == value))
     before, after = (Arcs.of(count, a[fixed], b[fixed], length[fixed]) for a, b in ((head, tail), (tail, head)))
-    graph = Graph(release, duration, machine, before, after, int(node[priced[0]]))
+    graph = Graph(release, duration, machine, before, after, int(node[arcs.makespan]))
     return Shop(graph, times, switch[on], tail[on], head[on])
-
-
-def _precedences(form: StandardForm, is_switch: np.ndarray) -> tuple[Indices, Indices, Floats, Indices, Floats] | None:
-    """Each limit of a row as `head >= tail + length` if `switch == value`. None unless the other rows are bounds."""
-    row, column, entry = form.row_of_entry, form.row_column, form.row_value
-    kinds = [~is_switch[column] & (entry < 0), ~is_switch[column] & (entry > 0), is_switch[column]]
-    counts = np.array([np.bincount(row[kind], minlength=form.m) for kind in kinds])
-    minus, plus, big = (np.bincount(row[kind], entry[kind], form.m) for kind in kinds)
-    is_arc = (counts[0] == 1) & (minus == -plus) & (counts.max(axis=0) == 1)
-    if not (is_arc | (counts.sum(axis=0) <= 1)).all():
-        return None
-    columns = np.full((3, form.m), NONE)
-    for own, kind in zip(columns, kinds, strict=True):
-        own[row[kind]] = column[kind]
-    lower, upper = (np.flatnonzero(is_arc & np.isfinite(limit)) for limit in (form.row_lower, form.row_upper))
-    rows, slope = np.append(lower, upper), np.append(-big[lower], big[upper])
-    length = (np.append(form.row_lower[lower], -form.row_upper[upper]) + np.maximum(slope, 0)) / plus[rows]
-    tail, head = np.append(columns[0, lower], columns[1, upper]), np.append(columns[1, lower], columns[0, upper])
-    return tail, head, length, columns[2, rows], (slope > 0).astype(np.float64)

@@ -4,7 +4,14 @@ import itertools
 
 import numpy as np
 
+from solvers import Options
+from solvers.core.run import Run
 from solvers.integer.model.problem import IntegerProblem
+from solvers.integer.reporter import Reporter
+
+
+def reporter_of(problem):
+    return Reporter(problem, Run(problem, Options()))
 
 
 def model(variables, linear=None, rows=(), quadratic=(), sense="min"):

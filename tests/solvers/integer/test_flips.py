@@ -6,14 +6,11 @@ import math
 import numpy as np
 import pytest
 
-from solvers import Options
-from solvers.core.run import Run
 from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.portfolio import benders
 from solvers.integer.portfolio.flips import FlipSearch
 from solvers.integer.portfolio.variable_bounds import VariableBounds
-from solvers.integer.reporter import Reporter
-from tests.solvers.integer.models import model
+from tests.solvers.integer.models import model, reporter_of
 
 
 def capacitated_plants(seed, sites=5, customers=8, most=1):
@@ -30,7 +27,7 @@ def capacitated_plants(seed, sites=5, customers=8, most=1):
         rows += () if seed % 2 else links
     variables = dict.fromkeys(flows, ("continuous", 0, None)) | dict.fromkeys(opens, ("integer", 0, most))
     problem = model(variables, flows | opens, rows)
-    return Reporter(problem, Run(problem, Options()))
+    return reporter_of(problem)
 
 
 def priced_points(reporter, program):

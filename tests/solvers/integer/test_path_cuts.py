@@ -4,20 +4,13 @@ import math
 import numpy as np
 import pytest
 
-from solvers import Options
-from solvers.core.run import Run
 from solvers.integer.exact.highs_engine import Highs
 from solvers.integer.portfolio import relaxation
 from solvers.integer.portfolio.path_cuts import PathCuts
 from solvers.integer.portfolio.relaxation import Relaxation
-from solvers.integer.reporter import Reporter
-from tests.solvers.integer.models import model
+from tests.solvers.integer.models import model, reporter_of
 
 BINARY, REAL = ("binary", 0, 1), ("continuous", 0, None)
-
-
-def reporter_of(problem):
-    return Reporter(problem, Run(problem, Options()))
 
 
 def lots(seed, periods=9):

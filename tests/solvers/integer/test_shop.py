@@ -5,18 +5,17 @@ import itertools
 import numpy as np
 import pytest
 
-from solvers import Options, apply_changes, solve
-from solvers.core.run import Run
-from solvers.integer.reporter import Reporter
+from solvers import apply_changes, solve
 from solvers.integer.shop.graph import NONE, shop_of
-from solvers.integer.shop.search import ShopSearch
+from solvers.integer.shop.precedences import precedences_of
 from solvers.integer.shop.tabu import advance, walk_from
+from solvers.integer.shop.tabu_search import TabuSearch
 from solvers.kernels.rng import random_state
-from tests.solvers.integer.models import job_shop
+from tests.solvers.integer.models import job_shop, reporter_of
 
 
-def reporter_of(problem):
-    return Reporter(problem, Run(problem, Options()))
+def shop_in(form):
+    return shop_of(precedences_of(form))
 
 
 @pytest.mark.parametrize("times", ["continuous", "integer"])
@@ -24,7 +23,9 @@ def test_the_search_nears_the_optimum_and_the_bound_holds(times):
     found, bounds, optima = [], [], []
     for seed in range(6):
         reporter = reporter_of(problem := job_shop(seed, times=times))
-        ShopSearch(reporter, shop_of(reporter.form), 0).turn(lambda: False)
+        search = TabuSearch(reporter, shop_in(reporter.form), 0)
+        for _ in range(3):
+            search.walk(lambda: False)
         found.append(reporter.run.best.objective)
         bounds.append(reporter.run.best.bound)
         optima.append(solve(problem, method="cp-sat").objective)
@@ -35,22 +36,20 @@ def test_the_search_nears_the_optimum_and_the_bound_holds(times):
 @pytest.mark.parametrize(
     "change",
     [
-        {"linear": {"end": 1, "s0_0": 1}},
-        {"linear": {"end": -1}},
         {"extra": [("lag", {"s0_0": 1, "s0_1": -1}, None, 40)]},
         {"extra": [("either", {"y0_1_0": 1, "y0_1_1": 1}, 1, None)]},
         {"extra": [("setup", {"s1_0": 1, "s0_0": -1, "y0_1_0": -5000}, -4900, None)]},
-        {"extra": [("sum", {"s0_0": 1, "s0_1": 1}, 9, None)]},
+        {"extra": [("window", {"s0_0": 1, "y0_1_0": -9}, 0, None)]},
     ],
 )
-def test_another_model_is_no_shop(change):
-    assert shop_of(reporter_of(job_shop(0, **change)).form) is None
+def test_other_precedences_are_no_shop(change):
+    assert shop_in(reporter_of(job_shop(0, **change)).form) is None
 
 
 def test_a_cycle_of_fixed_orders_is_infeasible():
     cycle = [("a", {"s0_0": 1, "s1_1": -1}, 1, None), ("b", {"s1_1": 1, "s0_0": -1}, 1, None)]
     reporter = reporter_of(problem := job_shop(0, extra=cycle))
-    assert shop_of(reporter.form).dispatch(reporter.form.lower) is None
+    assert shop_in(reporter.form).dispatch(reporter.form.lower) is None
     assert solve(problem).status == "infeasible"
 
 
@@ -60,7 +59,7 @@ def test_a_reversed_order_is_repaired_by_dispatching():
     name = problem.names[np.flatnonzero(problem.whole & (x > problem.lower))[-1]]
     changed, start = apply_changes(problem, solution, {"variables": [{"name": name, "upper": 0}]})
     form = reporter_of(changed).form
-    assert not changed.check(x).feasible and changed.check(shop_of(form).dispatch(x)).feasible
+    assert not changed.check(x).feasible and changed.check(shop_in(form).dispatch(x)).feasible
     result = solve(changed, initial_solution=start)
     assert (result.status, result.objective) == ("optimal", solve(changed, method="cp-sat").objective)
 
@@ -73,7 +72,7 @@ def test_a_shop_with_many_jobs_is_proven_by_its_busiest_machine():
 @pytest.mark.parametrize("seed", range(1, 5))
 def test_paths_that_are_mended_after_each_move_equal_those_found_afresh(seed):
     lengthless = [("with", {"s0_0": 1, "s1_1": -1}, 0, None), ("and", {"s2_1": 1, "s3_0": -1}, 0, None)]
-    shop = shop_of(form := reporter_of(job_shop(seed, extra=lengthless)).form)
+    shop = shop_in(form := reporter_of(job_shop(seed, extra=lengthless)).form)
     graph, starts = shop.graph, shop.dispatch(form.lower)[shop.times]
     mended, afresh = (walk_from(graph, starts, random_state(seed)) for _ in range(2))
     advance(graph, mended, 0, 300, 5, starts.copy())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -14,30 +15,28 @@ from solvers.kernels.rng import random_state
 TENURE = 5  # a reversed order stays so for this many moves, up to twice as many
 SLICE_WORK = 500_000  # moves times nodes: about 15 ms
 WALK_MOVES = 40  # for each node, without a gain, end a walk
-TURN_MOVES = 4  # for each node squared, without a gain, end a turn
 
 
-class ShopSearch:
+class TabuSearch:
     def __init__(self, reporter: Reporter, shop: Shop, stream: int) -> None:
         self._reporter, self._shop = reporter.of("tabu search"), shop
         self._random = random_state(reporter.run.seed, stream)
+        self._bound = cache(shop.graph.bound)  # it has no end where the fixed arcs hold a cycle
 
-    def turn(self, is_over: Callable[[], bool]) -> None:
+    def walk(self, is_over: Callable[[], bool]) -> None:
         reporter, shop, nodes = self._reporter, self._shop, len(self._shop.times)
         x = reporter.best()
         if (x := shop.dispatch(reporter.form.lower if x is None else x)) is None:
             return
         reporter.offer(x)
-        reporter.tighten(reporter.form.cost.max() * shop.graph.bound())
-        best, moves, improved, restarted = x[shop.times], 0, 0, 0
+        reporter.tighten(reporter.form.cost.max() * self._bound())
+        best, moves, improved = x[shop.times], 0, 0
         walk, count = walk_from(shop.graph, best, self._random), 1 + min(SLICE_WORK // nodes, WALK_MOVES * nodes)
-        while moves - improved < TURN_MOVES * nodes**2 and not is_over():
+        while moves - improved < WALK_MOVES * nodes and not is_over():
             if (gained := advance(shop.graph, walk, moves, moves + count, TENURE, best)) >= 0:
                 improved = gained
                 reporter.offer(shop.point(best, x))
             moves += count
-            if moves - max(improved, restarted) > WALK_MOVES * nodes:
-                walk, restarted = walk_from(shop.graph, best, self._random), moves
 
 
 def warm() -> None:
