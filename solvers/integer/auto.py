@@ -18,7 +18,7 @@ from solvers.integer.local import local_search
 from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH
 from solvers.integer.model.problem import IntegerProblem
-from solvers.integer.portfolio import benders
+from solvers.integer.portfolio import benders, flip_moves
 from solvers.integer.portfolio.heuristics import MIN_FLIP_SIZE
 from solvers.integer.portfolio.search import Portfolio, planned_seconds
 from solvers.integer.reporter import Reporter
@@ -40,6 +40,7 @@ def warm_ups(problem: IntegerProblem | None) -> list[WarmUp]:
         tabu_search.warm: _may_be_shop,
         learning_search.warm: _may_be_shop,
         benders.warm: _may_flip,
+        flip_moves.warm: _may_flip,
     }
     return [warm for warm, is_needed in needs.items() if problem is None or is_needed(problem)]
 

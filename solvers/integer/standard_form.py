@@ -15,6 +15,7 @@ ROUNDING_TOLERANCE = 1e-9  # absolute; a whole variable's bound this near a whol
 PROPAGATION_ROUNDS = 4
 PROPAGATION_MARGIN = 1e-9  # of a row's absolute terms; keeps rounding from cutting a point off
 DIFFUSION_STEPS = 4
+FEW_SWITCHES = 0.1  # as a share of the variables
 ALWAYS = -1  # in the place of a switch
 
 NO_INDICES: Indices = np.empty(0, np.int64)
@@ -110,6 +111,11 @@ class StandardForm:
     @property
     def has_side_rows(self) -> bool:
         return len(self.side.row) > 0
+
+    @property
+    def has_few_switches(self) -> bool:
+        """True for a model such as facility location, where opening and closing a few things at a time does best."""
+        return bool(self.whole.sum() <= FEW_SWITCHES * self.n)
 
     @cached_property
     def row_of_entry(self) -> Indices:

@@ -9,6 +9,7 @@ from solvers.core import budget
 from solvers.core.result import Status
 from solvers.core.values import Floats
 from solvers.integer.exact import cleaning
+from solvers.integer.exact.highs_engine import MAX_INT
 from solvers.integer.exact.subproblem import restricted, solve_briefly
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop.graph import shop_of
@@ -42,31 +43,37 @@ def repair(reporter: Reporter, start: Floats) -> None:
 
 
 def _search(reporter: Reporter, x: Floats, missing: NDArray[np.bool_]) -> Floats | None:
-    """The first feasible answer. The least repair is seldom a good one, so larger sets follow while they are quick."""
+    """The first feasible answer. The least repair is seldom a good one, so larger sets follow while they are quick.
+
+    With few switches any repair will do, as the search that follows improves it sooner.
+    """
     form, run = reporter.form.with_cost(reporter.form.gradient(x)), reporter.run
     seconds = np.inf if run.budget.reproducible else min(MAX_SECONDS, TIME_SHARE * run.budget.seconds_left)
     deadline, random = budget.clock() + seconds, np.random.default_rng(run.seed)
     order, faulty = _by_distance_from_faults(form, x, missing, random)
     order = order[form.whole[order] & ~missing[order]]
     free, count, first = missing | ~form.whole, 0, None
+    is_hurried = form.has_few_switches and not (missing.any() or run.budget.reproducible)
     most = min(len(order) - 1, max(FIRST_GROWTH, MAX_FREE_SHARE * len(order)))
     while budget.clock() < deadline and not run.budget.exhausted():
         free[order[:count]], began = True, budget.clock()
         if free.any():
-            _solve(reporter, form, free, x, (deadline - began) / 2)
+            _solve(reporter, form, free, x, (deadline - began) / 2, 1 if is_hurried else MAX_INT)
         # Where the clock must not steer, one set follows the first answer.
         is_enough = first is not None if run.budget.reproducible else budget.clock() - began > QUICK_SHARE * seconds
         first = run.best.answer if first is None else first
-        if count > most or (first is not None and is_enough):
+        if count > most or (first is not None and (is_enough or is_hurried)):
             break
         count = max(int(faulty[order].sum()), count + max(FIRST_GROWTH if count or first is not None else 1, count))
     return run.best.answer if first is None else first
 
 
-def _solve(reporter: Reporter, form: StandardForm, free: NDArray[np.bool_], x: Floats, seconds: float) -> None:
+def _solve(
+    reporter: Reporter, form: StandardForm, free: NDArray[np.bool_], x: Floats, seconds: float, answers: int
+) -> None:
     columns = np.ones(form.n, bool) if form.has_side_rows else free
     part = form.holding(~free, x) if form.has_side_rows else restricted(form, free, x)
-    result = solve_briefly(part, reporter.run, seconds, MAX_NODES)
+    result = solve_briefly(part, reporter.run, seconds, MAX_NODES, mip_max_improving_sols=answers)
     if result.status is Status.UNBOUNDED:
         result = solve_briefly(part.with_cost(np.zeros(part.n)), reporter.run, seconds, MAX_NODES)
     if result.values is not None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.core.values import Floats, Indices
 from solvers.integer.portfolio.variable_bounds import LinearBounds, VariableBounds
-from solvers.integer.standard_form import StandardForm
+from solvers.integer.standard_form import NO_INDICES, StandardForm
 from solvers.kernels.jit import inline, kernel
 
 MAX_CUTS, MAX_ENTRIES = 500, 2_000_000  # beyond either, the oldest cut goes
@@ -30,6 +30,12 @@ class _Program(NamedTuple):
     row_value: Floats
 
 
+class CutTable(NamedTuple):
+    values: Floats  # at the centre
+    slopes: Floats
+    order: Indices  # in which they are tried; a new one comes first
+
+
 class Cuts:
     """For a program without its variable bounds. A point gives values to the whole variables in `movable`."""
 
@@ -41,9 +47,9 @@ class Cuts:
         switches = np.bincount(program.row_of_entry, np.isin(program.row_column, movable), program.m)
         self._free_rows, self._switched_rows = np.flatnonzero(switches == 0), np.flatnonzero(switches == 1)
         self._on = program.lower[movable] + 1
-        self._slopes = np.zeros((max(1, min(MAX_CUTS, MAX_ENTRIES // len(movable))), len(movable)))
-        self._values, self._centre = np.zeros(len(self._slopes)), np.zeros(len(movable))  # the cuts at that point
-        self._count = 0
+        slopes = np.zeros((max(1, min(MAX_CUTS, MAX_ENTRIES // len(movable))), len(movable)))
+        self.table = CutTable(np.zeros(len(slopes)), slopes, NO_INDICES)
+        self._centre, self._count = np.zeros(len(movable)), 0
 
     def add(self, duals: Floats, point: Floats) -> None:
         """A cut that is strong at this point, and at those with more switches on."""
@@ -51,19 +57,19 @@ class Cuts:
         reduced = _reduced_costs(program, duals)
         _ascend(program, bounds, self._free_rows, point, duals, reduced)
         _ascend(program, bounds, self._switched_rows, np.maximum(point, self._on), duals, reduced)
-        k, self._count = self._count % len(self._values), self._count + 1
-        self._values[k] = _cut(program, bounds, duals, reduced, self._slopes[k]) + self._slopes[k] @ self._centre
+        values, slopes, order = self.table
+        k, self._count = self._count % len(values), self._count + 1
+        values[k] = _cut(program, bounds, duals, reduced, slopes[k]) + slopes[k] @ self._centre
+        self.table = CutTable(values, slopes, np.append(k, order[order != k]))
 
     def centre_on(self, point: Floats) -> None:
         moved = np.flatnonzero(point != self._centre)
-        self._values += self._slopes[:, moved] @ (point - self._centre)[moved]
+        self.table.values[:] += self.table.slopes[:, moved] @ (point - self._centre)[moved]
         self._centre = point
 
-    def tighten(self, bounds: Floats, places: Indices, steps: Floats, limit: float, newest: int = MAX_CUTS) -> None:
-        """Raise each move's bound by the newest cuts, or until `limit`. It takes `steps` at `places` of the centre."""
-        size = len(self._values)
-        order = (self._count - 1 - np.arange(min(newest, self._count, size))) % size
-        _tighten(self._values, self._slopes, order, bounds, places, steps, limit)
+    def tighten(self, bounds: Floats, places: Indices, steps: Floats, limit: float, first: int = MAX_CUTS) -> None:
+        """Raise each move's bound by the first cuts, or until `limit`. It takes `steps` at `places` of the centre."""
+        _tighten(self.table, first, bounds, places, steps, limit)
 
 
 def warm() -> None:
@@ -72,7 +78,7 @@ def warm() -> None:
     bounds = LinearBounds(table := np.zeros((2, 0)), table, places := np.zeros((2, 0), np.int64))
     _ascend(program, bounds, at, none, none, _reduced_costs(program, none))
     _cut(program, bounds, none, none, none)
-    _tighten(none, table, at, none, places, table, 0.0)
+    _tighten(CutTable(none, table, at), 0, none, places, table, 0.0)
 
 
 @kernel
@@ -135,19 +141,25 @@ def _cut(program: _Program, bounds: LinearBounds, duals: Floats, reduced: Floats
 
 
 @kernel
-def _tighten(
-    values: Floats, slopes: Floats, order: Indices, bounds: Floats, places: Indices, steps: Floats, limit: float
-) -> None:
-    """A cut that rules a move out goes to the front of `order`, as it is likely to rule out the next too."""
+def _tighten(cuts: CutTable, count: int, bounds: Floats, places: Indices, steps: Floats, limit: float) -> None:
     for move in range(len(bounds)):
-        for rank in range(len(order) if bounds[move] < limit else 0):
-            cut = order[rank]
-            value = values[cut]
-            for k in range(places.shape[1]):
-                value += slopes[cut, places[move, k]] * steps[move, k]
-            bounds[move] = max(bounds[move], value)
-            if value >= limit:
-                for k in range(rank, 0, -1):
-                    order[k] = order[k - 1]
-                order[0] = cut
-                break
+        if bounds[move] < limit:
+            bounds[move] = raised_bound(cuts, count, bounds[move], places[move], steps[move], limit)
+
+
+@inline
+def raised_bound(cuts: CutTable, count: int, bound: float, places: Indices, steps: Floats, limit: float) -> float:
+    """A move's bound by the first cuts, or until `limit`. One that reaches it goes first, as it is likely to again."""
+    order = cuts.order
+    for rank in range(min(count, len(order))):
+        cut = order[rank]
+        value = cuts.values[cut]
+        for k in range(len(places)):
+            value += cuts.slopes[cut, places[k]] * steps[k]
+        if value >= limit:
+            for k in range(rank, 0, -1):
+                order[k] = order[k - 1]
+            order[0] = cut
+            return float(value)
+        bound = max(bound, value)
+    return bound

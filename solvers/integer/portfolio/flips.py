@@ -14,20 +14,19 @@ from solvers.core import budget
 from solvers.core.values import Floats, Indices
 from solvers.integer.exact import cleaning
 from solvers.integer.portfolio.benders import Cuts
+from solvers.integer.portfolio.flip_moves import PARTNERS, Moves, draw
 from solvers.integer.portfolio.sifting import Sifting
 from solvers.integer.portfolio.variable_bounds import VariableBounds
 from solvers.integer.reporter import PRUNING_TOLERANCE, Reporter
+from solvers.kernels.rng import random_state
 
-TEMPERATURE = 0.02  # times the typical cost of a whole variable
-# The moves that are drawn together, as the steps of one rising variable and of three partners.
-STEPS = np.repeat(
-    [[1.0, 0, 0, 0], [1, -1, 0, 0], [1, -1, -1, 0], [1, -1, 0, 1], [1, -1, -1, 1]], [1, 31, 64, 64, 96], axis=0
-)
-TRIES = 6  # cuts or prices, at most, for those moves
-PARTNERS = 100  # the nearest variables, of which a move takes each partner;
-PARTNER_BIAS = 3  # if there are more, at a rank that is a uniform number to this power
+TEMPERATURE = 0.012  # times the typical cost of a whole variable; it rises by as much again
+HEATING = 5  # with this many steps for each variable in which no new point was priced
+TRIES = 6  # cuts or prices, at most, for the moves of one step
+BATCH = 20  # steps that are drawn in one call, unless one has a move left
 MIN_STEPS_A_SOLVE = 2  # where the cuts are strong
-PATIENCE = 300  # steps for each variable without a gain, after which it no longer promises one
+PATIENCE = 4_000  # steps for each variable without a gain, after which it no longer promises one;
+STEPS_A_SOLVE = 500  # a price takes about as long as so many, and counts so
 MAX_POINTS, MAX_DUALS = 2_000, 2_000_000  # beyond either, it forgets the points that it has priced
 
 
@@ -37,8 +36,9 @@ class FlipSearch:
     def __init__(self, reporter: Reporter, stream: int) -> None:
         self._reporter, form = reporter.of("flips"), reporter.form
         self._random = np.random.default_rng([reporter.run.seed, stream, 1])
+        self._kernel_random = random_state(reporter.run.seed, stream)
         self._movable = movable = np.flatnonzero(form.whole & (form.lower < form.upper))
-        self._ends = {-1: form.lower[movable], 1: form.upper[movable]}  # by direction
+        self._ends, self._moves = np.array([form.lower[movable], form.upper[movable]]), Moves.empty()
         self._bounds = VariableBounds(form)
         program = form.only_rows(~self._bounds.rows).relaxed()
         self._program, self._cuts = Sifting(program, reporter.run), Cuts(program, self._bounds, movable)
@@ -50,7 +50,7 @@ class FlipSearch:
         self._point, self._value, self._duals = np.zeros(len(movable)), math.inf, np.zeros(program.m)  # in hand
         self._prices: dict[int, tuple[float, Floats]] = {}  # the objective and the duals, by a point's hash
         self._with_cut: set[int] = set()
-        self._steps = self._solves = self._stalled = 0  # the last counts steps since a gain
+        self._steps = self._solves = self._last_solve = self._stalled = 0  # the last counts steps since a gain
         self._record = math.inf
         self._found: Floats | None = None  # the answer with that value, until it is offered
 
@@ -75,12 +75,19 @@ class FlipSearch:
         self._known = known if self._found is None else reporter.run.best.answer
 
     def _step(self) -> None:
-        """Of the moves that no cut rules out, try one with the fewest steps, and of those the least bound."""
-        places, steps = self._moves()
-        self._steps, self._stalled = self._steps + 1, self._stalled + 1
-        limit = self._value + self._temperature * self._random.exponential() - PRUNING_TOLERANCE
-        bounds, sizes = np.full(len(places), -math.inf), np.abs(steps).sum(axis=1)
-        self._cuts.tighten(bounds, places, steps, limit)
+        """Of the next moves that no cut rules out, try one with the fewest steps, and of those the least bound."""
+        self._queue = self._queue or self._random.permutation(len(self._point)).tolist()
+        rows = np.array([self._with_partners(j) for j in self._queue[:BATCH]])
+        temperature = self._temperature * (1 + (self._steps - self._last_solve) / (HEATING * len(self._point)))
+        limits = self._value + temperature * self._random.exponential(size=len(rows)) - PRUNING_TOLERANCE
+        last = draw(self._moves, self._cuts.table, self._point, self._ends, rows, limits, self._kernel_random)
+        count = min(last + 1, len(rows))
+        self._steps, self._stalled = self._steps + count, self._stalled + count
+        del self._queue[:count]
+        if last == len(rows):
+            return
+        (places, steps, bounds), limit = self._moves, limits[last]
+        sizes = np.abs(steps).sum(axis=1)
         for _ in range(TRIES):
             if not len(left := np.flatnonzero(bounds < limit)):
                 return
@@ -93,28 +100,13 @@ class FlipSearch:
                 return
             else:
                 bounds[k] = math.inf
-            self._cuts.tighten(bounds, places, steps, limit, newest=1)
-
-    def _moves(self) -> tuple[Indices, Floats]:
-        """Moves of the next variable: for each, some places in the point and the steps that it takes there."""
-        point, random, ends = self._point, self._random, self._ends
-        self._queue = self._queue or random.permutation(len(point)).tolist()
-        j = self._queue.pop()
-        sign = 1 if point[j] <= ends[-1][j] or (point[j] < ends[1][j] and random.random() < 0.5) else -1
-        places, steps, near = np.full(STEPS.shape, j), sign * STEPS, self._near(j)
-        ranks = random.random(STEPS.shape) ** (PARTNER_BIAS if len(point) > PARTNERS else 1)
-        for partners, direction in ((slice(1, 3), -sign), (slice(3, 4), sign)):
-            if len(free := near[point[near] != ends[direction][near]]):
-                places[:, partners] = free[(len(free) * ranks[:, partners]).astype(np.int64)]
-            else:
-                steps[:, partners] = 0
-        steps[places[:, 1] == places[:, 2], 2] = 0
-        return places, steps
+            self._cuts.tighten(bounds, places, steps, limit, first=1)
 
     def _try(self, moved: Floats, limit: float) -> bool:
         """Go to this point if the objective there lies below `limit`."""
         if (key := _key(moved)) not in self._prices:
-            self._prices[key], self._solves = self._price(moved), self._solves + 1
+            self._solves, self._last_solve, self._stalled = self._solves + 1, self._steps, self._stalled + STEPS_A_SOLVE
+            self._prices[key] = self._price(moved)
             self._add_cut(self._prices[key][1], moved)
         if self._prices[key][0] >= limit:
             return False
@@ -138,14 +130,14 @@ class FlipSearch:
         self._with_cut.add(_key(point))
         self._cuts.add(duals, point)
 
-    def _near(self, j: int) -> Indices:
+    def _with_partners(self, j: int) -> Indices:
         if j not in self._partners:
             form, others = self._reporter.form, np.delete(np.arange(len(self._movable)), j)
             if len(others) >= PARTNERS:
                 nearness = form.diffused((np.arange(form.n) == self._movable[j]).astype(np.float64), 3)
                 nearness = nearness[self._movable[others]] * self._random.uniform(0.9, 1, len(others))
                 others = others[np.argsort(-nearness)[:PARTNERS]]
-            self._partners[j] = others
+            self._partners[j] = np.append(j, others)
         return self._partners[j]
 
 

@@ -30,7 +30,6 @@ TABU_SWITCHES = 700  # the weight of tabu search grows with the square of the sh
 LEAD = 4.0  # multiplies the weight of the engine that found the best answer
 PROMISE = 16.0  # multiplies the weight of flips while its cuts are strong
 MIN_FLIP_SIZE = 300  # variables and coefficients; a smaller model is not worth loading its kernels for
-FEW_SWITCHES = 0.1  # as a share of the variables; up to this, flips goes first
 
 TERMS_PER_SECOND = 250_000  # of the time left; on a larger model an exact engine would spend it all on presolve
 TURN_SECONDS = 0.1  # of local search, clause learning and flips
@@ -58,7 +57,6 @@ class Heuristics:
         self.precedences = precedences_of(form)
         self.is_schedule = bool(self.precedences) or (not form.quadratic and has_times(form))
         self.shop = self.precedences and shop_of(self.precedences)
-        self._has_few_switches = form.whole.sum() <= FEW_SWITCHES * form.n
         self.too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
         self._verdict: Status | None = None
 
@@ -129,7 +127,7 @@ class Heuristics:
         lns = cache(lambda: LargeNeighbourhoodSearch(reporter, self.integral, self.relaxation, stream))
         add("LNS", lambda: lns().step(), has_answer)
         if (~form.whole).sum() >= form.whole.sum() and form.size >= MIN_FLIP_SIZE and not self.is_schedule:
-            add("flips", *self._flips(stream), 2 * TURN_SECONDS * self._has_few_switches)
+            add("flips", *self._flips(stream), 2 * TURN_SECONDS * form.has_few_switches)
         return found
 
     def _end_of_turn(self) -> Callable[[], bool]:
@@ -150,7 +148,7 @@ class Heuristics:
         wanted = run.best.answer is None or not self.local
         seconds = (RESTART_SHARE if wanted and run.start is not None else RELAXATION_SHARE) * run.budget.seconds_left
         terms = self._form.size - 2 * deferred_rows(self._form).sum()
-        hurried = run.start is not None and (self._has_few_switches or terms > HURRIED_TERMS_PER_SECOND * seconds)
+        hurried = run.start is not None and (self._form.has_few_switches or terms > HURRIED_TERMS_PER_SECOND * seconds)
         self.relaxation.solve_and_dive(seconds, wanted, self._reporter.best() if hurried else None)
 
     def _flips(self, stream: int) -> tuple[Callable[[], None], Callable[[], float]]:

@@ -6,10 +6,13 @@ import math
 import numpy as np
 import pytest
 
+from solvers import apply_changes, solve
+from solvers.integer.exact import repair
 from solvers.integer.exact.highs_engine import Highs
-from solvers.integer.portfolio import benders
+from solvers.integer.portfolio import benders, flip_moves
 from solvers.integer.portfolio.flips import FlipSearch
 from solvers.integer.portfolio.variable_bounds import VariableBounds
+from solvers.kernels.rng import random_state
 from tests.solvers.integer.models import model, reporter_of
 
 
@@ -78,6 +81,7 @@ def test_from_all_sites_open_it_finds_the_optimum(seed):
 
 def test_cuts_rule_out_most_points_and_the_warm_up_has_their_kernels(monkeypatch):
     benders.warm()
+    flip_moves.warm()
     reporter, solves, solve = capacitated_plants(0, sites=16, customers=30), [], Highs.solve
     reporter.offer(Highs(reporter.form.holding(reporter.form.whole, reporter.form.upper), reporter.run).solve().values)
     monkeypatch.setattr(Highs, "solve", lambda *given: solves.append(1) or solve(*given))
@@ -88,5 +92,35 @@ def test_cuts_rule_out_most_points_and_the_warm_up_has_their_kernels(monkeypatch
     while search.is_promising:
         assert len(solves) < 200
         search.advance(1e-3)
-    kernels = benders._reduced_costs, benders._ascend, benders._cut, benders._tighten
-    assert [len(each.signatures) for each in kernels] == [1] * 4
+    kernels = benders._reduced_costs, benders._ascend, benders._cut, benders._tighten, flip_moves.draw
+    assert [len(each.signatures) for each in kernels] == [1] * 5
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 150])
+def test_drawn_moves_keep_the_bounds_and_the_first_variable_with_one_below_its_limit_is_named(count):
+    random, moves = np.random.default_rng(count), flip_moves.Moves.empty()
+    ends = np.array([np.zeros(count), random.integers(1, 3, count)])
+    point, slopes = random.integers(0, ends[1] + 1).astype(float), random.normal(size=(5, count))
+    cuts = benders.CutTable(values := random.normal(size=5), slopes, np.arange(5))
+    rows = np.array([random.permutation(count)[:100] for _ in range(3)])
+    limits = np.array([-math.inf, math.inf, math.inf])
+    assert flip_moves.draw(moves, cuts, point, ends, rows, limits, random_state(0)) == 1
+    changes = np.array([np.bincount(places, steps, count) for places, steps in zip(*moves[:2], strict=True)])
+    assert (np.abs(changes[:, rows[1, 0]]) == 1).all() and np.abs(changes).max() == 1
+    assert (ends[0] <= point + changes).all() and (point + changes <= ends[1]).all()
+    assert moves.bounds == pytest.approx((values + changes @ slopes.T).max(axis=1))
+    assert flip_moves.draw(moves, cuts, point, ends, rows, np.full(3, -math.inf), random_state(0)) == 3
+
+
+def test_after_a_site_is_closed_the_repair_stops_at_its_first_answer_and_the_run_ends_at_the_optimum(monkeypatch):
+    problem = capacitated_plants(0, sites=12, customers=20).problem
+    solution = solve(problem).solution
+    x = problem.read_solution(solution, "")
+    closed = [{"name": problem.names[j], "upper": 0} for j in np.flatnonzero(problem.whole & (x > 0))[:2]]
+    changed, start = apply_changes(problem, solution, {"variables": closed})
+    reporter, answers, solve_set = reporter_of(changed), [], repair._solve
+    monkeypatch.setattr(repair, "_solve", lambda *given: answers.append(reporter.run.best.answer) or solve_set(*given))
+    repair.repair(reporter, x)
+    assert len(answers) > 1 and all(each is None for each in answers) and reporter.run.best.answer is not None
+    monkeypatch.undo()
+    assert solve(changed, initial_solution=start).objective == pytest.approx(solve(changed).objective)
