@@ -19,7 +19,7 @@ from solvers.integer.portfolio.schedule import Participant
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop.graph import shop_of
 from solvers.integer.shop.learning_search import LearningSearch
-from solvers.integer.shop.precedences import precedences_of
+from solvers.integer.shop.precedences import Precedences, precedences_of
 from solvers.integer.shop.tabu_search import TabuSearch
 
 # The shares of the time while nothing improves, beside the exact engine's 1.
@@ -112,8 +112,7 @@ class Heuristics:
             tabu, size = TabuSearch(reporter, self.shop, stream), len(self.shop.switches) / TABU_SWITCHES
             add("tabu search", lambda: tabu.walk(self._is_over), lambda: size**2, 2 * TURN_SECONDS)
         if self.precedences:
-            learning = LearningSearch(reporter, self.precedences, stream)
-            add("clause learning", lambda: self._learning_turn(learning), lambda: not learning.finished, TURN_SECONDS)
+            add("clause learning", *self._clause_learning(self.precedences, stream), TURN_SECONDS)
         if stream == 0:
             patience = SCHEDULE_PATIENCE if self.is_schedule else CP_SAT_PATIENCE
             leads = self.is_schedule and not self.precedences
@@ -140,8 +139,16 @@ class Heuristics:
         if run.best.objective != objective and run.engine == "local search":
             run.details["local_search_objective"] = run.best.objective
 
-    def _learning_turn(self, search: LearningSearch) -> None:
-        self._verdict = search.advance(self._end_of_turn()) or self._verdict
+    def _clause_learning(self, precedences: Precedences, stream: int) -> tuple[Callable[[], None], Callable[[], bool]]:
+        """Its turn, and whether it can run."""
+        search: LearningSearch | None = None
+
+        def turn() -> None:
+            nonlocal search
+            search = search or LearningSearch(self._reporter, precedences, stream)
+            self._verdict = search.advance(self._end_of_turn()) or self._verdict
+
+        return turn, lambda: not (search and search.finished)
 
     def _dive(self) -> None:
         run = self._run

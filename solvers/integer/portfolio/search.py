@@ -124,7 +124,8 @@ class Portfolio:
         """The exact engine, under a time limit of its own."""
         whole = self._run.budget
         deadline, seconds = whole.deadline, ATTEMPT_SHARE * min(self._seconds, SHORT_SECONDS)
-        if self._run.best.answer is not None and self._reporter.form.size > TERMS_PER_SECOND * seconds:
+        is_dispensable = self._run.best.answer is not None or self._heuristics.precedences
+        if is_dispensable and self._reporter.form.size > TERMS_PER_SECOND * seconds:
             return Outcome()
         whole.deadline = min(deadline, budget.clock() + seconds)
         try:

@@ -25,6 +25,8 @@ from solvers.integer.shop.propagation import (
 )
 from solvers.kernels.jit import hot, hot_kernel, inline
 
+CANDIDATES = 2_000  # a decision takes the best of so many choices, from the first open one on
+
 
 class End(IntEnum):
     PAUSED = 0
@@ -38,33 +40,40 @@ class End(IntEnum):
 def search(state: State, choices: Indices, work: int, nogoods: int) -> End:
     """Go on for this much work, or until it holds so many nogoods. A decision makes one of `choices` true."""
     counts = state.counts[0]
-    last = counts.work + work
+    last, first = counts.work + work, 0  # the choices before the first are made
     while counts.work < last:
         if counts.nogoods >= min(nogoods, len(state.nogoods)) or counts.literals >= MAX_LITERALS:
             return End.NOGOODS_FULL
         if not propagate(state):
             if counts.level == 0:
                 return End.EXHAUSTED
-            counts.conflicts += 1
+            counts.conflicts, first = counts.conflicts + 1, 0
             for k in range(len(choices)):  # phase saving: each keeps the value that it has now
                 choices[k] ^= state.lower[choices[k] ^ 1] + 1
             _learn(state)
         elif counts.events >= MAX_EVENTS:
             return End.TRAIL_FULL
         else:
-            choice = _choose(state, choices)
+            while first < len(choices) and not _is_open(state, choices[first]):
+                first += 1
+            choice = _choose(state, choices[first : first + CANDIDATES])
             if choice == NONE:
                 return End.FOUND
-            counts.level, counts.work = counts.level + 1, counts.work + len(choices) // 4
+            counts.level, counts.work = counts.level + 1, counts.work + min(len(choices), CANDIDATES) // 4
             raise_bound(state, choice, 0, NONE, 0)
     return End.PAUSED
+
+
+@inline
+def _is_open(state: State, choice: int) -> bool:
+    return state.lower[choice] + state.lower[choice ^ 1] == -2
 
 
 @hot
 def _choose(state: State, choices: Indices) -> int:
     chosen, highest = NONE, -1.0
     for choice in choices:
-        if state.score[choice >> 1] > highest and state.lower[choice] + state.lower[choice ^ 1] == -2:
+        if state.score[choice >> 1] > highest and _is_open(state, choice):
             chosen, highest = choice, state.score[choice >> 1]
     return chosen
 

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from solvers.core.result import OPTIMAL_GAP, Status
+from solvers.core.values import Floats
 from solvers.integer.exact import cleaning
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop.encoding import encode
 from solvers.integer.shop.learning import End, keep_nogoods, search
 from solvers.integer.shop.precedences import Precedences
 from solvers.integer.shop.propagation import ARC, backtrack, restarted, state_of
+from solvers.integer.standard_form import ALWAYS, StandardForm
 
 SLICE_WORK = 1_000_000  # arcs looked at: about 10 ms
-RESTART_CONFLICTS = 400
+RESTART_CONFLICTS = 400  # or, until there is a schedule,
+FIRST_RESTART_CONFLICTS = 5  # these: a guide that suits the model meets few
+PATH_ARCS = 30  # the longest chain of fixed arcs that counts for a first order
 FIRST_NOGOODS = 3_500  # with so many, the half that was used longest ago goes,
 MORE_NOGOODS = 60  # and the limit rises by this
 
@@ -28,7 +33,8 @@ class LearningSearch:
         self._step, lower, arcs = encode(form, precedences)
         self._state = state_of(lower, arcs)
         self._state.score[:] = 1e-6 * np.random.default_rng([reporter.run.seed, stream]).random(form.n + 1)
-        self._guide = form.lower if start is None else form.extended(np.nan_to_num(start))  # decisions follow it
+        self._guide = form.lower  # decisions follow it: the best schedule, or until there is one, each of these in turn
+        self._first_guides = itertools.cycle(_first_guides(form, precedences, start))
         self._record = math.inf  # the makespan to beat
         self._choices, self._next_restart = np.zeros(0, np.int64), 0  # the latter in conflicts
         self._nogoods, self.finished = FIRST_NOGOODS, False
@@ -61,9 +67,13 @@ class LearningSearch:
     def _restart(self) -> bool:
         """Undo all decisions, and ask for a makespan below the record. False if a variable then has no value left."""
         self._state = restarted(self._state, 2 * self._makespan + 1, -self._deadline())
-        self._next_restart = self._state.counts[0]["conflicts"] + RESTART_CONFLICTS
+        conflicts = RESTART_CONFLICTS
+        if self._record == math.inf:
+            self._guide, conflicts = next(self._first_guides), FIRST_RESTART_CONFLICTS
+        self._next_restart = self._state.counts[0]["conflicts"] + conflicts
         lower, negated = self._state.lower[:-2:2], self._state.lower[1:-2:2]
         free = np.flatnonzero(self._is_switch & (lower + negated == -2))
+        free = free[np.argsort(-self._state.score[free])]
         self._choices = 2 * free + (self._guide[free] < 0.5)
         self._tighten(lower[self._makespan])
         return bool((lower + negated < 0).all())
@@ -76,6 +86,18 @@ class LearningSearch:
         """No schedule that improves on the record has a makespan below this."""
         makespan = min(self._record, self._step * min(steps, self._deadline()))
         self._reporter.tighten(self._reporter.form.cost[self._makespan] * makespan)
+
+
+def _first_guides(form: StandardForm, precedences: Precedences, start: Floats | None) -> Iterator[Floats]:
+    """The start; the times in the order of their least values; and all switches off, which often means job by job."""
+    if start is not None:
+        yield form.extended(np.nan_to_num(start))
+    rank = np.argsort(np.argsort(np.append(form.implied_bounds(PATH_ARCS)[0], 0), kind="stable"))
+    guide, switched = form.lower.copy(), precedences.switch != ALWAYS
+    is_forward = rank[precedences.tail] < rank[precedences.head]
+    guide[precedences.switch[switched]] = (is_forward == precedences.value)[switched]
+    yield guide
+    yield form.lower
 
 
 def warm() -> None:

@@ -20,7 +20,8 @@ from solvers.kernels.jit import hot, hot_kernel, inline
 NONE = -1  # for an event, a watch or a reason
 OUT_OF_REACH = 2**62  # of every bound
 UNUSED = -OUT_OF_REACH
-MAX_EVENTS = 500_000  # a cycle of short arcs raises its bounds in so many steps that it may pass this
+MAX_EVENTS = 2_000_000  # the decisions of a very large model may raise its bounds more often
+CYCLE_EVENTS = 128  # between looks for a cycle of arcs, which would raise its bounds round after round
 MAX_NOGOODS, MAX_LITERALS = 30_000, 2_000_000  # the latter in all nogoods but the last
 STEP_SIZE = 0.04  # the weight of a switch's latest learning rate in its score
 
@@ -107,6 +108,8 @@ def propagate(state: State) -> bool:
     while counts.propagated < counts.events < MAX_EVENTS:
         variable = state.trail[counts.propagated].variable
         counts.propagated += 1
+        if counts.propagated % CYCLE_EVENTS == 0 and _fails_on_cycle(state, variable):
+            return False
         if state.latest[variable] >= counts.propagated:
             continue
         counts.work += 1 + state.first_arc[variable + 1] - state.first_arc[variable]
@@ -123,6 +126,29 @@ def propagate(state: State) -> bool:
         if not _visit_watches(state, variable):
             return False
     return True
+
+
+@hot
+def _fails_on_cycle(state: State, variable: int) -> bool:
+    """If the arcs that raised this variable lead back into a cycle, make a conflict of that cycle's conditions."""
+    mark, steps = NONE, 0
+    while variable != mark:  # Brent's method
+        steps += 1
+        mark = variable if steps & (steps - 1) == 0 else mark
+        at = state.latest[variable]
+        if at == NONE or state.trail[at].reason < 0 or state.arcs[state.trail[at].reason].head != variable:
+            return False
+        variable = state.arcs[state.trail[at].reason].tail
+    counts = state.counts[0]
+    nogood = state.nogoods[counts.nogoods]  # the learned one takes its place
+    nogood.first, nogood.size = counts.literals, 0
+    while variable != mark or nogood.size == 0:
+        arc, literal = (
+            state.arcs[state.trail[state.latest[variable]].reason],
+            state.literals[nogood.first + nogood.size],
+        )
+        literal.variable, literal.value, variable, nogood.size = arc.condition, 0, arc.tail, nogood.size + 1
+    return not raise_bound(state, len(state.lower) - 1, 0, -2 - counts.nogoods, 0)  # the origin cannot move
 
 
 @inline

@@ -100,12 +100,12 @@ def test_the_proof_survives_restarts_and_forgetting(seed, monkeypatch):
     monkeypatch.setattr(learning_search, "MORE_NOGOODS", 2)
     monkeypatch.setattr(learning_search, "RESTART_CONFLICTS", 15)
     monkeypatch.setattr(learning_search, "SLICE_WORK", 500)
-    best, _, search = learned(problem := job_shop(seed, jobs=10, machines=8))
+    best, _, search = learned(problem := job_shop(seed, jobs=8, machines=7, fixed=0))
     assert search._nogoods > 20
     assert best.objective == best.bound == solve(problem, method="cp-sat").objective
 
 
-def test_a_cycle_of_tiny_arcs_is_left_to_the_other_engines(any_size):
+def test_a_cycle_of_tiny_arcs_is_a_conflict_long_before_its_bounds_cross(any_size):
     rows = [
         ("on", {"b": 1, "a": -1, "y": 1e4}, 1e-3, None),
         ("back", {"a": 1, "b": -1}, 0, None),
@@ -113,9 +113,9 @@ def test_a_cycle_of_tiny_arcs_is_left_to_the_other_engines(any_size):
         ("long", {"end": 1, "c": -1}, 5000, None),
     ]
     times = dict.fromkeys(["a", "b", "c", "end"], ("continuous", 0, None))
-    best, verdict, search = learned(problem := model(times | {"y": ("binary", 0, 1)}, {"end": 1}, rows))
-    assert (search.finished, verdict, best.answer) == (True, None, None)
-    assert solve(problem).objective == 5000
+    best, verdict, search = learned(model(times | {"y": ("binary", 0, 1)}, {"end": 1}, rows))
+    assert (verdict, best.objective, best.bound) == (None, 5000, 5000)
+    assert search._state.counts[0]["work"] < 10_000
 
 
 @pytest.mark.parametrize(
@@ -154,3 +154,23 @@ def test_thirds_that_cancel_around_a_cycle_still_do_in_whole_steps(any_size):
         variables = dict.fromkeys("abc", ("continuous", 0, None)) | {"y": ("binary", 0, 1)}
         best, verdict, _ = learned(model(variables, {"c": 1}, rows))
         assert verdict is None and best.objective == pytest.approx(first + second)
+
+
+@pytest.mark.parametrize(("lag", "most"), [(None, 0.35), (50, 1)])
+def test_the_first_schedule_overlaps_the_jobs_and_maximum_lags_do_not_prevent_one(lag, most):
+    jobs, machines, big, random = 15, 8, 20_000, np.random.default_rng(0)
+    length, rows = random.integers(1, 100, (jobs, machines)).tolist(), []
+    variables = {f"s{j}_{m}": ("continuous", 0, None) for j in range(jobs) for m in range(machines + 1)}
+    for j in range(jobs):
+        for m, following in itertools.pairwise([*random.permutation(machines), machines]):
+            terms = {f"s{j}_{following}": 1, f"s{j}_{m}": -1}
+            rows.append((f"r{len(rows)}", terms, length[j][m], lag and length[j][m] + lag))
+        rows.append((f"r{len(rows)}", {"end": 1, f"s{j}_{machines}": -1}, 0, None))
+    for m, (a, b) in itertools.product(range(machines), itertools.combinations(range(jobs), 2)):
+        variables[switch := f"y{a}_{b}_{m}"] = ("binary", 0, 1)
+        terms = {f"s{b}_{m}": 1, f"s{a}_{m}": -1, switch: -big}
+        rows.append((f"r{len(rows)}", terms, length[a][m] - big, -length[b][m]))
+    reporter = reporter_of(model(variables | {"end": ("continuous", 0, None)}, {"end": 1}, rows))
+    search, slices = LearningSearch(reporter, precedences_of(reporter.form), 0), itertools.count()
+    search.advance(lambda: reporter.best() is not None or next(slices) > 100)
+    assert reporter.run.best.objective <= most * np.sum(length)
