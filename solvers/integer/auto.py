@@ -18,11 +18,11 @@ from solvers.integer.local import local_search
 from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH
 from solvers.integer.model.problem import IntegerProblem
-from solvers.integer.portfolio import benders, flip_moves
+from solvers.integer.portfolio import benders, flip_moves, learning_search
 from solvers.integer.portfolio.heuristics import MIN_FLIP_SIZE
 from solvers.integer.portfolio.search import Portfolio, planned_seconds
 from solvers.integer.reporter import Reporter
-from solvers.integer.shop import learning_search, tabu_search
+from solvers.integer.shop import tabu_search
 from solvers.integer.shop.precedences import MIN_SWITCHES
 
 MIN_LOCAL_SIZE = 300  # variables, rows and coefficients; a smaller linear model is not worth loading kernels for

@@ -12,13 +12,13 @@ from solvers.integer.exact.integral_form import IntegralForm, integral_form
 from solvers.integer.local.boxed import Boxed
 from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.portfolio.flips import FlipSearch
+from solvers.integer.portfolio.learning_search import LearningSearch
 from solvers.integer.portfolio.lns import LargeNeighbourhoodSearch
 from solvers.integer.portfolio.neighbourhoods import has_times
 from solvers.integer.portfolio.relaxation import Relaxation, deferred_rows
 from solvers.integer.portfolio.schedule import Participant
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop.graph import shop_of
-from solvers.integer.shop.learning_search import LearningSearch
 from solvers.integer.shop.precedences import Precedences, precedences_of
 from solvers.integer.shop.tabu_search import TabuSearch
 

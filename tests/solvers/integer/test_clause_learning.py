@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from solvers import IntegerProblem, solve
-from solvers.integer.shop import learning_search, precedences
-from solvers.integer.shop.learning_search import LearningSearch
+from solvers.integer.portfolio import learning_search
+from solvers.integer.portfolio.learning_search import LearningSearch
+from solvers.integer.shop import precedences
 from solvers.integer.shop.precedences import precedences_of
 from tests.solvers.integer.models import job_shop, model, reporter_of
 
