@@ -81,7 +81,7 @@ class Scip:
                 self._extra.append(root := model.addVar(lb=None))
                 parts = {terms[j]: value for j, value in zip(used, line, strict=True) if value}
                 model.addCons(ExprCons(Expr(parts | {Term(root): -1.0}), 0.0, 0.0))
-                self._minimise({Term(root, root): 1.0}, 0.0)
+                self._minimise({Term(root) * Term(root): 1.0}, 0.0)
         elif form.quadratic:
             self._minimise(self._products(form.pair_first, form.pair_second, form.pair_value), None)
         self._listeners = 0
@@ -116,7 +116,7 @@ class Scip:
 
     def _products(self, first: Indices, second: Indices, value: Floats) -> dict[Any, float]:
         pairs = zip(first.tolist(), second.tolist(), value.tolist(), strict=True)
-        return {Term(self._variables[i], self._variables[j]): each for i, j, each in pairs}
+        return {self._terms[i] * self._terms[j]: each for i, j, each in pairs}
 
     def listen(self, events: int, callback: Callable[[], None]) -> None:
         self._listeners += 1
