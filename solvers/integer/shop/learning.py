@@ -22,6 +22,7 @@ from solvers.integer.shop.propagation import (
     propagate,
     raise_bound,
     watch,
+    write_literal,
 )
 from solvers.kernels.jit import hot, hot_kernel, inline
 
@@ -84,15 +85,15 @@ def _learn(state: State) -> None:
     counts, trail = state.counts[0], state.trail
     last, count = _resolve(state)
     variable, value, first, size, level = trail[last].variable, trail[last].needed, counts.literals, 1, 0
-    _write(state, first, variable, value)
+    write_literal(state, first, variable, value)
     for k in range(count):
         event = trail[state.earlier[k]]
         if state.strongest[event.variable] == state.earlier[k] and event.variable != variable:
             at, size = first + size, size + 1
             if event.level > level:  # the second literal is the one that became true last
-                _write(state, at, state.literals[first + 1].variable, state.literals[first + 1].value)
+                write_literal(state, at, state.literals[first + 1].variable, state.literals[first + 1].value)
                 at, level = first + 1, event.level
-            _write(state, at, event.variable, event.needed)
+            write_literal(state, at, event.variable, event.needed)
     for k in range(count):
         event = trail[state.earlier[k]]
         event.needed, state.strongest[event.variable] = UNUSED, NONE
@@ -172,11 +173,6 @@ def _reason(state: State, at: int, k: int) -> tuple[int, int]:
     return (arc.head ^ 1, event.opposite) if k else (arc.tail, -event.opposite - arc.length)
 
 
-@inline
-def _write(state: State, at: int, variable: int, value: int) -> None:
-    state.literals[at].variable, state.literals[at].value = variable, value
-
-
 @hot_kernel
 def keep_nogoods(state: State, is_kept: NDArray[np.bool_]) -> None:
     """Forget the others. No decision may be in force."""
@@ -189,7 +185,7 @@ def keep_nogoods(state: State, is_kept: NDArray[np.bool_]) -> None:
             old, new = state.nogoods[number], state.nogoods[counts.nogoods]
             for k in range(old.size):
                 literal = state.literals[old.first + k]
-                _write(state, counts.literals + k, literal.variable, literal.value)
+                write_literal(state, counts.literals + k, literal.variable, literal.value)
             new.first, new.size, new.used = counts.literals, old.size, old.used
             watch(state, counts.nogoods)
             counts.nogoods, counts.literals = counts.nogoods + 1, counts.literals + new.size

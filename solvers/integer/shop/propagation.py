@@ -101,6 +101,11 @@ def raise_bound(state: State, variable: int, value: int, reason: int, opposite: 
     return value + state.lower[variable ^ 1] < 0
 
 
+@inline
+def write_literal(state: State, at: int, variable: int, value: int) -> None:
+    state.literals[at].variable, state.literals[at].value = variable, value
+
+
 @hot
 def propagate(state: State) -> bool:
     """False at a conflict, which is then the last event. It stops short once the trail is full."""
@@ -143,11 +148,9 @@ def _fails_on_cycle(state: State, variable: int) -> bool:
     nogood = state.nogoods[counts.nogoods]  # the learned one takes its place
     nogood.first, nogood.size = counts.literals, 0
     while variable != mark or nogood.size == 0:
-        arc, literal = (
-            state.arcs[state.trail[state.latest[variable]].reason],
-            state.literals[nogood.first + nogood.size],
-        )
-        literal.variable, literal.value, variable, nogood.size = arc.condition, 0, arc.tail, nogood.size + 1
+        arc = state.arcs[state.trail[state.latest[variable]].reason]
+        write_literal(state, nogood.first + nogood.size, arc.condition, 0)
+        variable, nogood.size = arc.tail, nogood.size + 1
     return not raise_bound(state, len(state.lower) - 1, 0, -2 - counts.nogoods, 0)  # the origin cannot move
 
 

@@ -10,6 +10,7 @@ from solvers.integer.portfolio import learning_search
 from solvers.integer.portfolio.learning_search import LearningSearch
 from solvers.integer.shop import precedences
 from solvers.integer.shop.precedences import precedences_of
+from solvers.integer.shop.propagation import MAX_EVENTS
 from tests.solvers.integer.models import job_shop, model, reporter_of
 
 
@@ -104,6 +105,15 @@ def test_the_proof_survives_restarts_and_forgetting(seed, monkeypatch):
     best, _, search = learned(problem := job_shop(seed, jobs=8, machines=7, fixed=0))
     assert search._nogoods > 20
     assert best.objective == best.bound == solve(problem, method="cp-sat").objective
+
+
+def test_a_full_trail_ends_the_search_without_a_verdict():
+    reporter = reporter_of(job_shop(0))
+    search = LearningSearch(reporter, precedences_of(reporter.form), 0)
+    assert search._restart()
+    search._state.counts[0]["events"] = search._state.counts[0]["propagated"] = MAX_EVENTS - 1
+    assert search.advance(lambda: False) is None and search.finished
+    assert reporter.run.best.answer is None and reporter.run.best.bound < solve(job_shop(0)).objective
 
 
 def test_a_cycle_of_tiny_arcs_is_a_conflict_long_before_its_bounds_cross(any_size):
