@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import deque
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from solvers.core.values import Floats
 from solvers.integer import stages
 from solvers.integer.exact.branch_and_cut import prove
 from solvers.integer.local import local_search
+from solvers.integer.local.boxed import Boxed
 from solvers.integer.local.local_search import LocalSearch
 from solvers.integer.methods import BRANCH_AND_CUT, LOCAL_SEARCH
 from solvers.integer.model.problem import IntegerProblem
@@ -23,7 +25,9 @@ from solvers.integer.portfolio.heuristics import MIN_FLIP_SIZE
 from solvers.integer.portfolio.search import Portfolio, planned_seconds
 from solvers.integer.reporter import Reporter
 from solvers.integer.shop import tabu_search
-from solvers.integer.shop.precedences import MIN_SWITCHES
+from solvers.integer.shop.graph import shop_of
+from solvers.integer.shop.precedences import MIN_SWITCHES, precedences_of
+from solvers.integer.standard_form import StandardForm
 
 MIN_LOCAL_SIZE = 300  # variables, rows and coefficients; a smaller linear model is not worth loading kernels for
 MAX_QUBO_PRODUCTS = 1_500  # for an exact engine to be tried,
@@ -37,8 +41,8 @@ PROGRESS_SECONDS = 10.0
 def warm_ups(problem: IntegerProblem | None) -> list[WarmUp]:
     needs = {
         local_search.warm: _may_search_locally,
-        tabu_search.warm: _may_be_shop,
-        learning_search.warm: _may_be_shop,
+        tabu_search.warm: _may_be_schedule,
+        learning_search.warm: _may_be_schedule,
         benders.warm: _may_flip,
         flip_moves.warm: _may_flip,
     }
@@ -47,7 +51,8 @@ def warm_ups(problem: IntegerProblem | None) -> list[WarmUp]:
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
     run.method = BRANCH_AND_CUT.name
-    return stages.solve(problem, run, lambda reporter: _search(reporter, _may_search_locally(problem)))
+    is_warm = _may_search_locally(problem)
+    return stages.solve(problem, run, partial(_search, is_warm=is_warm), partial(_mend, is_warm=is_warm))
 
 
 def _may_search_locally(problem: IntegerProblem) -> bool:
@@ -55,7 +60,7 @@ def _may_search_locally(problem: IntegerProblem) -> bool:
     return is_worth_it and bool((problem.whole | (problem.lower == problem.upper)).all())
 
 
-def _may_be_shop(problem: IntegerProblem) -> bool:
+def _may_be_schedule(problem: IntegerProblem) -> bool:
     return bool(np.count_nonzero(problem.linear) == 1 and (problem.whole | problem.semi).sum() >= MIN_SWITCHES)
 
 
@@ -64,14 +69,24 @@ def _may_flip(problem: IntegerProblem) -> bool:
     return bool(is_mixed) and sum(problem.sizes().values()) >= MIN_FLIP_SIZE
 
 
+def _suits_local_search(form: StandardForm) -> bool:
+    discrete = form.whole[form.lower < form.upper].all() and not (form.has_side_rows or len(form.switched))
+    return bool(discrete and (np.isfinite(form.upper - form.lower).all() or not form.quadratic))
+
+
+def _mend(reporter: Reporter, x: Floats, is_warm: bool) -> None:
+    if shop := (arcs := precedences_of(reporter.form)) and shop_of(arcs):
+        reporter.offer(x if (dispatched := shop.dispatch(x)) is None else dispatched)
+    elif is_warm and not arcs and _suits_local_search(reporter.form):
+        local_search.mend(boxed := Boxed.around(reporter), boxed.form.rounded(x))
+
+
 def _search(reporter: Reporter, is_warm: bool) -> Outcome:
     form, stalled = reporter.form, _GapMonitor(reporter.run).stalled
-    movable, bounded = form.lower < form.upper, np.isfinite(form.upper - form.lower).all()
-    discrete = form.whole[movable].all() and not (form.has_side_rows or len(form.switched))
-    locally = bool(is_warm and discrete and (bounded or not form.quadratic))
+    locally = is_warm and _suits_local_search(form)
     if locally and form.quadratic and local_search.is_two_valued(form):
         return _solve_qubo(reporter)
-    if locally if form.quadratic else form.m and form.whole[movable].any():
+    if locally if form.quadratic else form.m and form.whole[form.lower < form.upper].any():
         return Portfolio(reporter, locally, stalled).solve()
     return prove(reporter, stalled)
 

@@ -16,7 +16,7 @@ from solvers.core.values import Floats
 from solvers.integer.exact import duals
 from solvers.integer.exact.conflict import explain_conflict, plain_contradiction
 from solvers.integer.exact.highs_engine import release_threads
-from solvers.integer.exact.repair import repair
+from solvers.integer.exact.repair import Mend, repair
 from solvers.integer.model import editing
 from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.reporter import Reporter
@@ -28,21 +28,21 @@ MAX_DUALS_SECONDS = 5.0  # up to this
 Search = Callable[[Reporter], Outcome]
 
 
-def solve(problem: IntegerProblem, run: Run[Floats], search: Search) -> Outcome:
+def solve(problem: IntegerProblem, run: Run[Floats], search: Search, mend: Mend | None = None) -> Outcome:
     try:
-        return _solve(Reporter(problem, run), search)
+        return _solve(Reporter(problem, run), search, mend)
     finally:
         release_threads()
 
 
-def _solve(reporter: Reporter, search: Search) -> Outcome:
+def _solve(reporter: Reporter, search: Search, mend: Mend | None) -> Outcome:
     problem, run = reporter.problem, reporter.run
     whole, further = problem.whole, len(problem.then_sign) > 0
     run.identity, run.gap_proves = lambda answer: (answer[whole] + 0.0).tobytes(), not further
     if contradiction := plain_contradiction(reporter):
         return contradiction
     if run.start is not None and run.best.answer is None:
-        repair(reporter, run.start)
+        repair(reporter, run.start, mend)
     elif run.best.answer is not None and run.best.objective is not None:
         run.engine = "start"
         run.keep(run.best.answer, run.best.objective)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,8 +14,6 @@ from solvers.integer.exact import cleaning
 from solvers.integer.exact.highs_engine import MAX_INT
 from solvers.integer.exact.subproblem import restricted, solve_briefly
 from solvers.integer.reporter import Reporter
-from solvers.integer.shop.graph import shop_of
-from solvers.integer.shop.precedences import precedences_of
 from solvers.integer.standard_form import StandardForm
 
 TIME_SHARE = 0.3  # of the time left,
@@ -24,15 +24,19 @@ FIRST_GROWTH = 20  # variables; a set that allows no repair grows by this, or by
 MAX_FREE_SHARE = 0.6  # of the whole variables; a larger repair keeps too little to be worth a solve of its own
 VIOLATION = 1e-7  # relative to a row's limit
 
+Mend = Callable[
+    [Reporter, Floats], None
+]  # a method's own, quicker way from a complete but infeasible start to an answer
 
-def repair(reporter: Reporter, start: Floats) -> None:
+
+def repair(reporter: Reporter, start: Floats, mend: Mend | None = None) -> None:
     """Offer a feasible answer near `start`, which has NaN for each missing value, or else warn."""
     reporter, form, run = reporter.of("start"), reporter.form, reporter.run
     x = form.rounded(form.extended(np.nan_to_num(start)))
     missing = np.append(np.isnan(start), np.full(form.n - len(start), np.isnan(start).any()))
     reporter.offer(x)
-    if run.best.answer is None and not missing.any() and (shop := (arcs := precedences_of(form)) and shop_of(arcs)):
-        reporter.offer(x if (dispatched := shop.dispatch(x)) is None else dispatched)
+    if mend and run.best.answer is None and not missing.any():
+        mend(reporter, x)
     first = run.best.answer
     if form.m and (missing.any() or first is None):
         first = _search(reporter, x, missing)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from typing import Any
 
+from solvers.core import budget
 from solvers.core.options import Options
 from solvers.core.result import OPTIMAL_GAP, Status
 from solvers.core.run import Outcome, Run
@@ -15,6 +17,7 @@ from solvers.core.values import Floats
 from solvers.integer import stages
 from solvers.integer.local.quadratic_assignment import assignment_cells, assignment_search
 from solvers.integer.local.qubo.search import QuboSearch, warm_qubo
+from solvers.integer.local.weighted.probing import suits_probing
 from solvers.integer.local.weighted.search import WeightedSearch
 from solvers.integer.model.problem import IntegerProblem
 from solvers.integer.model.variable_type import VariableType
@@ -25,6 +28,9 @@ from solvers.integer.standard_form import StandardForm
 MIN_STALL_SECONDS = 0.1  # this,
 STALL_SECONDS_PER_TERM = 5e-5  # plus this for each variable and coefficient,
 MAX_STALL_SECONDS = 4.0  # up to this
+
+MEND_ROUNDS = 30  # of work, to make a start feasible at its own cost,
+MEND_SHARE = 0.25  # within this share of the time left
 
 
 class LocalSearch:
@@ -87,7 +93,17 @@ def is_two_valued(form: StandardForm) -> bool:
 
 
 def solve(problem: IntegerProblem, run: Run[Floats]) -> Outcome:
-    return stages.solve(problem, run, _search)
+    return stages.solve(problem, run, _search, mend)
+
+
+def mend(reporter: Reporter, x: Floats) -> None:
+    """Look near an infeasible start for an answer that uses no more than it does."""
+    whole = reporter.run.budget
+    until = math.inf if whole.reproducible else budget.clock() + MEND_SHARE * whole.seconds_left
+    if suits_probing(reporter.form):
+        for _ in WeightedSearch(reporter, 0).probe(x, MEND_ROUNDS):
+            if whole.exhausted() or budget.clock() >= until:
+                return
 
 
 def _search(reporter: Reporter) -> Outcome:

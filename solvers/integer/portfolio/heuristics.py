@@ -11,6 +11,7 @@ from solvers.integer.exact.cp_sat_engine import CpSatSearch
 from solvers.integer.exact.integral_form import IntegralForm, integral_form
 from solvers.integer.local.boxed import Boxed
 from solvers.integer.local.local_search import LocalSearch
+from solvers.integer.local.weighted.probing import suits_probing
 from solvers.integer.portfolio.flips import FlipSearch
 from solvers.integer.portfolio.learning_search import LearningSearch
 from solvers.integer.portfolio.lns import LargeNeighbourhoodSearch
@@ -56,7 +57,9 @@ class Heuristics:
         self.is_plain = not (form.quadratic or form.has_side_rows)
         self.precedences = precedences_of(form)
         self.is_schedule = bool(self.precedences) or (not form.quadratic and has_times(form))
-        self.shop = self.precedences and shop_of(self.precedences)
+        if shop := self.precedences and shop_of(self.precedences):
+            reporter.tighten(form.cost.max() * shop.bound(form.lower))
+        self.shop = shop if shop and shop.is_plain else None
         self.too_large = not run.budget.reproducible and form.size > TERMS_PER_SECOND * run.budget.seconds_left
         self._verdict: Status | None = None
 
@@ -107,7 +110,8 @@ class Heuristics:
             return run.best.answer is not None
 
         if self.local:
-            add("local search", lambda: self._local_turn(stream), lambda: True)
+            for_start = LEAD if suits_probing(form) else 1  # a start counts as an answer of its own
+            add("local search", lambda: self._local_turn(stream), lambda: for_start if run.engine == "start" else 1)
         if self.shop:
             tabu, size = TabuSearch(reporter, self.shop, stream), len(self.shop.switches) / TABU_SWITCHES
             add("tabu search", lambda: tabu.walk(self._is_over), lambda: size**2, 2 * TURN_SECONDS)

@@ -65,6 +65,11 @@ class Shop(NamedTuple):
     switches: Indices  # the columns that are 1 if
     earlier: Indices  # this node comes before
     later: Indices  # this one
+    is_plain: bool  # if not, the graph lacks set-up times, maximum lags or further rules too, and serves only to bound
+
+    def bound(self, x: Floats) -> float:
+        """On the makespan, given any point; -inf where the fixed arcs hold a cycle."""
+        return -np.inf if self.dispatch(x) is None else self.graph.bound()
 
     def point(self, starts: Floats, x: Floats) -> Floats:
         """The point x, changed to this schedule."""
@@ -93,27 +98,28 @@ class Shop(NamedTuple):
 def shop_of(arcs: Precedences) -> Shop | None:
     """The shop, if each switch orders two operations, and those of a machine are all ordered so."""
     is_bound = (arcs.tail == arcs.origin) | (arcs.head == arcs.origin)
-    if len(arcs.excluded) or (arcs.switch[is_bound] != ALWAYS).any():
-        return None
-    times, node, kept = np.flatnonzero(~arcs.is_switch), np.cumsum(~arcs.is_switch) - 1, ~is_bound
+    times, node, kept = np.flatnonzero(~arcs.is_switch), np.cumsum(~arcs.is_switch) - 1, ~is_bound & (arcs.length >= 0)
     tail, head, length = node[arcs.tail[kept]], node[arcs.head[kept]], arcs.length[kept]
     switch, value, lower, upper = arcs.switch[kept], arcs.value[kept], arcs.lower, arcs.upper
     release, count = lower[times], len(times)
     on, off = (np.flatnonzero((switch != ALWAYS) & (value == each)) for each in (1, 0))
     on, off = on[np.argsort(switch[on])], off[np.argsort(switch[off])]
     paired = np.array_equal([switch[on], tail[on], head[on]], [switch[off], head[off], tail[off]])
-    if not (paired and len(on) >= MIN_SWITCHES and np.diff(switch[on]).all() and length.min() >= 0):
+    if not (paired and len(on) >= MIN_SWITCHES and np.diff(switch[on]).all()):
         return None
-    both, machine, duration = np.append(on, off), np.arange(count), np.zeros(count)
+    both, machine, duration = np.append(on, off), np.arange(count), np.full(count, np.inf)
     np.minimum.at(machine, tail[both], head[both])
-    np.maximum.at(duration, tail[both], length[both])
+    np.minimum.at(duration, tail[both], length[both])
+    duration[np.isinf(duration)] = 0
     partners = np.bincount(np.unique(tail[both] * count + head[both]) // count, minlength=count)
     others = np.bincount(machine)[machine] - 1
     are_cliques = (machine[tail[on]] == machine[head[on]]).all() and (partners == others).all()
     slack = NOISE * (length.sum() + np.abs(release).max())
-    if not (are_cliques and (length[both] > np.maximum(slack, duration[tail[both]] - slack)).all()):
+    if not (are_cliques and (length[both] > slack).all()):
         return None
+    is_whole_model = not len(arcs.excluded) and (kept | (is_bound & (arcs.switch == ALWAYS))).all()
+    is_plain = bool(is_whole_model and (length[both] < duration[tail[both]] + slack).all())
     fixed = (switch == ALWAYS) | ((lower[switch] == value) & (upper[switch] == value))
     before, after = (Arcs.of(count, a[fixed], b[fixed], length[fixed]) for a, b in ((head, tail), (tail, head)))
     graph = Graph(release, duration, machine, before, after, int(node[arcs.makespan]))
-    return Shop(graph, times, switch[on], tail[on], head[on])
+    return Shop(graph, times, switch[on], tail[on], head[on], is_plain)

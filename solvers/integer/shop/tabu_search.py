@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -21,7 +20,6 @@ class TabuSearch:
     def __init__(self, reporter: Reporter, shop: Shop, stream: int) -> None:
         self._reporter, self._shop = reporter.of("tabu search"), shop
         self._random = random_state(reporter.run.seed, stream)
-        self._bound = cache(shop.graph.bound)  # it has no end where the fixed arcs hold a cycle
 
     def walk(self, is_over: Callable[[], bool]) -> None:
         reporter, shop, nodes = self._reporter, self._shop, len(self._shop.times)
@@ -29,7 +27,6 @@ class TabuSearch:
         if (x := shop.dispatch(reporter.form.lower if x is None else x)) is None:
             return
         reporter.offer(x)
-        reporter.tighten(reporter.form.cost.max() * self._bound())
         best, moves, improved = x[shop.times], 0, 0
         walk, count = walk_from(shop.graph, best, self._random), 1 + min(SLICE_WORK // nodes, WALK_MOVES * nodes)
         while moves - improved < WALK_MOVES * nodes and not is_over():

@@ -111,7 +111,7 @@ def planted_cut(seed, n, density, whole=True, fixed=()):
     return max_cut(n, first, second, weight, fixed), weight[is_cut].sum()
 
 
-def job_shop(seed, jobs=6, machines=5, times="continuous", extra=(), linear=None, fixed=0.05):
+def job_shop(seed, jobs=6, machines=5, times="continuous", extra=(), linear=None, fixed=0.05, setups=0):
     """With releases, some orders fixed, and rows that are scaled and written from above or from below."""
     random = np.random.default_rng(seed)
     length = random.integers(1, 30, (jobs, machines)).tolist()
@@ -132,6 +132,6 @@ def job_shop(seed, jobs=6, machines=5, times="continuous", extra=(), linear=None
         for a, b in itertools.combinations(range(jobs), 2):
             first, second, switch = f"s{a}_{m}", f"s{b}_{m}", f"y{a}_{b}_{m}"
             variables[switch] = ("binary", int(random.random() < fixed), 1)
-            at_least({second: 1, first: -1, switch: -big}, length[a][m] - big)
-            at_least({first: 1, second: -1, switch: big}, length[b][m])
+            at_least({second: 1, first: -1, switch: -big}, length[a][m] + (a + b) % (setups + 1) - big)
+            at_least({first: 1, second: -1, switch: big}, length[b][m] + a * b % (setups + 1))
     return model(variables | {"end": (times, 0, None)}, linear or {"end": 2}, rows)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from solvers import apply_changes, solve
+from solvers.integer.portfolio.heuristics import Heuristics
 from solvers.integer.shop.graph import NONE, shop_of
 from solvers.integer.shop.precedences import precedences_of
 from solvers.integer.shop.tabu import advance, walk_from
@@ -23,11 +24,11 @@ def test_the_search_nears_the_optimum_and_the_bound_holds(times):
     found, bounds, optima = [], [], []
     for seed in range(6):
         reporter = reporter_of(problem := job_shop(seed, times=times))
-        search = TabuSearch(reporter, shop_in(reporter.form), 0)
+        search = TabuSearch(reporter, shop := shop_in(reporter.form), 0)
         for _ in range(3):
             search.walk(lambda: False)
         found.append(reporter.run.best.objective)
-        bounds.append(reporter.run.best.bound)
+        bounds.append(2 * shop.bound(reporter.form.lower))
         optima.append(solve(problem, method="cp-sat").objective)
     assert np.less_equal(bounds, np.add(optima, 1e-6)).all() and sum(bounds) > 0.85 * sum(optima)
     assert np.less_equal(optima, found).all() and sum(found) < 1.01 * sum(optima)
@@ -36,20 +37,30 @@ def test_the_search_nears_the_optimum_and_the_bound_holds(times):
 @pytest.mark.parametrize(
     "change",
     [
-        {"extra": [("lag", {"s0_0": 1, "s0_1": -1}, None, 40)]},
+        {"extra": [("lag", {"s0_0": 1, "s0_1": -1}, None, 110)]},
         {"extra": [("either", {"y0_1_0": 1, "y0_1_1": 1}, 1, None)]},
-        {"extra": [("setup", {"s1_0": 1, "s0_0": -1, "y0_1_0": -5000}, -4900, None)]},
         {"extra": [("window", {"s0_0": 1, "y0_1_0": -9}, 0, None)]},
+        {"setups": 9},
     ],
 )
-def test_other_precedences_are_no_shop(change):
-    assert shop_in(reporter_of(job_shop(0, **change)).form) is None
+def test_a_shop_with_further_rules_gets_no_tabu_search_but_is_bounded_by_its_machines(change):
+    for seed in range(3):
+        reporter = reporter_of(problem := job_shop(seed, **change))
+        assert Heuristics(reporter, False, lambda: False).shop is None
+        optimum = solve(problem, method="cp-sat").objective
+        assert 0.7 * optimum < reporter.run.best.bound <= optimum + 1e-6
+
+
+def test_a_switch_with_three_arcs_makes_no_shop():
+    third = ("setup", {"s1_0": 1, "s0_0": -1, "y0_1_0": -5000}, -4900, None)
+    assert shop_in(reporter_of(job_shop(0, extra=[third])).form) is None
 
 
 def test_a_cycle_of_fixed_orders_is_infeasible():
     cycle = [("a", {"s0_0": 1, "s1_1": -1}, 1, None), ("b", {"s1_1": 1, "s0_0": -1}, 1, None)]
     reporter = reporter_of(problem := job_shop(0, extra=cycle))
     assert shop_in(reporter.form).dispatch(reporter.form.lower) is None
+    assert shop_in(reporter.form).bound(reporter.form.lower) == -np.inf
     assert solve(problem).status == "infeasible"
 
 

@@ -22,7 +22,6 @@ from solvers.kernels.rng import RandomState, random_below, random_unit
 MAX_MOVES = 128  # candidates drawn from one row
 OBJECTIVE_ROW = -1
 MAX_TABU_TENURE = 2  # a move may not be undone for up to this many steps
-ROW_GROWTH = 0.01  # of a violated row's weight, at each step that does not help
 OBJECTIVE_GROWTH = 0.1  # of the objective's weight, when it alone is violated; else as for a row
 MAX_WEIGHT = 1e40  # when a weight passes this, all are divided by it
 STEP_WORK = 20  # what a step costs besides the coefficients that it visits
@@ -38,6 +37,7 @@ class RoundSettings(NamedTuple):
     objective_first: bool  # whether the objective is mended before the other rows or after them
     swap_work: int  # the most that one step spends on pairs
     min_gain: float  # by how much an answer must beat the best
+    growth: float = 0.01  # of a violated row's weight, at each step that does not help
 
 
 class JumpState(NamedTuple):
@@ -198,15 +198,15 @@ def _move(core: CoreProblem, state: JumpState, j: int, shift: float, rng: Random
 
 
 @inline
-def _reweigh(state: JumpState) -> None:
+def _reweigh(state: JumpState, growth: float) -> None:
     level, violated = state.level, state.counters[VIOLATED]
     if level[OBJECTIVE] > level[CUTOFF]:
-        level[OBJECTIVE_WEIGHT] *= 1 + (ROW_GROWTH if violated else OBJECTIVE_GROWTH)
+        level[OBJECTIVE_WEIGHT] *= 1 + (growth if violated else OBJECTIVE_GROWTH)
     heaviest = level[OBJECTIVE_WEIGHT]
     for k in range(violated):
         i = state.violated[k]
         # The second term brings back a row whose weight the others have left far behind.
-        state.weight[i] += ROW_GROWTH * (state.weight[i] + state.first_weight[i] * level[OBJECTIVE_WEIGHT])
+        state.weight[i] += growth * (state.weight[i] + state.first_weight[i] * level[OBJECTIVE_WEIGHT])
         heaviest = max(heaviest, state.weight[i])
     state.counters[WORK] += violated
     if heaviest > MAX_WEIGHT:
@@ -285,4 +285,4 @@ def take_steps(
             value = core.lower[j] + np.floor(random_unit(rng) * (core.upper[j] - core.lower[j] + 1))
             _move(core, state, j, value - state.x[j], rng)
         if least >= 0:
-            _reweigh(state)
+            _reweigh(state, settings.growth)

@@ -15,6 +15,7 @@ from solvers.integer.local.weighted.feasibility_jump import (
     BEST,
     CUTOFF,
     MAX_MOVES,
+    OBJECTIVE,
     STEP,
     WORK,
     JumpState,
@@ -22,6 +23,7 @@ from solvers.integer.local.weighted.feasibility_jump import (
     take_steps,
 )
 from solvers.integer.local.weighted.pdhg import DualEstimate, core_variables, estimate_duals, favoured_bounds
+from solvers.integer.local.weighted.probing import held_at, one_step_better, suits_probing
 from solvers.integer.reporter import PRUNING_TOLERANCE, Reporter
 from solvers.kernels.rng import random_state
 
@@ -31,6 +33,9 @@ FIRST_ROUND_WORK = 20  # for each coefficient and variable: enough for a first a
 ROUND_WORK = 300  # likewise, for a later round,
 MIN_ROUND_WORK = 10**6
 MAX_GROWTH = 8  # and rounds grow up to this factor
+PROBE_WORK = 8.0  # as a multiple of the round before it,
+LATER_PROBE_WORK = 0.25  # or this, once such a round has gained what probes did not
+MAX_PROBES = 20  # after each round, which descends faster where there is far to go
 
 MIN_CORE_SIZE = 72
 CORE_PER_ROW = 0.4
@@ -48,10 +53,10 @@ class WeightedSearch:
         self._first_round = stream  # so that threads try different cores at one time
         self._duals: DualEstimate | None = None
         self._whole_valued = self._form.whole_valued
+        self._work = max(ROUND_WORK * self._form.size, MIN_ROUND_WORK)
 
     def __iter__(self) -> Iterator[int]:
         form = self._form
-        size = form.size
         movable = form.lower < form.upper
         x = self._reporter.best()
         x = np.clip(np.zeros(form.n), form.lower, form.upper) if x is None else x
@@ -60,16 +65,37 @@ class WeightedSearch:
         self._run.end_setup()
         if not movable.any() and self._reporter.offer(x):
             return
-        yield from self._round(movable, x, FIRST_ROUND_WORK * size, ROWS_FIRST)
+        yield from self._round(movable, x, FIRST_ROUND_WORK * form.size)
+        if probing := PROBE_WORK * suits_probing(form):
+            if self._run.best.answer is None:
+                yield from self.probe(np.where(form.cost > 0, form.upper, form.lower), 1)
+            yield from self._descend(1)
         if not form.quadratic:
             self._duals = yield from estimate_duals(form)
             # Only an infeasible model's bound passes the dearest point, and there it would only puzzle.
             self._reporter.tighten(min(self._duals.bound, form.value(favoured_bounds(form, -form.cost))))
         for number in itertools.count(self._first_round):
-            free, x = self._core_and_start(number)
-            work = max(ROUND_WORK * size, MIN_ROUND_WORK) * min(number + 1, MAX_GROWTH)
-            yield from self._round(free & movable, x, work, number)
+            growth = min(number + 1, MAX_GROWTH)
+            (free, x), record = self._core_and_start(number), self._run.best.objective
+            yield from self._round(free & movable, x, growth * self._work, number)
+            if record not in (None, self._run.best.objective):
+                probing = min(probing, LATER_PROBE_WORK)
+            if probing:
+                yield from self._descend(probing * growth)
             self._run.details["rounds"] = number + 1
+
+    def probe(self, x: Floats, rounds: float) -> Iterator[int]:
+        """From x, look for an answer in which each variable with a cost is as in x, with so many rounds' work."""
+        return self._round(*held_at(self._form, x), int(rounds * self._work))
+
+    def _descend(self, rounds: float) -> Iterator[int]:
+        """Probe for one step better than the best answer, for as long as that succeeds."""
+        form, random, tried = self._form, np.random.default_rng(self._state), None
+        for _ in range(MAX_PROBES):
+            if (answer := self._run.best.answer) is None or answer is tried:
+                return
+            if (x := one_step_better(form, form.extended(tried := answer), random)) is not None:
+                yield from self.probe(x, rounds)
 
     def _core_and_start(self, number: int) -> tuple[NDArray[np.bool_], Floats]:
         form, duals, best = self._form, self._duals, self._reporter.best()
@@ -86,12 +112,12 @@ class WeightedSearch:
             return free, np.rint(duals.point)
         return free | (best != favoured_bounds(form, duals.reduced_cost)), best
 
-    def _round(self, free: NDArray[np.bool_], x: Floats, work: int, number: int) -> Iterator[int]:
+    def _round(self, free: NDArray[np.bool_], x: Floats, work: int, number: int = ROWS_FIRST) -> Iterator[int]:
         form = self._form
         free = free if free.any() else np.ones(form.n, bool)  # the kernel needs a variable, even a fixed one
         core = core_of(form, free, x)
-        state, settings = self._jump_state(core, free, x), self._settings(core, number, form.value(x))
-        offered, known = HUGE, None
+        state, is_probe = self._jump_state(core, free, x), suits_probing(form) and not form.cost[free].any()
+        settings, offered, known = self._settings(core, number, form.value(x), is_probe), HUGE, None
         while state.counters[WORK] < work:
             standing = self._run.best.answer
             if standing is not None and standing is not known:  # it may be another thread's or engine's
@@ -104,9 +130,13 @@ class WeightedSearch:
                 found[free] = state.best
                 self._reporter.offer(found)
             yield int(state.counters[STEP]) - before
+            if is_probe and state.level[OBJECTIVE] > state.level[CUTOFF]:
+                return
 
-    def _settings(self, core: CoreProblem, number: int, value: float) -> RoundSettings:
+    def _settings(self, core: CoreProblem, number: int, value: float, is_probe: bool) -> RoundSettings:
         min_gain = 0.5 if self._whole_valued else PRUNING_TOLERANCE + OPTIMAL_GAP * abs(value)
+        if is_probe:  # where rows are full, few pairs help, and weights that rise fast undo a good packing
+            return RoundSettings(greed=0.0, objective_first=False, swap_work=50_000, min_gain=min_gain, growth=0.003)
         if len(core.dense):  # few full rows, as in a knapsack: pairs are cheap to score, and only pairs help
             return RoundSettings(greed=0.05, objective_first=True, swap_work=12_000, min_gain=min_gain)
         if self._form.quadratic:
