@@ -1,7 +1,7 @@
 """A linear program that is solved again and again under changing bounds, by sifting (Bixby, Gregory, Lustig, Marsten
 and Shanno, "Very Large-Scale Linear Programming: A Case Study in Combining Interior Point and Simplex Methods").
 
-HiGHS spends time on each column at each solve, so it gets only those that have looked cheap. The others stay at 0.
+HiGHS spends time on each column at each solve, so it gets only those that were lately cheap. The others stay at 0.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from solvers.integer.exact.highs_engine import DEVEX, Highs
 from solvers.integer.standard_form import NO_FLOATS, NO_INDICES, StandardForm
 
 COLUMNS_A_ROW = 3  # so many of the cheapest enter
+PURGE_SOLVES = 4  # a column leaves once it was not among them for so many solves
 TOLERANCE = 1e-7  # of a reduced cost
 RAY_LENGTH = 1e3  # times the largest cost: how far the prices of an infeasible program follow the dual ray
 
@@ -31,6 +32,7 @@ class Sifting:
         self._highs = Highs(empty, run, presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
         self._columns, self._is_outside = NO_INDICES, np.ones(program.n, bool)  # the first in HiGHS's order
         self._bounds = np.zeros((2, program.n))  # as HiGHS has them
+        self._solves, self._is_wanted = 0, np.zeros(program.n, bool)  # the latter since the last purge
 
     def solve(self, lower: Floats, upper: Floats, duals: Floats) -> tuple[Floats | None, Floats]:
         """The optimum or None, and prices of the rows that show it. `duals` is a guess at those."""
@@ -42,7 +44,8 @@ class Sifting:
         while True:
             count, among = COLUMNS_A_ROW * program.m, reduced[can_rise]
             dearest = max(0.0, np.partition(among, count)[count]) if len(among) > count else math.inf
-            self._enter(self._is_outside & ((lower != 0) | (upper < 0) | (can_rise & (reduced <= dearest))))
+            self._is_wanted |= (is_cheap := (lower != 0) | (upper < 0) | (can_rise & (reduced <= dearest)))
+            self._enter(self._is_outside & is_cheap)
             result, x = highs.solve(), None
             if result.values is not None and result.duals is not None:
                 x, duals = np.zeros(program.n), result.duals
@@ -51,7 +54,16 @@ class Sifting:
                 duals = duals + RAY_LENGTH * np.abs(program.cost).max() * ray / np.abs(ray).max()
             reduced = program.reduced_costs(duals)
             if not (self._is_outside & can_rise & (reduced < -TOLERANCE)).any():
+                self._purge(np.abs(reduced) <= TOLERANCE)
                 return x, duals
+
+    def _purge(self, may_be_basic: NDArray[np.bool_]) -> None:
+        self._solves += 1
+        if self._solves % PURGE_SOLVES == 0:
+            leaving = np.flatnonzero(~(self._is_wanted | may_be_basic)[self._columns])
+            self._highs.native.deleteCols(len(leaving), leaving.astype(np.int32))
+            self._is_outside[self._columns[leaving]], self._columns = True, np.delete(self._columns, leaving)
+            self._is_wanted[:] = False
 
     def _enter(self, enters: NDArray[np.bool_]) -> None:
         if not len(columns := np.flatnonzero(enters)):
