@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from statistics import fmean
 
@@ -53,18 +54,30 @@ def compare(name: str, problem: IntegerProblem, solvers: dict[str, Solver], seco
     return found
 
 
-def restart(name: str, problem: IntegerProblem, seconds: float) -> None:
-    """Forbid one whole variable its value, and compare a short solve from the old answer with a long one afresh."""
-    solution = solve(problem, time_limit=seconds).solution
-    assert solution is not None
-    x, excesses = problem.read_solution(solution, ""), []
+def excesses(problem: IntegerProblem, seconds: float) -> Iterator[list[float]]:
+    """Forbid one whole variable its value. Per cent above a fresh solve: a short one from the old answer, and a second
+    fresh one with another seed, which shows what chance alone does."""
+    if (solution := solve(problem, time_limit=seconds).solution) is None:
+        return
+    x = problem.read_solution(solution, "")
     for j in np.random.default_rng(0).choice(np.flatnonzero(problem.whole & (x > problem.lower)), CHANGES, False):
         change = {"variables": [{"name": problem.names[j], "upper": x[j] - 1}]}
         changed, start = apply_changes(problem, solution, change)
-        again = solve(changed, time_limit=RESTART_SHARE * seconds, initial_solution=start).objective
         if (afresh := auto(changed, seconds)) is not None:
-            excesses.append(np.inf if again is None else 100 * (again / afresh - 1))
-    print(f"{name}: {fmean(excesses):+.2f} % on average;", *(f"{each:+.2f}" for each in excesses), flush=True)
+            again = solve(changed, time_limit=RESTART_SHARE * seconds, initial_solution=start).objective
+            second = solve(changed, time_limit=seconds, seed=1).objective
+            yield [np.inf if each is None else round(100 * (each / afresh - 1), 6) for each in (again, second)]
+
+
+def report_changes(named: Iterator[tuple[str, IntegerProblem, float | None]], seconds: float) -> None:
+    """A family is a name up to its dash. Standard errors are over its models, whose changes share an old answer."""
+    for family, members in groupby(named, lambda each: each[0].split("-")[0]):
+        found = [np.array(rows) for _, problem, _ in members if (rows := list(excesses(problem, seconds)))]
+        for k, title in enumerate(("from the old answer", "afresh with another seed") if found else ()):
+            means, values = [each[:, k].mean() for each in found], np.vstack(found)[:, k]
+            error = np.std(means, ddof=1) / len(means) ** 0.5 if len(means) > 1 else np.nan
+            counts = f"{(values > 0).sum()} worse and {(values < 0).sum()} better of {len(values)}"
+            print(f"{family}, {title}: {fmean(means):+.3f} ± {error:.3f} %; {counts}; worst {values.max():+.2f}")
 
 
 def main() -> None:
@@ -75,6 +88,10 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--peers", default="HiGHS,CP-SAT,SCIP")
     arguments = parser.parse_args()
+    named = models(arguments.part, arguments.folder, arguments.names)
+    if arguments.part == "changes":
+        report_changes(named, arguments.seconds)
+        return
     peers = {
         "HiGHS": highs_alone,
         "CP-SAT": partial(cp_sat_alone, all_whole=arguments.part != "hard"),
@@ -82,10 +99,7 @@ def main() -> None:
     }
     solvers: dict[str, Solver] = {"auto": auto} | {name: peers[name] for name in arguments.peers.split(",") if name}
     gaps: dict[str, list[float]] = {title: [] for title in solvers}
-    for name, problem, optimum in models(arguments.part, arguments.folder, arguments.names):
-        if arguments.part == "changes":
-            restart(name, problem, arguments.seconds)
-            continue
+    for name, problem, optimum in named:
         for title, found in compare(name, problem, solvers, arguments.seconds).items():
             gaps[title] += [] if optimum is None else [primal_gap(found, optimum)]
     if gaps["auto"]:

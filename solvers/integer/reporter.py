@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.core.result import OPTIMAL_GAP, Status
 from solvers.core.run import Run
@@ -73,6 +74,15 @@ class Reporter:
         value = (objective - self.form.offset) / self.form.factor
         best = self.best() if value + OPTIMAL_GAP * abs(value) + PRUNING_TOLERANCE < below else None
         return best if best is not None and (part.lower <= best).all() and (best <= part.upper).all() else None
+
+    def changed_from_start(self) -> NDArray[np.bool_]:
+        """The variables whose bounds forbid their values in the caller's start, or else those that a repair changed."""
+        form, start, best = self.form, self.run.start, self.best()
+        if start is None or best is None:
+            return np.zeros(form.n, bool)
+        given = np.append(start, best[len(start) :])
+        forbidden = (given < form.lower) | (given > form.upper)
+        return np.asarray(forbidden if forbidden.any() else form.whole & (given != best))
 
     def checked(self, values: Floats) -> tuple[Floats, float] | None:
         """A point as an answer, rounded and rid of noise, and its objective. None if it fails the check."""

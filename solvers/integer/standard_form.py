@@ -14,7 +14,7 @@ from solvers.core.values import Floats, Indices
 ROUNDING_TOLERANCE = 1e-9  # absolute; a whole variable's bound this near a whole number is that number
 PROPAGATION_ROUNDS = 4
 PROPAGATION_MARGIN = 1e-9  # of a row's absolute terms; keeps rounding from cutting a point off
-DIFFUSION_STEPS = 4
+DIFFUSION_STEPS, WALK_STEPS = 4, 6  # the latter to reach far from a few variables
 FEW_SWITCHES = 0.1  # as a share of the variables
 ALWAYS = -1  # in the place of a switch
 

@@ -53,16 +53,6 @@ class _Option:
     steps: int = 0
 
 
-def _changed_from_start(reporter: Reporter) -> NDArray[np.bool_]:
-    """The variables whose bounds forbid their values in the caller's start, or else those that a repair changed."""
-    form, start, best = reporter.form, reporter.run.start, reporter.best()
-    if start is None or best is None:
-        return np.zeros(form.n, bool)
-    given = np.append(start, best[len(start) :])
-    forbidden = (given < form.lower) | (given > form.upper)
-    return np.asarray(forbidden if forbidden.any() else form.whole & (given != best))
-
-
 class LargeNeighbourhoodSearch:
     def __init__(self, reporter: Reporter, integral: IntegralForm | None, relaxation: Relaxation, stream: int) -> None:
         self._reporter, self._integral, form = reporter.of("LNS"), integral, reporter.form
@@ -76,7 +66,7 @@ class LargeNeighbourhoodSearch:
         engines = [name for name in self._subsolvers if integral or name != "CP-SAT"]
         reaches = ["all"] if form.whole.all() or is_schedule else ["all", "near", "cheap"]
         self._choices = [list(map(_Option, names)) for names in (self._scorings, engines, reaches)]
-        if (changed := _changed_from_start(reporter)).any():  # a repair's losses lie near the change
+        if (changed := reporter.changed_from_start()).any():  # a repair's losses lie near the change
             self._scorings["change"] = partial(self._neighbourhoods.around, changed)
             self._choices[0].append(_Option("change", reward=MAX_REWARD))
         self._choices.append([_Option("short"), _Option("long", log_size=0.5, effort=2)])

@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from solvers.core.values import Floats, Indices
 from solvers.integer.exact.integral_form import are_differences
 from solvers.integer.portfolio.relaxation import Relaxation
-from solvers.integer.standard_form import StandardForm
+from solvers.integer.standard_form import WALK_STEPS, StandardForm
 
 MAX_FAMILIES = 3
 MIN_FAMILY_ROWS = 5
 MIN_FAMILY_COVER = 0.5  # of the whole variables
 MAX_LINK_LENGTH = 3  # a row this short ties a whole variable to a continuous one
-WALK_STEPS = 6
 NEAR_FACTOR = 1.5  # the share of continuous variables that are near, over that of the free whole ones
 CHEAP_SHARE = 0.25  # of the continuous variables
 

@@ -15,10 +15,10 @@ from solvers.integer.exact.highs_engine import DEVEX, Highs
 from solvers.integer.exact.subproblem import restricted
 from solvers.integer.portfolio.path_cuts import PathCuts
 from solvers.integer.portfolio.slope_scaling import SlopeScaling
-from solvers.integer.portfolio.subsolvers import BRIEF_HIGHS
+from solvers.integer.portfolio.subsolvers import BRIEF_HIGHS, QUICK_BRANCHING
 from solvers.integer.portfolio.variable_bounds import are_variable_bounds
 from solvers.integer.reporter import Reporter
-from solvers.integer.standard_form import StandardForm
+from solvers.integer.standard_form import WALK_STEPS, StandardForm
 
 FRACTIONAL = 1e-6  # absolute
 VIOLATION = 1e-7  # absolute
@@ -32,6 +32,9 @@ BOUND_MARGIN = 1e-4  # relative; proofs are left to the exact engine, which guar
 ROUNDING_TIME = 2.5  # RENS then takes this multiple of their time,
 ROUNDING_SHARE = 0.9  # up to this share of the time left,
 EARLY_ROUNDING_SHARE = 0.4  # or this one if their time ran out
+FAR = 0.4  # After a start it frees the whole variables that lie so far from the optimum,
+NEAR_SHARE = 0.08  # and this share of them that is nearest to the change,
+RESTART_ROUNDING_TIME = 5.0  # for this multiple of the cuts' time.
 MAX_TIGHT_GAP = 0.15  # to the answer after it; with more, the cuts are not worth their rows to LNS
 
 
@@ -122,20 +125,24 @@ class Relaxation:
         is_kept = (np.arange(program.form.m) < form.m) | (program.form.activity(x) > -FRACTIONAL)
         tight, took = program.form.only_rows(is_kept), budget.clock() - began
         share = ROUNDING_SHARE if took < seconds else EARLY_ROUNDING_SHARE
-        self._round(tight, x, min(ROUNDING_TIME * took, share * reporter.run.budget.seconds_left))
+        self._round(tight, x, took, share * reporter.run.budget.seconds_left)
         if (best := reporter.best()) is not None and form.value(best) - bound < MAX_TIGHT_GAP * abs(bound):
             self.optimum, self.tight = program.optimum(x, form.m), tight
 
-    def _round(self, form: StandardForm, x: Floats, seconds: float) -> None:
+    def _round(self, form: StandardForm, x: Floats, cut_seconds: float, most_seconds: float) -> None:
         """RENS (Berthold): solve for the whole variables that are fractional, or that a start has otherwise."""
-        reporter, point = self._reporter, form.rounded(x)
+        reporter = self._reporter
         start = None if reporter.run.start is None else reporter.best()
-        free = ~form.whole | (np.abs(x - (point if start is None else start)) > FRACTIONAL)
-        part = restricted(form, free, point)
-        highs = Highs(part, reporter.run, **BRIEF_HIGHS)
+        point, far, multiple = form.rounded(x), FRACTIONAL, ROUNDING_TIME
         if start is not None:
+            point, far, multiple = start.copy(), FAR, RESTART_ROUNDING_TIME
+        nearness = form.diffused(reporter.changed_from_start().astype(np.float64), WALK_STEPS)
+        free = ~form.whole | (np.abs(x - point) > far) | (nearness > np.quantile(nearness[form.whole], 1 - NEAR_SHARE))
+        highs = Highs(restricted(form, free, point), reporter.run, **BRIEF_HIGHS)
+        if start is not None:
+            highs.set(**QUICK_BRANCHING)
             highs.start_from(start[free])
-        if (values := highs.solve(seconds).values) is not None:
+        if (values := highs.solve(min(multiple * cut_seconds, most_seconds)).values) is not None:
             point[free] = values
             cleaning.offer(reporter, point)
 

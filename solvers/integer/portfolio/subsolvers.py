@@ -25,6 +25,7 @@ BRIEF_HIGHS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_heuristic_run_feasibility_jump": False,
 }
+QUICK_BRANCHING = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1}
 _LIGHT: dict[str, Any] = {"symmetry_level": 0, "cp_model_probing_level": 0}
 _SCIP = {
     "misc/usesymmetry": 0,
@@ -37,7 +38,7 @@ _SCIP = {
 
 
 def _highs(form: StandardForm, start: Floats | None, run: Run[Floats], seconds: float, seed: int) -> EngineResult:
-    highs = Highs(form, run, random_seed=seed, **BRIEF_HIGHS, mip_pscost_minreliable=0, mip_pool_soft_limit=1)
+    highs = Highs(form, run, random_seed=seed, **BRIEF_HIGHS, **QUICK_BRANCHING)
     highs.search_neighbourhoods(False)
     if start is not None:
         highs.start_from(start)
